@@ -1,0 +1,42 @@
+import { resolve, sep } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+/** A path, or a file URL as an object or a string. */
+export type PathLike = string | URL
+
+/** The path that `path` stands for. A relative one stays relative. */
+export function toPath(path: PathLike): string {
+  if (typeof path === 'string' && path !== '') return path.startsWith('file:') ? fileURLToPath(path) : path
+  if (typeof (path as URL | undefined)?.href === 'string') return fileURLToPath((path as URL).href)
+  throw new TypeError(`expected a path or a file URL, but got ${path === '' ? 'an empty string' : typeof path}`)
+}
+
+export function toAbsolutePath(path: PathLike): string {
+  return resolve(toPath(path))
+}
+
+/** `path.join` for a normalized directory and one plain segment, at a tenth of the cost. */
+export function childPath(directory: string, name: string): string {
+  return directory.endsWith(sep) ? directory + name : directory + sep + name
+}
+
+/** Whether `path` is `directory` or lies under it, judged by whole segments. */
+export function isWithin(path: string, directory: string): boolean {
+  return (
+    path.startsWith(directory) &&
+    (path.length === directory.length || path[directory.length] === sep || directory.endsWith(sep))
+  )
+}
+
+/** The segments that lead from `directory` down to `path`, which lies within it. */
+export function segmentsBelow(directory: string, path: string): string[] {
+  return path.slice(directory.length).split(sep).filter(Boolean)
+}
+
+export function toPosix(path: string): string {
+  return sep === '/' ? path : path.replaceAll(sep, '/')
+}
+
+export function isInNodeModules(path: string): boolean {
+  return path.includes(`${sep}node_modules${sep}`)
+}
