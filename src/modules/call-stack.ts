@@ -1,0 +1,29 @@
+import { isAbsolute } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { disk } from '../tree/file-system.js'
+
+/** The real paths of the files on the stack above `boundary`, the nearest first, awaiting callers included. */
+export function callerFiles(boundary: (...args: never[]) => unknown, limit = Number.POSITIVE_INFINITY): string[] {
+  const { prepareStackTrace, stackTraceLimit } = Error
+  const holder: { stack?: NodeJS.CallSite[] } = {}
+  let sites: NodeJS.CallSite[] | undefined
+  try {
+    Error.prepareStackTrace = (_error, callSites) => callSites
+    Error.stackTraceLimit = limit
+    Error.captureStackTrace(holder, boundary)
+    sites = holder.stack
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace
+    Error.stackTraceLimit = stackTraceLimit
+  }
+  const names = new Set((Array.isArray(sites) ? sites : []).map((site) => site.getFileName() ?? ''))
+  return [...names]
+    .map((name) => (name.startsWith('file:') ? fileURLToPath(name) : name))
+    .filter((name) => isAbsolute(name))
+    .map(disk.realPath)
+}
+
+/** The file that called `boundary`. A few frames are looked at, since built-ins such as `map` have no file. */
+export function callerFile(boundary: (...args: never[]) => unknown): string | undefined {
+  return callerFiles(boundary, 3)[0]
+}

@@ -1,0 +1,37 @@
+export function splitLines(text: string): string[] {
+  return text.split(/\r\n|[\n\r\u2028\u2029]/)
+}
+
+const CONTEXT_LINES = 2
+const MAX_WIDTH = 160
+
+/** The lines around a position, with a caret under it. `line` and `column` count from 1. */
+export function codeFrame(text: string, line: number, column: number): string {
+  const first = Math.max(1, line - CONTEXT_LINES)
+  const shown = splitLines(text).slice(first - 1, line + CONTEXT_LINES)
+  const gutter = String(first + shown.length - 1).length
+  // A minified file is one long line, of which only the part around the column helps.
+  const start = column > MAX_WIDTH ? column - MAX_WIDTH / 2 : 0
+  return shown
+    .map((whole, index) => {
+      const content = whole.slice(start, start + MAX_WIDTH)
+      const number = first + index
+      const row = `${number === line ? '>' : ' '} ${String(number).padStart(gutter)} | ${content}`.trimEnd()
+      if (number !== line) return row
+      return `${row}\n  ${' '.repeat(gutter)} | ${content.slice(0, column - 1 - start).replace(/[^\t]/g, ' ')}^`
+    })
+    .join('\n')
+}
+
+export interface SourcePosition {
+  readonly file: string
+  readonly line: number
+  readonly column: number
+}
+
+/** A `SyntaxError` that also has `file`, `line` and `column`, and shows them with a code frame. */
+export function syntaxErrorAt(position: SourcePosition, text: string, reason: string): SyntaxError & SourcePosition {
+  const { file, line, column } = position
+  const error = new SyntaxError(`${reason} (${file}:${line}:${column})\n${codeFrame(text, line, column)}`)
+  return Object.assign(error, position)
+}

@@ -1,0 +1,85 @@
+import { dirname, join, resolve } from 'node:path'
+import { fs } from '../../builtins.js'
+import { childPath } from '../../tree/paths.js'
+import type { Compiled } from './compiled.js'
+import { sha256 } from './hash.js'
+import type { Settings } from './settings.js'
+
+/** A hash of this directory's source and of the compiler's version, which is pinned. The build fills it in. */
+declare const COMPILER_FINGERPRINT: string
+
+/** An entry lives in the shard named by the first character of its key, and each shard is trimmed by itself. */
+const SHARD_BYTES = 8 * 1024 * 1024
+const LARGE_ENTRY = 128 * 1024
+
+export function cacheKey(file: string, text: string, settings: Settings): string {
+  return sha256(`${COMPILER_FINGERPRINT}\0${file}\0${JSON.stringify(settings)}\0${text}`)
+}
+
+/** A missing, unreadable or damaged entry is a miss. */
+export function readCache(key: string): Compiled | undefined {
+  const path = entryPath(key)
+  if (path === undefined) return undefined
+  try {
+    const stored = fs.readFileSync(path, 'utf8')
+    const content = stored.slice(key.length)
+    if (stored.slice(0, key.length) !== sha256(key + content)) return undefined
+    const codeStart = content.indexOf('\n') + 1
+    return { ...JSON.parse(content.slice(0, codeStart)), code: content.slice(codeStart) }
+  } catch {
+    return undefined
+  }
+}
+
+/** The cache only saves time, so a failure to write is no error. */
+export function writeCache(key: string, { code, ...facts }: Compiled): void {
+  const path = entryPath(key)
+  if (path === undefined) return
+  const content = `${JSON.stringify(facts)}\n${code}`
+  // Renamed into place, so that another process never reads half an entry.
+  const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}`
+  try {
+    fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+    fs.writeFileSync(draft, sha256(key + content) + content, { mode: 0o600, flag: 'wx' })
+    fs.renameSync(draft, path)
+    // Keys are evenly spread, so this trims at one write in 64 with no count to share between processes.
+    if (/[048c]0$/.test(key) || content.length > LARGE_ENTRY) trim(dirname(path))
+  } catch {
+    // A draft that is left behind goes at a later trim.
+  }
+}
+
+function trim(shard: string): void {
+  const entries = fs.readdirSync(shard).flatMap((name) => {
+    const path = childPath(shard, name)
+    const stats = fs.statSync(path, { throwIfNoEntry: false })
+    return stats ? [{ path, size: stats.size, written: stats.mtimeMs }] : []
+  })
+  let total = 0
+  for (const { path, size } of entries.sort((a, b) => b.written - a.written)) {
+    total += size
+    if (total > SHARD_BYTES) fs.rmSync(path, { force: true })
+  }
+}
+
+let directory: string | null | undefined
+
+function entryPath(key: string): string | undefined {
+  if (directory === undefined) directory = openDirectory()
+  return directory === null ? undefined : childPath(childPath(directory, key.charAt(0)), key)
+}
+
+/** What is in the cache gets executed, so it is used only if nobody else can write to it. */
+function openDirectory(): string | null {
+  const uid = process.getuid?.()
+  const chosen = process.env.TYPEWERK_CACHE_DIR
+  if (chosen === 'off') return null
+  const path = join(resolve(chosen || process.getBuiltinModule('node:os').tmpdir()), `typewerk-cache-${uid ?? 'user'}`)
+  try {
+    fs.mkdirSync(path, { recursive: true, mode: 0o700 })
+    const stats = fs.lstatSync(path)
+    return stats.isDirectory() && (uid === undefined || (stats.uid === uid && (stats.mode & 0o077) === 0)) ? path : null
+  } catch {
+    return null
+  }
+}

@@ -1,0 +1,90 @@
+import { basename } from 'node:path'
+import { isInNodeModules } from '../tree/paths.js'
+import { explainImportCycle } from './import-cycle.js'
+import type { ModuleSource } from './module-source.js'
+import { awaitingInNode } from './node/awaiting.js'
+import { discard, targetFor } from './ownership.js'
+import { readText } from './project/read-text.js'
+import type { ReloadGroup } from './reload-group.js'
+import { evaluateAwaiting, evaluateNow } from './runner/evaluate.js'
+import type { RunnerModule } from './runner/runner-module.js'
+import { scriptFor } from './runner/script.js'
+import { staticImportsOf } from './static-imports.js'
+
+/** Loads files from disk, through Node or the runner. `group` holds the loader's reloadable files, if it has any. */
+export function diskSource(group: ReloadGroup | undefined): ModuleSource {
+  return {
+    load(file) {
+      try {
+        return evaluateNow(targetFor(file, group), group)
+      } catch (error) {
+        throw explainImportCycle(error, file)
+      }
+    },
+
+    async preload(files, callers) {
+      // All the waiting comes first, because any of the other files may read one that waits at its top level.
+      for (const file of readsFirst(awaitingFiles(files, group), files)) {
+        await evaluateAwaiting(targetFor(file, group), group, callers)
+      }
+    },
+
+    forgetIfEdited(file) {
+      const module = group?.modules.get(file)
+      if (module && module.script.key !== scriptFor(file).key) discard(module)
+    },
+  }
+}
+
+/** The files with top-level await that `entries` need and that have not run, dependencies first. */
+function awaitingFiles(entries: readonly string[], group: ReloadGroup | undefined): string[] {
+  const found = new Set<string>()
+  const seen = new Set<string>()
+  const unlinked: RunnerModule[] = []
+  const visit = (file: string, imported: boolean): void => {
+    if (seen.has(file)) return
+    seen.add(file)
+    const target = targetFor(file, group, imported)
+    if (typeof target === 'string') {
+      for (const awaiting of awaitingInNode(file)) found.add(awaiting)
+    } else if (target.status !== 'evaluated' && target.status !== 'failed') {
+      if (target.status === 'new') unlinked.push(target)
+      for (const next of staticImportsOf(file).files) visit(next, true)
+      if (target.script.awaits) found.add(file)
+    }
+  }
+  try {
+    for (const file of entries) visit(file, false)
+  } finally {
+    unlinked.forEach(discard)
+  }
+  return [...found]
+}
+
+/**
+ * A file that awaits may read another that awaits from the namespace, which no import shows. So a file comes after
+ * those whose name it mentions, also by way of files that don't await. A wrong guess only changes the order.
+ */
+function readsFirst(awaiting: readonly string[], entries: readonly string[]): readonly string[] {
+  if (awaiting.length < 2) return awaiting
+  const simplify = (name: string) => name.replace(/[^\p{L}\d]/gu, '').toLowerCase()
+  const byName = new Map<string, string[]>()
+  for (const file of entries) {
+    const name = simplify(basename(file).replace(/\.\w+$/, ''))
+    byName.set(name, [...(byName.get(name) ?? []), file])
+  }
+  const ordered: string[] = []
+  const seen = new Set<string>()
+  const visit = (file: string): void => {
+    if (seen.has(file)) return
+    seen.add(file)
+    if (!isInNodeModules(file)) {
+      staticImportsOf(file).files.forEach(visit)
+      for (const [, name] of readText(file).matchAll(/\.([\p{L}\d_$]+)/gu))
+        byName.get(simplify(name as string))?.forEach(visit)
+    }
+    if (awaiting.includes(file)) ordered.push(file)
+  }
+  awaiting.forEach(visit)
+  return ordered
+}

@@ -1,0 +1,78 @@
+import { TypewerkError } from '../errors.js'
+
+/** Exchanges the present state of one place with its other state. Calling it twice changes nothing. */
+type Swap = () => void
+
+interface Table<K, V> {
+  get(key: K): V | undefined
+  set(key: K, value: V): unknown
+  delete(key: K): unknown
+}
+
+let recording: Swap[] | undefined
+
+/**
+ * Everything that a reload changes goes through `assign`, `put` and `define`. While a transaction is open they are
+ * recorded, so that a failed reload can be taken back, and so that `onUnload` can run against the old state.
+ */
+export class Transaction {
+  readonly #swaps: Swap[] = []
+
+  constructor() {
+    assertNoTransaction()
+    recording = this.#swaps
+  }
+
+  end(): void {
+    recording = undefined
+  }
+
+  undo(): void {
+    for (const swap of this.#swaps.toReversed()) swap()
+  }
+
+  redo(): void {
+    for (const swap of this.#swaps) swap()
+  }
+}
+
+export function assertNoTransaction(): void {
+  if (!recording) return
+  throw new TypewerkError('TYPEWERK_RELOAD_IN_PROGRESS', "can't reload during a reload\n  Let the first one finish")
+}
+
+export function assign<T, K extends keyof T>(object: T, field: K, value: T[K]): void {
+  let other = value
+  apply(() => {
+    const present = object[field]
+    object[field] = other
+    other = present
+  })
+}
+
+/** `undefined` deletes. */
+export function put<K, V>(table: Table<K, V>, key: K, value: V | undefined): void {
+  let other = value
+  apply(() => {
+    const present = table.get(key)
+    if (other === undefined) table.delete(key)
+    else table.set(key, other)
+    other = present
+  })
+}
+
+/** `undefined` deletes. An object that has been frozen meanwhile is left as it is. */
+export function define(object: object, key: string, descriptor: PropertyDescriptor | undefined): void {
+  let other = descriptor
+  apply(() => {
+    const present = Reflect.getOwnPropertyDescriptor(object, key)
+    if (other) Reflect.defineProperty(object, key, other)
+    else Reflect.deleteProperty(object, key)
+    other = present
+  })
+}
+
+function apply(swap: Swap): void {
+  swap()
+  recording?.push(swap)
+}

@@ -1,0 +1,28 @@
+import { util } from '../builtins.js'
+import { isObject, type LoadedModule } from './loaded-module.js'
+
+/** Turns files into exports for one loader. Paths are real paths. */
+export interface ModuleSource {
+  load(file: string): LoadedModule
+  /** Waits out the top-level await that `files` need. `callers` are the files that wait for this in turn. */
+  preload(files: readonly string[], callers: readonly string[]): Promise<void>
+  /** Makes the next `load` evaluate the file again, if it is reloadable and has been edited. */
+  forgetIfEdited?(file: string): void
+}
+
+/** Gives a file's exports, synchronously, from a module system other than Node's. */
+export type Importer = (abspath: string) => unknown
+
+export function importerSource(importer: Importer): ModuleSource {
+  return {
+    load(file) {
+      const exports = importer(file)
+      if (util.types.isPromise(exports)) {
+        throw new TypeError(`the importer must give the exports of ${file} synchronously, but gave a promise`)
+      }
+      const isModule = isObject(exports) && Reflect.get(exports, Symbol.toStringTag) === 'Module'
+      return { format: isModule ? 'module' : 'commonjs', exports }
+    },
+    async preload() {},
+  }
+}

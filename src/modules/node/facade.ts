@@ -1,0 +1,42 @@
+import { pathToFileURL } from 'node:url'
+import type { Exports } from '../loaded-module.js'
+import { fileInstance } from './bridge.js'
+
+/** How a facade finds the module it stands for. Its source can reach nothing but globals. */
+const HANDOVER = 'typewerk.facades'
+
+interface Handover {
+  readonly exports: Exports
+  readonly ready: Promise<unknown> | undefined
+  refresh?: () => void
+}
+
+/**
+ * Makes `import` give the runner's exports for a file instead of evaluating it again. With `ready`, importers wait
+ * for that promise. The result copies the exports anew, which is how an `export let` stays live.
+ */
+export function fileFacade(file: string, exports: Exports, ready?: Promise<unknown>): () => void {
+  const names = Object.keys(exports).map((name) => JSON.stringify(name))
+  const handover: Handover = { exports, ready }
+  handovers().set(file, handover)
+  fileInstance(
+    file,
+    `const handover = globalThis[Symbol.for('${HANDOVER}')].get(${JSON.stringify(file)})
+    ${names.map((name, index) => `let v${index}; export { v${index} as ${name} }`).join('\n')}
+    ${ready ? 'await handover.ready' : ''}
+    handover.refresh = () => { ${names.map((name, index) => `v${index} = handover.exports[${name}]`).join('\n')} }
+    handover.refresh()`,
+  )
+  return () => handover.refresh?.()
+}
+
+/** Runs a facade that awaits, so that Node counts it as finished. */
+export async function finishFacade(file: string): Promise<void> {
+  await import(/* @vite-ignore */ pathToFileURL(file).href)
+}
+
+function handovers(): Map<string, Handover> {
+  const key = Symbol.for(HANDOVER)
+  if (!(key in globalThis)) Object.defineProperty(globalThis, key, { value: new Map() })
+  return Reflect.get(globalThis, key)
+}

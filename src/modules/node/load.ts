@@ -1,0 +1,96 @@
+import { isAbsolute } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { fs, util } from '../../builtins.js'
+import { AsyncModuleError, codeOf } from '../../errors.js'
+import { needsCompiler, SOURCE_EXTENSION } from '../../naming/extensions.js'
+import { asReader, circularLoad, whileLoading } from '../evaluation.js'
+import type { Exports, Format, LoadedModule } from '../loaded-module.js'
+import { nodeHas, tryResolve } from '../ownership.js'
+import { declaredFormat } from '../project/package-json.js'
+import { awaitingInNode, isPreloaded } from './awaiting.js'
+import { hasInstance, importNow, startAsyncGraph } from './bridge.js'
+import { nodeRequire } from './require.js'
+
+/** What Node says, before it evaluates anything, of JavaScript that leans on TypeScript or on its way of resolving. */
+const BEYOND_NODE = new Set<unknown>([
+  'ERR_UNKNOWN_FILE_EXTENSION',
+  'ERR_MODULE_NOT_FOUND',
+  'ERR_UNSUPPORTED_DIR_IMPORT',
+  'ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX',
+  'ERR_UNSUPPORTED_NODE_MODULES_TYPE_STRIPPING',
+  'ERR_IMPORT_ASSERTION_TYPE_MISSING',
+  'ERR_IMPORT_ATTRIBUTE_MISSING',
+])
+
+const namespaces = new Map<string, LoadedModule>()
+
+/**
+ * Node's own instance of a module, as an importer of the given format sees it; without one, in the file's own format.
+ * `undefined` means that Node can't load the file and has not run it, so the runner may.
+ */
+export function loadInNode(id: string, importer?: Format): LoadedModule | undefined {
+  if (!isAbsolute(id)) return imported(id, () => importNow(id))
+  try {
+    return whileLoading(id, () => asReader(undefined, () => loadFile(id, importer)))
+  } catch (error) {
+    if (runnerMayTry(id, error)) return undefined
+    throw codeOf(error) === 'ERR_REQUIRE_CYCLE_MODULE' ? toCircularLoad(id, error as Error) : error
+  }
+}
+
+function loadFile(file: string, importer: Format | undefined): LoadedModule {
+  try {
+    if (goesThroughRequire(file, importer)) {
+      const exports = nodeRequire(file)
+      if (importer === 'commonjs') return { format: 'commonjs', exports }
+      if (!importer && nodeRequire.cache[file]?.loaded === false) throw circularLoad(file)
+      if (!util.types.isModuleNamespaceObject(exports)) return { format: 'commonjs', exports }
+    }
+    return imported(file, () => importNow(pathToFileURL(file).href))
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
+    const [awaiting] = awaitingInNode(file)
+    if (awaiting !== undefined) throw new AsyncModuleError(awaiting, file)
+    const started = startAsyncGraph(pathToFileURL(file).href)
+    if (!started) throw error
+    return imported(file, started.namespace)
+  }
+}
+
+function goesThroughRequire(file: string, importer: Format | undefined): boolean {
+  const declared = declaredFormat(file)
+  // Node has this file from a tool such as tsx, which keeps one cache for `require` and another for `import`.
+  if (needsCompiler(file)) return file in nodeRequire.cache && !(declared === 'module' && hasInstance(file))
+  if (file.endsWith('.json') || file.endsWith('.node')) return true
+  return importer ? importer === 'commonjs' : declared !== 'module'
+}
+
+function imported(id: string, load: () => Exports): LoadedModule {
+  const module = namespaces.get(id) ?? { format: 'module', exports: load() }
+  namespaces.set(id, module)
+  return module
+}
+
+function runnerMayTry(file: string, error: unknown): boolean {
+  // Node remembers a failure for good, but this one, from a read at the file's top level, has since been mended.
+  if (error instanceof AsyncModuleError) return isPreloaded(error.file)
+  if (!SOURCE_EXTENSION.test(file) && !file.endsWith('.json')) return false
+  if (!(error instanceof SyntaxError)) return BEYOND_NODE.has(codeOf(error)) && !isCommonJs(file) && !nodeHas(file)
+  // A CommonJS file leaves no trace when it fails, so it is retried only where it can't have begun to run.
+  return isUtf16(file) || file.endsWith('.json') || (!isCommonJs(file) && !nodeHas(file))
+}
+
+function isCommonJs(file: string): boolean {
+  const declared = declaredFormat(file)
+  return declared ? declared === 'commonjs' : !/^\s*(?:import|export)\s/m.test(fs.readFileSync(file, 'latin1'))
+}
+
+function isUtf16(file: string): boolean {
+  return /^(?:\xff\xfe|\xfe\xff)/.test(fs.readFileSync(file, 'latin1'))
+}
+
+function toCircularLoad(file: string, { message }: Error): Error {
+  const [, specifier = file, importer = file] = /Module (.*) in a cycle\.(?: \(from (.*)\))?/.exec(message) ?? []
+  if (specifier.startsWith('file:') && fileURLToPath(specifier) === file) return circularLoad(file)
+  return circularLoad(tryResolve(specifier, importer) ?? specifier, [file, importer])
+}

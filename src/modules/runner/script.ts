@@ -1,0 +1,86 @@
+import { vm } from '../../builtins.js'
+import { syntaxErrorAt } from '../code-frame.js'
+import { cacheKey, readCache, writeCache } from '../compiler/cache.js'
+import { asPlainCommonJs, compile } from '../compiler/compile.js'
+import { COMMONJS_VARIABLES, CONTEXT, type Compiled } from '../compiler/compiled.js'
+import { settingsFor } from '../compiler/settings.js'
+import { locatorFor, mappingsOf } from '../compiler/source-map.js'
+import { runWithSourceMap } from '../node/bridge.js'
+import { parseJson, readText } from '../project/read-text.js'
+import { mapStackTraces } from './stack-traces.js'
+
+/** A compiled file. It holds no state, so a file that did not change keeps its script across reloads. */
+export interface Script extends Omit<Compiled, 'code' | 'mapped'> {
+  readonly key: string
+  /** Gives a fresh top level. See `Compiled#code`. */
+  instantiate(context: object, ...commonJsVariables: unknown[]): (this: unknown) => unknown
+}
+
+const scripts = new Map<string, Script>()
+
+/** The script for what the file holds now. Its text is always read: no timestamp tells two quick writes apart. */
+export function scriptFor(file: string): Script {
+  const text = readText(file)
+  if (file.endsWith('.json')) return jsonScript(file, text)
+  const settings = settingsFor(file, text)
+  const key = cacheKey(file, text, settings)
+  let script = scripts.get(file)
+  if (script?.key === key) return script
+
+  let compiled = asPlainCommonJs(file, text, settings) ?? readCache(key)
+  if (!compiled) {
+    compiled = compile(file, text, settings)
+    writeCache(key, compiled)
+  }
+  const { format, imports, awaits } = compiled
+  script = {
+    key,
+    format,
+    imports,
+    awaits,
+    instantiate: compiled.mapped ? mapped(file, text, compiled.code) : plain(file, compiled.code),
+  }
+  scripts.set(file, script)
+  return script
+}
+
+function mapped(file: string, text: string, code: string): Script['instantiate'] {
+  let instantiate: unknown
+  try {
+    instantiate = process.env.NODE_V8_COVERAGE
+      ? runWithSourceMap(code, file)
+      : vm.compileFunction(code, [], { filename: file })()
+  } catch (error) {
+    throw atSourcePosition(error, file, text, code)
+  }
+  mapStackTraces(file, code)
+  return instantiate as Script['instantiate']
+}
+
+function plain(file: string, code: string): Script['instantiate'] {
+  const topLevel = vm.compileFunction(code, [CONTEXT, ...COMMONJS_VARIABLES], { filename: file })
+  return (...variables) =>
+    function () {
+      return topLevel.apply(this, variables)
+    }
+}
+
+function jsonScript(file: string, text: string): Script {
+  return {
+    key: text,
+    format: 'commonjs',
+    imports: [],
+    awaits: false,
+    instantiate: (_context, _exports, _require, module) => () => {
+      Object.assign(module as object, { exports: parseJson(file, text) })
+    },
+  }
+}
+
+/** Some mistakes, such as a name declared twice, pass the compiler and are found by V8, in the compiled text. */
+function atSourcePosition(error: unknown, file: string, text: string, code: string): unknown {
+  const arrow = /^.*:(\d+)\n.*\n(\s*)\^/.exec(String((error as Error | undefined)?.stack))
+  const position =
+    arrow && locatorFor(mappingsOf(code))({ line: Number(arrow[1]), column: (arrow[2]?.length ?? 0) + 1 })
+  return position ? syntaxErrorAt({ file, ...position }, text, (error as Error).message) : error
+}
