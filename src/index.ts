@@ -1,0 +1,15 @@
+export {
+  AsyncModuleError,
+  AutoloadDisabledError,
+  CircularLoadError,
+  ConflictError,
+  LimitError,
+  NameError,
+  ReloadingDisabledError,
+  SetupRequiredError,
+  TypewerkError,
+} from './errors.js'
+export { Loader } from './loader/loader.js'
+export type { Logger } from './loader/logger.js'
+export type { EagerLoadOptions, LoaderOptions, Namespace, PushDirOptions, ReloadOptions } from './loader/options.js'
+export { Inflector, type InflectorLike, type InflectorOptions, NullInflector } from './naming/inflector.js'

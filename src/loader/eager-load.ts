@@ -1,0 +1,97 @@
+import { CircularLoadError } from '../errors.js'
+import { callerFiles } from '../modules/call-stack.js'
+import { isObject } from '../modules/loaded-module.js'
+import { originOf } from '../namespace/origin.js'
+import type { Scope } from '../namespace/scope.js'
+import type { Slot } from '../namespace/slot.js'
+import { Budget } from '../tree/budget.js'
+import type { DirectoryEntry, Entry } from '../tree/entry.js'
+import { locate, matchesLineage } from '../tree/locate.js'
+import { cnamesOf } from '../tree/names.js'
+import { linkGuard } from '../tree/walk.js'
+import type { Generation, LoaderCore } from './core.js'
+import { invalidPath, unmanaged } from './path-errors.js'
+
+export function eagerLoad(core: LoaderCore, generation: Generation, force: boolean): void {
+  if (generation.eagerLoaded === 'forced' || (generation.eagerLoaded === 'yes' && !force)) return
+  core.log(() => 'eager load start')
+  const active = new Set(generation.scopes.flatMap(({ feeds }) => feeds.map(({ directory }) => directory.path)))
+  const roots = core.tree.rootEntries().filter(({ path }) => active.has(path))
+  loadDirectories(core, roots, force)
+  generation.eagerLoaded = force ? 'forced' : 'yes'
+  core.log(() => 'eager load end')
+}
+
+export function eagerLoadDir(core: LoaderCore, generation: Generation, path: string): void {
+  if (core.tree.fileSystem.kindOf(path) !== 'directory')
+    throw invalidPath(path, 'is not a directory', 'For a file, call loadFile()')
+  const entry = locate(core.tree, path, 'directory')
+  if (entry === 'unmanaged') throw unmanaged(core, path)
+  if (generation.eagerLoaded !== 'no' || typeof entry === 'string' || entry.kind === 'file') return
+  if (core.tree.list(entry).length > 0) loadDirectories(core, [entry], false)
+}
+
+export function eagerLoadNamespace(core: LoaderCore, generation: Generation, namespace: unknown): void {
+  checkNamespace(namespace)
+  if (generation.eagerLoaded !== 'no') return
+  const { anchor, mount } = originOf(namespace) ?? { anchor: namespace, mount: [] }
+  let scope = generation.scopes.find(({ holder }) => holder === anchor)
+  for (const cname of mount) scope = open(scope?.slots.get(cname))
+  loadDirectories(core, scope?.feeds.map(({ directory }) => directory) ?? [], false)
+}
+
+export function checkNamespace(namespace: unknown): asserts namespace is object {
+  if (isObject(namespace)) return
+  throw new TypeError(`expected a namespace such as App.Admin, but got ${typeof namespace}: pass the object itself`)
+}
+
+function loadDirectories(core: LoaderCore, directories: readonly DirectoryEntry[], force: boolean): void {
+  const { tree } = core
+  const budget = new Budget()
+  const guardLinks = linkGuard(tree, directories)
+  for (const start of directories) {
+    if (!force && matchesLineage(tree.notEager, start)) continue
+    const queue = [{ directory: start, scope: scopeOf(core, start) }]
+    for (const { directory, scope } of queue) {
+      const listing = scope?.scan.listings.get(directory.path) ?? []
+      budget.spend(listing.length, directory)
+      for (const { entry, cname } of listing) {
+        if (!force && tree.notEager.matches(entry)) continue
+        const slot = cname === undefined ? undefined : scope?.slots.get(cname)
+        if (entry.kind === 'directory') {
+          guardLinks(entry)
+          queue.push({ directory: entry, scope: cname === undefined ? scope : open(slot) })
+        } else if (slot?.role === 'owned' && slot.definition.file?.path === entry.path) {
+          if (!core.setupFiles.has(entry.realPath)) readUnlessLoading(slot)
+        }
+      }
+    }
+  }
+}
+
+/** A file may eager load its own directory. Whoever is loading it will finish the job. */
+function readUnlessLoading(slot: Slot): void {
+  if (slot.loading) return
+  try {
+    slot.read()
+  } catch (error) {
+    const file = slot.definition.file?.realPath
+    if (!(error instanceof CircularLoadError && file && callerFiles(readUnlessLoading).includes(file))) throw error
+  }
+}
+
+/** The scope of the slot's children. A stub has none. */
+function open(slot: Slot | undefined): Scope | undefined {
+  if (!slot?.present || slot.scope.owner.stubFor(slot.cpath)) return undefined
+  slot.read()
+  return slot.children
+}
+
+/** Loads the namespaces down to that of a directory, or to the one that a file's name is in. */
+export function scopeOf(core: LoaderCore, entry: Entry): Scope | undefined {
+  const anchor = entry.root.anchor ?? core.root
+  const cnames = cnamesOf(core.tree, entry)
+  let scope = core.generation?.scopes.find(({ holder }) => holder === anchor)
+  for (const cname of entry.kind === 'file' ? cnames.slice(0, -1) : cnames) scope = open(scope?.slots.get(cname))
+  return scope
+}

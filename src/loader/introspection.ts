@@ -1,0 +1,28 @@
+import { locate } from '../tree/locate.js'
+import { cpathOf } from '../tree/names.js'
+import { walk } from '../tree/walk.js'
+import type { LoaderCore } from './core.js'
+import { missing } from './path-errors.js'
+
+export interface DirsOptions {
+  /** Keep the roots that are ignored. */
+  ignored?: boolean
+  /** Give an object from each root to its namespace, as it was pushed, instead of an array. */
+  namespaces?: boolean
+}
+
+export function dirs({ tree }: LoaderCore, { ignored }: DirsOptions): string[] {
+  return ignored ? [...tree.roots.keys()] : tree.rootEntries().map(({ path }) => path)
+}
+
+export function cpathExpectedAt({ tree }: LoaderCore, path: string): string | undefined {
+  const kind = tree.fileSystem.kindOf(path)
+  if (!kind) throw missing(path)
+  const entry = locate(tree, path, kind)
+  return typeof entry === 'string' ? undefined : cpathOf(tree, entry)
+}
+
+export function allExpectedCpaths({ tree }: LoaderCore): Record<string, string> {
+  const roots = tree.rootEntries().filter(({ path }) => tree.fileSystem.kindOf(path) === 'directory')
+  return Object.fromEntries(Array.from(walk(tree, roots), (entry) => [entry.path, cpathOf(tree, entry)]))
+}

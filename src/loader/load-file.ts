@@ -1,0 +1,33 @@
+import { compiledTwin, SOURCE_EXTENSION, typeScriptTwins } from '../naming/extensions.js'
+import type { Kind } from '../tree/file-system.js'
+import { locate } from '../tree/locate.js'
+import { cnamesOf } from '../tree/names.js'
+import type { LoaderCore } from './core.js'
+import { scopeOf } from './eager-load.js'
+import { invalidPath, missing, unmanaged } from './path-errors.js'
+
+export function loadFile(core: LoaderCore, given: string, { skipShadowed = false } = {}): unknown {
+  const { path, kind } = existing(core, given)
+  if (kind !== 'file' || !SOURCE_EXTENSION.test(path)) {
+    throw invalidPath(path, 'is not a source file', 'For a directory, call eagerLoadDir()')
+  }
+  const entry = locate(core.tree, path, kind)
+  if (entry === 'unmanaged') throw unmanaged(core, path)
+  if (typeof entry === 'string') throw invalidPath(path, 'is ignored or hidden, so it has no name', 'Import it instead')
+
+  const slot = scopeOf(core, entry)?.slots.get(cnamesOf(core.tree, entry).at(-1) as string)
+  if (!slot) throw invalidPath(path, 'was not there when its directory was scanned', 'Reload first')
+  if (slot.role === 'owned' && slot.definition.file?.path === entry.path) return slot.read()
+  if (skipShadowed) return undefined
+  const winner = slot.role === 'owned' ? slot.path : `the ${slot.label} that was already defined`
+  throw invalidPath(path, `is shadowed by ${winner}`, 'Import it by path instead')
+}
+
+/** `db.ts` also finds `db.js`, and the reverse, so that one call serves the source and its build. */
+export function existing(core: LoaderCore, given: string): { path: string; kind: Kind } {
+  for (const path of [given, compiledTwin(given), ...typeScriptTwins(given)]) {
+    const kind = core.tree.fileSystem.kindOf(path)
+    if (kind) return { path, kind }
+  }
+  throw missing(given)
+}

@@ -1,0 +1,111 @@
+import { dependentsOf, graphNodes } from '../modules/dependency-graph.js'
+import { assign, put } from '../modules/journal.js'
+import { forgetDisk } from '../modules/project/until-reload.js'
+import type { Changes } from '../namespace/owner.js'
+import { claimVacantNames } from '../namespace/scope.js'
+import type { Slot } from '../namespace/slot.js'
+import type { DirectoryEntry } from '../tree/entry.js'
+import { disk } from '../tree/file-system.js'
+import { isWithin } from '../tree/paths.js'
+import { eventFor, type LoaderCore } from './core.js'
+import { registry } from './registry.js'
+
+/** Drops the changed paths and all that depends on them, in every reloading loader. */
+export class PartialReload implements Changes {
+  /** The `onUnload` calls that are due. */
+  readonly unloadCalls: Array<() => void> = []
+  /** The names that had been loaded and are pending now. */
+  readonly unloaded: Slot[] = []
+  /** The loaders that lost something. */
+  readonly affected = new Set<LoaderCore>()
+  /** The nodes of the dependency graph that are out of date. */
+  readonly outdated = new Set<string>()
+  readonly #loaders: readonly LoaderCore[]
+
+  constructor(asked: readonly LoaderCore[], paths: readonly string[]) {
+    this.#loaders = [...new Set([...asked, ...registry])].filter(
+      ({ group, generation, sealed }) => group && generation && !sealed,
+    )
+    forgetDisk()
+    const changed = this.#withRecordedDependents(paths)
+    // Saving a file that has been read can't add or remove a name, so the commonest reload lists no directory.
+    const reshaped = changed.filter((path) => !this.#isReadFile(path))
+    for (const path of changed) this.outdate(path)
+    if (reshaped.length > 0) this.#reshape(reshaped)
+    for (const { group } of asked) {
+      // What was shared with Node has no recorded imports, so any change may concern it.
+      for (const file of group?.adopted ?? []) this.outdate(file)
+      if (group) assign(group, 'adopted', undefined)
+    }
+    // A set is iterated to its end even as it grows.
+    for (const node of this.outdated) this.#drop(node)
+    for (const core of [...asked, ...this.affected]) if (core.generation) assign(core.generation, 'eagerLoaded', 'no')
+  }
+
+  outdate(node: string): void {
+    this.outdated.add(node)
+  }
+
+  willUnload(slot: Slot): void {
+    const core = slot.scope.owner as LoaderCore
+    this.affected.add(core)
+    this.unloaded.push(slot)
+    if (slot.present && !core.onUnload.empty) this.unloadCalls.push(...core.onUnload.callsFor(eventFor(slot)))
+  }
+
+  #withRecordedDependents(paths: readonly string[]): string[] {
+    const all = new Set(paths)
+    for (const path of all) {
+      all.add(disk.realPath(path))
+      for (const core of this.#loaders) {
+        for (const [recorded, dependents] of core.recordedDependencies) {
+          if (overlap(path, recorded)) for (const dependent of dependents) all.add(dependent)
+        }
+      }
+    }
+    return [...all]
+  }
+
+  #isReadFile(path: string): boolean {
+    const isRead = ({ generation }: LoaderCore) =>
+      generation?.readSlots.get(path)?.some((slot) => !slot.stale && slot.definition.file?.realPath === path)
+    return this.#loaders.some(isRead) && disk.kindOf(path) === 'file'
+  }
+
+  #reshape(paths: readonly string[]): void {
+    const directories = paths.filter((path) => disk.kindOf(path) !== 'file')
+    if (directories.length > 0) {
+      const nodes = [
+        ...graphNodes(),
+        ...this.#loaders.flatMap(({ generation }) => [...(generation?.readSlots.keys() ?? [])]),
+      ]
+      for (const node of nodes) if (directories.some((directory) => isWithin(node, directory))) this.outdate(node)
+    }
+    for (const core of this.#loaders) {
+      const behindLink = paths.some((path) => core.group?.ownsByLink(path))
+      const touches = ({ path, realPath }: DirectoryEntry) =>
+        behindLink || paths.some((changed) => overlap(changed, path) || overlap(changed, realPath))
+      const scopes = core.generation?.scopes ?? []
+      for (const scope of scopes) scope.refresh(scope.feeds, touches, this)
+      claimVacantNames(scopes.map(({ holder }) => holder))
+      core.showGlobals()
+    }
+  }
+
+  #drop(node: string): void {
+    for (const core of this.#loaders) {
+      if (core.group?.modules.has(node)) {
+        put(core.group.modules, node, undefined)
+        this.affected.add(core)
+      }
+      for (const slot of core.generation?.readSlots.get(node) ?? []) {
+        if (!slot.stale && slot.definition.file?.realPath === node) slot.reset(this)
+      }
+    }
+    for (const dependent of dependentsOf(node)) this.outdate(dependent)
+  }
+}
+
+export function overlap(a: string, b: string): boolean {
+  return isWithin(a, b) || isWithin(b, a)
+}

@@ -1,0 +1,88 @@
+import { AsyncModuleError, AutoloadDisabledError } from '../errors.js'
+import { type DirectoryEntry, type FileEntry, rootEntry } from '../tree/entry.js'
+import { locate, matchesLineage } from '../tree/locate.js'
+import { cpathOf } from '../tree/names.js'
+import { Tree } from '../tree/tree.js'
+import { walk } from '../tree/walk.js'
+import type { LoaderCore } from './core.js'
+import { eagerLoad, eagerLoadDir } from './eager-load.js'
+import { existing } from './load-file.js'
+
+/** What a path given to `preload` comes to: the files it may need, and how to load it once their waiting is over. */
+interface Plan {
+  readonly files: readonly string[]
+  load(): void
+}
+
+export const EVERYTHING = 'all'
+
+/** `paths` are absolute, or `EVERYTHING`. `callers` are the files that wait for this. */
+export async function preload(core: LoaderCore, paths: readonly string[], callers: readonly string[]): Promise<void> {
+  if (core.sealed) throw new AutoloadDisabledError('preload')
+  // Lets a caller that doesn't await finish, and one that does show as suspended.
+  await undefined
+  const plans = paths.map((path) => (path === EVERYTHING ? planEverything(core) : planPath(core, path)))
+  await core.modules.preload(
+    plans.flatMap(({ files }) => files),
+    callers,
+  )
+  for (const { load } of plans) await withPreloads(core, callers, load)
+}
+
+/** A read at the top level of a file shows what it needs only by failing. */
+export async function withPreloads(core: LoaderCore, callers: readonly string[], load: () => void): Promise<void> {
+  const tried = new Set<string>()
+  for (;;) {
+    try {
+      return load()
+    } catch (error) {
+      if (!(error instanceof AsyncModuleError) || tried.has(error.file)) throw error
+      tried.add(error.file)
+      await core.modules.preload([error.file], callers)
+    }
+  }
+}
+
+function planEverything(core: LoaderCore): Plan {
+  return {
+    files: eagerFiles(core, core.tree.rootEntries()),
+    load: () => eagerLoad(core, core.requireSetup('preload'), false),
+  }
+}
+
+function planPath(core: LoaderCore, given: string): Plan {
+  const { tree, modules } = core
+  const { path, kind } = existing(core, given)
+  const realPath = tree.fileSystem.realPath(path)
+  const entry = locate(tree, path, kind)
+  if (typeof entry !== 'string' && entry.kind === 'directory' && !matchesLineage(tree.notEager, entry)) {
+    return { files: eagerFiles(core, [entry]), load: () => eagerLoadDir(core, core.requireSetup('preload'), path) }
+  }
+  core.group?.noteLink(path, realPath)
+  const files = kind === 'file' ? [realPath] : sourceFilesIn(core, path, realPath)
+  return { files, load: () => files.map((file) => modules.load(file)) }
+}
+
+/** The files under the directories that an eager load evaluates. */
+function eagerFiles(core: LoaderCore, directories: readonly DirectoryEntry[]): string[] {
+  const { tree } = core
+  const winners = new Map<string, FileEntry>()
+  for (const entry of walk(tree, directories)) {
+    if (entry.kind !== 'file') continue
+    const cpath = cpathOf(tree, entry)
+    if (!winners.has(cpath)) winners.set(cpath, entry)
+  }
+  return [...winners]
+    .filter(
+      ([cpath, file]) =>
+        !core.stubFor(cpath) && !core.setupFiles.has(file.realPath) && !matchesLineage(tree.notEager, file),
+    )
+    .map(([, file]) => file.realPath)
+}
+
+/** A directory outside the loader's rules is walked by the default ones. */
+function sourceFilesIn({ tree }: LoaderCore, path: string, realPath: string): string[] {
+  const plain = new Tree({ fileSystem: tree.fileSystem, inflector: tree.inflector, nsfile: undefined, log: () => {} })
+  const directory = rootEntry({ path, realPath, anchor: undefined, mount: [], cpath: '', inflector: undefined })
+  return [...walk(plain, [directory])].filter(({ kind }) => kind === 'file').map((entry) => entry.realPath)
+}
