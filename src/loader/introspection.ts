@@ -11,10 +11,12 @@ export interface DirsOptions {
   namespaces?: boolean
 }
 
+/** @internal */
 export function dirs({ tree }: LoaderCore, { ignored }: DirsOptions): string[] {
   return ignored ? [...tree.roots.keys()] : tree.rootEntries().map(({ path }) => path)
 }
 
+/** @internal */
 export function cpathExpectedAt({ tree }: LoaderCore, path: string): string | undefined {
   const kind = tree.fileSystem.kindOf(path)
   if (!kind) throw missing(path)
@@ -22,6 +24,7 @@ export function cpathExpectedAt({ tree }: LoaderCore, path: string): string | un
   return typeof entry === 'string' ? undefined : cpathOf(tree, entry)
 }
 
+/** @internal */
 export function allExpectedCpaths({ tree }: LoaderCore): Record<string, string> {
   const roots = tree.rootEntries().filter(({ path }) => tree.fileSystem.kindOf(path) === 'directory')
   return Object.fromEntries(Array.from(walk(tree, roots), (entry) => [entry.path, cpathOf(tree, entry)]))
