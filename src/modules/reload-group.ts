@@ -20,6 +20,10 @@ export class ReloadGroup {
   /** Project files that reloadable code imports and that a reload doesn't reach. */
   readonly unmanagedImports = new Set<string>()
   readonly unmanagedImportListeners = new Set<(file: string) => void>()
+  /** Hear the real path of each file that is imported or loaded, every time. */
+  readonly reachListeners = new Set<(file: string) => void>()
+  /** Hear why a name failed to load. A framework may catch that error before a Reloader sees it. */
+  readonly loadErrorListeners = new Set<(error: unknown) => void>()
   readonly #covers: (path: string) => boolean
 
   constructor(covers: (path: string) => boolean) {
@@ -50,6 +54,11 @@ export class ReloadGroup {
   /** Takes note that `path` was reached and really is `realPath`. */
   noteLink(path: string, realPath: string): void {
     if (path !== realPath && this.ownsByRoot(path) && !this.owns(realPath)) this.linkTargets.add(realPath)
+    for (const listener of this.reachListeners) listener(realPath)
+  }
+
+  noteLoadError(error: unknown): void {
+    for (const listener of this.loadErrorListeners) listener(error)
   }
 
   noteUnmanagedImport(file: string): void {
