@@ -24,8 +24,11 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
 
     async preload(files, callers) {
       // All the waiting comes first, because any of the other files may read one that waits at its top level.
-      for (const file of readsFirst(awaitingFiles(files, group), files)) {
-        await evaluateAwaiting(targetFor(file, group), group, callers)
+      const awaiting = awaitingFiles(files, group)
+      for (const file of readsFirst([...awaiting.keys()], files)) {
+        // For a caller this is likely a deadlock, and going by way of its importer puts that in the error.
+        const entry = callers.includes(file) ? (awaiting.get(file) as string) : file
+        await evaluateAwaiting(targetFor(entry, group), group, callers)
       }
     },
 
@@ -36,29 +39,29 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
   }
 }
 
-/** The files with top-level await that `entries` need and that have not run, dependencies first. */
-function awaitingFiles(entries: readonly string[], group: ReloadGroup | undefined): string[] {
-  const found = new Set<string>()
+/** The files with top-level await that `entries` need and that have not run, dependencies first, each with its entry. */
+function awaitingFiles(entries: readonly string[], group: ReloadGroup | undefined): Map<string, string> {
+  const found = new Map<string, string>()
   const seen = new Set<string>()
   const unlinked: RunnerModule[] = []
-  const visit = (file: string, imported: boolean): void => {
+  const visit = (file: string, entry: string): void => {
     if (seen.has(file)) return
     seen.add(file)
-    const target = targetFor(file, group, imported)
+    const target = targetFor(file, group, file !== entry)
     if (typeof target === 'string') {
-      for (const awaiting of awaitingInNode(file)) found.add(awaiting)
+      for (const awaiting of awaitingInNode(file)) found.set(awaiting, entry)
     } else if (target.status !== 'evaluated' && target.status !== 'failed') {
       if (target.status === 'new') unlinked.push(target)
-      for (const next of staticImportsOf(file).files) visit(next, true)
-      if (target.script.awaits) found.add(file)
+      for (const next of staticImportsOf(file).files) visit(next, entry)
+      if (target.script.awaits) found.set(file, entry)
     }
   }
   try {
-    for (const file of entries) visit(file, false)
+    for (const file of entries) visit(file, file)
   } finally {
     unlinked.forEach(discard)
   }
-  return [...found]
+  return found
 }
 
 /**

@@ -173,6 +173,9 @@ export class Slot {
     try {
       value = valueFor(this)
       if (this.definition.feeds.length > 0) this.#attachChildren(value)
+    } catch (error) {
+      owner.group?.noteLoadError(error)
+      throw error
     } finally {
       this.loading = false
     }

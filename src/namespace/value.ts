@@ -1,4 +1,5 @@
 import { forwardExports, isObject } from '../modules/loaded-module.js'
+import { judgeByLink } from '../naming/extensions.js'
 import type { FileEntry } from '../tree/entry.js'
 import { matchesLineage } from '../tree/locate.js'
 import { expectedExport, exportNames, missingExport } from './expected-export.js'
@@ -16,6 +17,7 @@ export function valueFor(slot: Slot): unknown {
 
 function valueFromFile(slot: Slot, file: FileEntry): unknown {
   const { tree, modules, group, log } = slot.scope.owner
+  judgeByLink(file.path, file.realPath)
   group?.noteLink(file.path, file.realPath)
   if (slot.lackedExport) modules.forgetIfEdited?.(file.realPath)
   const module = modules.load(file.realPath)

@@ -18,11 +18,23 @@ export function compiledTwin(path: string): string {
   return path.replace(/\.([cm]?)tsx?$/, '.$1js')
 }
 
-export function isTypeScript(path: string): boolean {
-  return /\.(?:[cm]?ts|tsx)$/.test(path)
+/** For a file with no source extension, as in a content-addressed store: the link by which it is managed. */
+const linkNames = new Map<string, string>()
+
+export function judgeByLink(link: string, target: string): void {
+  if (link !== target && !SOURCE_EXTENSION.test(target)) linkNames.set(target, link)
 }
 
-/** Whether the file is written in something more than JavaScript. */
+/** The path whose extension says what language a file is in. */
+export function languagePath(path: string): string {
+  return linkNames.get(path) ?? path
+}
+
+export function isTypeScript(path: string): boolean {
+  return /\.(?:[cm]?ts|tsx)$/.test(languagePath(path))
+}
+
+/** Whether the file is more than plain JavaScript to Node. */
 export function needsCompiler(path: string): boolean {
-  return isTypeScript(path) || path.endsWith('.jsx')
+  return isTypeScript(path) || path.endsWith('.jsx') || linkNames.has(path)
 }

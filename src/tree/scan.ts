@@ -54,8 +54,12 @@ export function scan(tree: Tree, feeds: readonly Feed[], report: (problem: unkno
     const definition = define(cnameOf(tree, entry))
     if (entry.kind === 'file') addFile(tree, definition, entry)
     else {
-      definition.feeds.push({ directory: entry, mount: [] })
-      for (const nsfile of nsfilesIn(tree, entry, budget)) addFile(tree, definition, nsfile)
+      const contents = tree.nsfile === undefined ? [] : contentsOf(tree, entry, budget)
+      const nsfiles = contents.filter(isNsfile)
+      // Alone in its directory, an nsfile may export anything, even what can't hold children.
+      if (nsfiles.length === 0 || nsfiles.length < contents.length)
+        definition.feeds.push({ directory: entry, mount: [] })
+      for (const nsfile of nsfiles) addFile(tree, definition, nsfile)
     }
     return definition.cname
   }
@@ -64,7 +68,7 @@ export function scan(tree: Tree, feeds: readonly Feed[], report: (problem: unkno
     const listing: Array<{ entry: Entry; cname?: string }> = []
     listings.set(directory.path, listing)
     for (const entry of tree.list(directory, budget)) {
-      if (entry.kind === 'file' && entry.isNsfile) continue
+      if (isNsfile(entry)) continue
       if (entry.kind === 'directory' && entry.collapsed) {
         listing.push({ entry })
         read(entry)
@@ -108,12 +112,15 @@ function addFile(tree: Tree, definition: Definition, file: FileEntry): void {
   definition.shadowed.push(file)
 }
 
-function nsfilesIn(tree: Tree, directory: DirectoryEntry, budget: Budget): FileEntry[] {
-  if (tree.nsfile === undefined) return []
-  return tree.list(directory, budget).flatMap((entry) => {
-    if (entry.kind === 'file') return entry.isNsfile ? [entry] : []
-    return entry.collapsed ? nsfilesIn(tree, entry, budget) : []
-  })
+/** A directory's entries, with those of collapsed directories in their place. */
+function contentsOf(tree: Tree, directory: DirectoryEntry, budget: Budget): Entry[] {
+  return tree
+    .list(directory, budget)
+    .flatMap((entry) => (entry.kind === 'directory' && entry.collapsed ? contentsOf(tree, entry, budget) : [entry]))
+}
+
+function isNsfile(entry: Entry): entry is FileEntry & { isNsfile: true } {
+  return entry.kind === 'file' && entry.isNsfile
 }
 
 function raise(problem: unknown): never {

@@ -1,4 +1,3 @@
-import { vm } from '../../builtins.js'
 import { needsCompiler } from '../../naming/extensions.js'
 import { COMMONJS_VARIABLES, CONTEXT, type Compiled } from './compiled.js'
 import { END_OF_LINK_STEP, hoistedRequires, LAST_IMPORT, splitLinkStep } from './link-header.js'
@@ -6,7 +5,7 @@ import { routeToRunner, tolerateCyclesInMetadata } from './rewrite.js'
 import type { Settings } from './settings.js'
 import { inlineSourceMap } from './source-map.js'
 import { transform } from './swc.js'
-import { hasTopLevelAwait, parseJavaScript } from './syntax-tree.js'
+import { hasTopLevelAwait, parseJavaScript, parsesAsFunction } from './syntax-tree.js'
 
 const ES_SYNTAX =
   /(?:^|[;}/])\s*(?:@.*\s)?(?:import(?:\s+[\w$]|\s*[{*'"])|export(?:\s+[\w$@]|\s*[{*]))|\bimport\.meta\b/m
@@ -72,15 +71,6 @@ function awaitsAtTopLevel(code: string): boolean {
   if (!code.includes('await') || parsesAsFunction(`(class { static { ${code}\n} })`)) return false
   const program = parseJavaScript(code)
   return program !== undefined && hasTopLevelAwait(program)
-}
-
-function parsesAsFunction(code: string): boolean {
-  try {
-    vm.compileFunction(code, COMMONJS_VARIABLES)
-    return true
-  } catch {
-    return false
-  }
 }
 
 function withoutShebang(code: string): string {

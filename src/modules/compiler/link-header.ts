@@ -34,7 +34,7 @@ export function splitLinkStep(code: string, source: string): Linkable {
       const specifier = parseLiteral(literal)
       const names = [...(named.get(specifier) ?? [])].filter((name) => usesExport(body, `${local}.${name}`))
       const index = imports.push({ specifier, names, star: star !== undefined }) - 1
-      return local ? `let ${local}; ${CONTEXT}.bind(${index}, ${CONTEXT} => { ${local} = ${CONTEXT} });` : ''
+      return local ? `let ${local}; ${CONTEXT}.bind(${index}, ${CONTEXT}Value => { ${local} = ${CONTEXT}Value });` : ''
     })
   const exportedLocals = new Set([...header.matchAll(/^ +return ([^\s.[]+);$/gm)].map(([, local]) => local as string))
   return { code: header + END_OF_LINK_STEP + body, imports, exportedLocals }

@@ -1,4 +1,4 @@
-import { isTypeScript } from '../../naming/extensions.js'
+import { isTypeScript, languagePath } from '../../naming/extensions.js'
 import { onDemand } from '../../on-demand.js'
 import { splitLines, syntaxErrorAt } from '../code-frame.js'
 import type { Format } from '../loaded-module.js'
@@ -25,7 +25,7 @@ export function transform(file: string, text: string, format: Format, settings: 
         target: 'es2022',
         keepClassNames: true,
         parser: isTypeScript(file)
-          ? { syntax: 'typescript', tsx: file.endsWith('x'), decorators: true }
+          ? { syntax: 'typescript', tsx: languagePath(file).endsWith('x'), decorators: true }
           : {
               syntax: 'ecmascript',
               jsx: true,
@@ -59,7 +59,7 @@ function toSyntaxError(error: unknown, file: string, text: string): unknown {
     .stripVTControlCharacters(String((error as Error)?.message ?? error))
   const reason = /^\s*[x×] (.*)/.exec(report)?.[1]
   if (reason === undefined) return error
-  const lines = splitLines(text)
+  const lines = splitLines(text.trimEnd())
   const marked = /^ *(\d+) [|│] .*\n *[:·] ( *)[\^|─┬▲]/m.exec(report) ?? /^ *(\d+) [|│] (?:,->|╭─▶)()/m.exec(report)
   const line = Math.min(Number(marked?.[1] ?? lines.length), lines.length)
   const content = lines[line - 1] ?? ''

@@ -1,5 +1,7 @@
 import type { AnyNode, Program } from 'acorn'
+import { vm } from '../../builtins.js'
 import { onDemand } from '../../on-demand.js'
+import { COMMONJS_VARIABLES } from './compiled.js'
 
 /** Parses JavaScript of either format. `undefined` leaves the reporting of bad syntax to whoever runs it. */
 export function parseJavaScript(code: string): Program | undefined {
@@ -12,6 +14,16 @@ export function parseJavaScript(code: string): Program | undefined {
     })
   } catch {
     return undefined
+  }
+}
+
+/** Whether V8 takes the code for CommonJS. */
+export function parsesAsFunction(code: string): boolean {
+  try {
+    vm.compileFunction(code, COMMONJS_VARIABLES)
+    return true
+  } catch {
+    return false
   }
 }
 

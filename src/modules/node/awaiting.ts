@@ -32,10 +32,14 @@ export function awaitingInNode(entry: string): string[] {
 }
 
 /** Waits out the top-level await in a graph of Node's. `callers` are the files that wait for this in turn. */
-export async function preloadInNode(entry: string, callers: readonly string[]): Promise<void> {
+export async function preloadInNode(
+  entry: string,
+  callers: readonly string[],
+  through: readonly string[],
+): Promise<void> {
   for (const file of awaitingInNode(entry)) {
     const url = pathToFileURL(file).href
-    if (callers.includes(file) && !(await hasFinished(url))) throw circularLoad(file, [entry], BOOT_REMEDY)
+    if (callers.includes(file) && !(await hasFinished(url))) throw circularLoad(file, [...through, entry], BOOT_REMEDY)
     await import(/* @vite-ignore */ url)
     preloaded.add(file)
   }

@@ -3,6 +3,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import { fs, util } from '../../builtins.js'
 import { AsyncModuleError, codeOf } from '../../errors.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../naming/extensions.js'
+import { disk } from '../../tree/file-system.js'
+import { parsesAsFunction } from '../compiler/syntax-tree.js'
 import { asReader, circularLoad, whileLoading } from '../evaluation.js'
 import type { Exports, Format, LoadedModule } from '../loaded-module.js'
 import { nodeHas, tryResolve } from '../ownership.js'
@@ -26,15 +28,19 @@ const namespaces = new Map<string, LoadedModule>()
 
 /**
  * Node's own instance of a module, as an importer of the given format sees it; without one, in the file's own format.
- * `undefined` means that Node can't load the file and has not run it, so the runner may.
+ * `through` are the files that lead to it. `undefined` means that Node can't load the file and has not run it, so the runner may.
  */
-export function loadInNode(id: string, importer?: Format): LoadedModule | undefined {
+export function loadInNode(
+  id: string,
+  importer: Format | undefined,
+  through: readonly string[],
+): LoadedModule | undefined {
   if (!isAbsolute(id)) return imported(id, () => importNow(id))
   try {
     return whileLoading(id, () => asReader(undefined, () => loadFile(id, importer)))
   } catch (error) {
     if (runnerMayTry(id, error)) return undefined
-    throw codeOf(error) === 'ERR_REQUIRE_CYCLE_MODULE' ? toCircularLoad(id, error as Error) : error
+    throw codeOf(error) === 'ERR_REQUIRE_CYCLE_MODULE' ? toCircularLoad(id, through, error as Error) : error
   }
 }
 
@@ -74,23 +80,17 @@ function imported(id: string, load: () => Exports): LoadedModule {
 function runnerMayTry(file: string, error: unknown): boolean {
   // Node remembers a failure for good, but this one, from a read at the file's top level, has since been mended.
   if (error instanceof AsyncModuleError) return isPreloaded(error.file)
-  if (!SOURCE_EXTENSION.test(file) && !file.endsWith('.json')) return false
-  if (!(error instanceof SyntaxError)) return BEYOND_NODE.has(codeOf(error)) && !isCommonJs(file) && !nodeHas(file)
-  // A CommonJS file leaves no trace when it fails, so it is retried only where it can't have begun to run.
-  return isUtf16(file) || file.endsWith('.json') || (!isCommonJs(file) && !nodeHas(file))
-}
-
-function isCommonJs(file: string): boolean {
+  if (file.endsWith('.json')) return error instanceof SyntaxError
+  if (!SOURCE_EXTENSION.test(file) || !(error instanceof SyntaxError || BEYOND_NODE.has(codeOf(error)))) return false
+  if (disk.kindOf(file) !== 'file') return false
+  // CommonJS leaves no trace when it fails, so the only proof that it never began is that it can't be parsed.
   const declared = declaredFormat(file)
-  return declared ? declared === 'commonjs' : !/^\s*(?:import|export)\s/m.test(fs.readFileSync(file, 'latin1'))
+  if (declared !== 'module' && parsesAsFunction(fs.readFileSync(file, 'utf8'))) return false
+  return declared === 'commonjs' || !nodeHas(file)
 }
 
-function isUtf16(file: string): boolean {
-  return /^(?:\xff\xfe|\xfe\xff)/.test(fs.readFileSync(file, 'latin1'))
-}
-
-function toCircularLoad(file: string, { message }: Error): Error {
+function toCircularLoad(file: string, through: readonly string[], { message }: Error): Error {
   const [, specifier = file, importer = file] = /Module (.*) in a cycle\.(?: \(from (.*)\))?/.exec(message) ?? []
-  if (specifier.startsWith('file:') && fileURLToPath(specifier) === file) return circularLoad(file)
-  return circularLoad(tryResolve(specifier, importer) ?? specifier, [file, importer])
+  if (specifier.startsWith('file:') && fileURLToPath(specifier) === file) return circularLoad(file, through)
+  return circularLoad(tryResolve(specifier, importer) ?? specifier, [...through, file, importer])
 }

@@ -1,4 +1,5 @@
 import { basename, dirname } from 'node:path'
+import { languagePath } from '../../naming/extensions.js'
 import { disk } from '../../tree/file-system.js'
 import { childPath } from '../../tree/paths.js'
 import type { Format } from '../loaded-module.js'
@@ -26,7 +27,7 @@ export const packageOf: (directory: string) => PackageJson | undefined = untilRe
 
 /** The format that the extension or the package fixes. Without one, the file's syntax decides. */
 export function declaredFormat(file: string): Format | undefined {
-  if (/\.m[jt]s$/.test(file)) return 'module'
-  if (/\.(?:c[jt]s|json|node)$/.test(file)) return 'commonjs'
+  if (/\.m[jt]s$/.test(languagePath(file))) return 'module'
+  if (/\.(?:c[jt]s|json|node)$/.test(languagePath(file))) return 'commonjs'
   return packageOf(dirname(file))?.type
 }

@@ -4,7 +4,7 @@ import { TypewerkError } from '../../errors.js'
 import { onDemand } from '../../on-demand.js'
 import { disk } from '../../tree/file-system.js'
 import { childPath, isInNodeModules } from '../../tree/paths.js'
-import { readText } from './read-text.js'
+import { parseJson, readText } from './read-text.js'
 import { untilReload } from './until-reload.js'
 
 export interface Tsconfig {
@@ -74,9 +74,19 @@ class Reader extends Map<string, string> {
     const file = /^readFileSync:(.*):utf8$/s.exec(key)?.[1]
     if (file === undefined) return super.get(key)
     const text = readText(file)
+    // Its parser skips what it doesn't understand, which would drop options without a word.
+    parseJson(file, withoutJsoncSyntax(text).trimEnd() || '{}')
     this.sources.set(resolve(file), text)
     return text
   }
+}
+
+/** Blanks comments and trailing commas. Every position stays where it was. */
+function withoutJsoncSyntax(text: string): string {
+  const blank = (match: string) => (match.startsWith('"') ? match : match.replace(/./g, ' '))
+  return text
+    .replace(/"(?:\\.|[^"\\])*"|\/\/.*|\/\*[\s\S]*?\*\//g, blank)
+    .replace(/"(?:\\.|[^"\\])*"|,(?=\s*[\]}])/g, blank)
 }
 
 function parse(path: string): Tsconfig {

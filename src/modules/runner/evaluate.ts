@@ -11,6 +11,7 @@ import { forgetDisk } from '../project/until-reload.js'
 import type { ReloadGroup } from '../reload-group.js'
 import { type Importers, topLevelOf } from './context.js'
 import { follow, link } from './link.js'
+import { warnIfMetadataIsLost } from './metadata.js'
 import type { Run, RunnerModule, Target } from './runner-module.js'
 import { shareWhileAwaiting, shareWithNode } from './share.js'
 
@@ -80,7 +81,7 @@ function* evaluateInNode(
   run: Run,
 ): Steps<LoadedModule> {
   const mayLoad = !run.async || !isAbsolute(id) || (yield* waitOutNode(id, run))
-  const loaded = mayLoad ? loadInNode(id, importer) : undefined
+  const loaded = mayLoad ? loadInNode(id, importer, filesOf(run)) : undefined
   if (loaded) return loaded
   const module = takeOver(id, home)
   link(module, run, declareExports)
@@ -92,7 +93,7 @@ function* evaluateInNode(
 function* waitOutNode(file: string, run: Run): Steps<boolean> {
   run.awaiting = file
   try {
-    yield preloadInNode(file, run.callers)
+    yield preloadInNode(file, run.callers, filesOf(run))
     return true
   } catch (error) {
     if (error instanceof AsyncModuleError && isPreloaded(error.file)) return false
@@ -100,6 +101,10 @@ function* waitOutNode(file: string, run: Run): Steps<boolean> {
   } finally {
     run.awaiting = undefined
   }
+}
+
+function filesOf(run: Run): string[] {
+  return run.stack.map(({ file }) => file)
 }
 
 function declareExports(module: RunnerModule): void {
@@ -131,6 +136,8 @@ function* evaluate(module: RunnerModule, run: Run): Steps<void> {
   module.started = true
   if (module.script.awaits) yield* runAwaiting(module, run)
   else runTopLevel(module, () => (module.topLevel ? module.topLevel.next() : runCommonJs(module)))
+
+  if (module.script.emitsMetadata) warnIfMetadataIsLost(module.file)
 
   if (module.lowLink !== position) return
   const cycle = run.stack.splice(position)

@@ -12,6 +12,7 @@ import { mapStackTraces } from './stack-traces.js'
 /** A compiled file. It holds no state, so a file that did not change keeps its script across reloads. */
 export interface Script extends Omit<Compiled, 'code' | 'mapped'> {
   readonly key: string
+  readonly emitsMetadata?: boolean
   /** Gives a fresh top level. See `Compiled#code`. */
   instantiate(context: object, ...commonJsVariables: unknown[]): (this: unknown) => unknown
 }
@@ -38,6 +39,7 @@ export function scriptFor(file: string): Script {
     format,
     imports,
     awaits,
+    emitsMetadata: settings.transform.decoratorMetadata && compiled.code.includes('_ts_metadata('),
     instantiate: compiled.mapped ? mapped(file, text, compiled.code) : plain(file, compiled.code),
   }
   scripts.set(file, script)
