@@ -1,0 +1,143 @@
+import assert from 'node:assert/strict'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { test } from 'node:test'
+import { appWith } from '../support/loader.js'
+import { nodeJson, runOk, TSX } from '../support/process.js'
+import { CHECKOUT, writeProject } from '../support/tree.js'
+
+const FAILS = `interface Unused {
+  field: string
+}
+enum State { Open }
+export class Job {
+  constructor(private readonly state: State = State.Open) {}
+  run(): never {
+    const reason: string = 'failed'; throw new Error(reason)
+  }
+}
+`
+
+for (const [host, flags] of Object.entries({ node: [], tsx: TSX, 'source maps': ['--enable-source-maps'] })) {
+  test(`stack traces show the real position under ${host}, in new code and in old`, async (t) => {
+    const dir = writeProject(t, {
+      'app/job.ts': FAILS,
+      'main.js': `import { writeFileSync } from 'node:fs'
+        import { Loader } from 'typewerk'
+        const loader = new Loader().pushDir('app').enableReloading()
+        const App = loader.setup()
+        const frame = (Job) => { try { new Job().run() } catch (error) { return error.stack.split('\\n')[1].trim() } }
+        const old = App.Job
+        const first = frame(old)
+        writeFileSync('app/job.ts', 'type A = 1\\ntype B = 2\\n' + ${JSON.stringify(FAILS)} + 'export const more = 1')
+        loader.reload()
+        console.log(JSON.stringify([first, frame(App.Job), frame(old)]))`,
+    })
+    const at = (line) => `at Job.run (${join(dir, 'app/job.ts')}:${line}:44)`
+    assert.deepEqual(await nodeJson(dir, [...flags, 'main.js']), [at(8), at(10), at(8)])
+  })
+}
+
+test('a syntax error shows the file, the line and a code frame', (t) => {
+  const cases = [
+    ['a.ts', 'const ok = 1\n\tconst é = "日本" oops\nexport const A = 1', 2, 17],
+    ['a.ts', 'type T = 1\nconst twice = 1\nconst twice = 2\nexport const A = 1', 3, 7],
+    ['a.ts', 'export class A {\n  m() {\n', 2, undefined],
+    ['a.js', 'export const A = 1\nconst = 2', 2, 7],
+    ['a.cjs', 'exports.A = 1\nconst = 2', 2, 7],
+    ['a.tsx', 'export const A = (\n  <a></b>\n)', 2, undefined],
+  ]
+  for (const reloading of [true, false]) {
+    for (const [name, source, line, column] of cases) {
+      const { loader, path } = appWith(t, { [`app/${name}`]: source }, { reloading })
+      assert.throws(
+        () => loader.setup().A,
+        (error) => {
+          assert.deepEqual(
+            [error.name, error.file, error.line, column && error.column],
+            ['SyntaxError', path(`app/${name}`), line, column],
+            source,
+          )
+          assert.ok(
+            error.message.includes(`${error.file}:${line}:`) &&
+              error.message.includes(`> ${line} | ${source.split('\n')[line - 1]}`),
+            error.message,
+          )
+          return true
+        },
+      )
+    }
+  }
+})
+
+test('a breakpoint set by source file and line is hit', async (t) => {
+  const dir = writeProject(
+    t,
+    {
+      'app/job.ts': FAILS,
+      // Does what a debugger does: finds the script whose map names the source, and translates the line.
+      'main.js': `import { Session } from 'node:inspector'
+      import { pathToFileURL } from 'node:url'
+      import { generatedPositionFor, LEAST_UPPER_BOUND, TraceMap } from '@jridgewell/trace-mapping'
+      import { Loader } from 'typewerk'
+      const source = pathToFileURL('app/job.ts').href
+      const session = new Session()
+      session.connect()
+      session.on('Debugger.scriptParsed', ({ params: { scriptId, url, sourceMapURL } }) => {
+        if (url !== source) return
+        const map = new TraceMap(Buffer.from(sourceMapURL.split(',')[1], 'base64').toString())
+        const { line, column } = generatedPositionFor(map, { source, line: 8, column: 37, bias: LEAST_UPPER_BOUND })
+        session.post('Debugger.setBreakpoint', { location: { scriptId, lineNumber: line - 1, columnNumber: column } })
+      })
+      const hits = []
+      session.on('Debugger.paused', ({ params: { callFrames: [{ callFrameId, functionName }] } }) => {
+        session.post('Debugger.evaluateOnCallFrame', { callFrameId, expression: 'reason' }, (_, { result }) => hits.push([functionName, result.value]))
+      })
+      session.post('Debugger.enable')
+      try { new (new Loader().pushDir('app').setup().Job)().run() } catch {}
+      console.log(JSON.stringify(hits))`,
+    },
+    ['@jridgewell/trace-mapping'],
+  )
+  assert.deepEqual(await nodeJson(dir, ['main.js']), [['run', 'failed']])
+})
+
+for (const reloading of [false, true]) {
+  test(`V8 coverage counts the lines of the source, with reloading ${reloading}`, async (t) => {
+    const dir = writeProject(t, {
+      'app/sign.ts': `import { zero } from '../zero.js'
+export class Sign {
+  static of(n: number): string {
+    if (n < zero) {
+      return 'negative'
+    }
+    return 'positive'
+  }
+  static unused(): void {
+    console.log('never')
+  }
+}
+`,
+      'zero.ts': 'export const zero: number = 0',
+      'main.js': `import { Loader } from 'typewerk'
+        new Loader().pushDir('app')${reloading ? '.enableReloading()' : ''}.setup().Sign.of(1)`,
+    })
+    await runOk(
+      process.execPath,
+      [
+        join(CHECKOUT, 'node_modules/c8/bin/c8.js'),
+        '--reporter=lcovonly',
+        '--include=app',
+        process.execPath,
+        'main.js',
+      ],
+      { cwd: dir },
+    )
+    const report = readFileSync(join(dir, 'coverage/lcov.info'), 'utf8')
+    assert.deepEqual(report.match(/^SF:.*/gm), [`SF:${join('app', 'sign.ts')}`])
+    assert.deepEqual(
+      [...report.matchAll(/^DA:(\d+),0$/gm)].map(([, line]) => Number(line)),
+      [5, 6, 10, 11],
+    )
+  })
+}
