@@ -1,0 +1,36 @@
+import { TypewerkError } from '../errors.js'
+
+export const FINE = 0
+export const FINDINGS = 1
+export const MISUSE = 2
+
+export interface Option {
+  readonly help: string
+  /** What stands for its value in the help, such as `FILE`. An option without one is a flag. */
+  readonly value?: string
+}
+
+export interface Invocation {
+  /** TARGET as it was typed. */
+  readonly target: string | undefined
+  /** The flags that were given. */
+  readonly flags: ReadonlySet<string>
+  /** The options with a value that were given. */
+  readonly values: Readonly<Record<string, string | undefined>>
+}
+
+export interface Command {
+  readonly summary: string
+  readonly options: Readonly<Record<string, Option>>
+  /** Gives the exit code. */
+  run(invocation: Invocation): Promise<number>
+}
+
+/** The command was called wrongly, as opposed to finding something wrong. */
+export class UsageError extends TypewerkError {
+  override name = 'UsageError'
+
+  constructor(message: string) {
+    super('TYPEWERK_USAGE', message)
+  }
+}

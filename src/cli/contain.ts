@@ -1,0 +1,40 @@
+import { Server } from 'node:net'
+import { codeOf } from '../errors.js'
+
+/** Keeps the application from taking a port or ending the command. `onStray` gets what it throws asynchronously. */
+export function containApplication(onStray: (error: unknown) => void): void {
+  // The development server may be running, on the very port.
+  Server.prototype.listen = function (this: Server, ...args: unknown[]) {
+    const callback = args.at(-1)
+    if (typeof callback === 'function') this.once('listening', callback as () => void)
+    this.address = () => ({ address: '127.0.0.1', family: 'IPv4', port: 0 })
+    process.nextTick(() => this.emit('listening'))
+    return this
+  }
+  process.exit = (code) => {
+    throw new Error(`process.exit(${code ?? ''}) was called`)
+  }
+  process.on('uncaughtException', onStray)
+
+  // The commands turn reloading on for their own ends, and `check` lists these imports itself.
+  const { emitWarning } = process
+  process.emitWarning = (...args: unknown[]) => {
+    if (codeOf(args[1]) !== 'TYPEWERK_STALE_IMPORT') Reflect.apply(emitWarning, process, args)
+  }
+}
+
+/** Whether the work ends before `giveUp` says so, and before the process has nothing left to wait for. */
+export async function endsInTime(work: Promise<unknown>, milliseconds: number, giveUp = () => true): Promise<boolean> {
+  let stop = () => {}
+  const stopped = new Promise<boolean>((resolve) => {
+    stop = () => resolve(false)
+  })
+  const timer = setInterval(() => giveUp() && stop(), milliseconds).unref()
+  process.once('beforeExit', stop)
+  try {
+    return await Promise.race([work.then(() => true), stopped])
+  } finally {
+    clearInterval(timer)
+    process.off('beforeExit', stop)
+  }
+}

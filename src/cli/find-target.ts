@@ -1,0 +1,67 @@
+import { join, resolve } from 'node:path'
+import { textOf } from '../codegen/import-spelling.js'
+import { packageOf } from '../modules/project/package-json.js'
+import { parseJson, readText } from '../modules/project/read-text.js'
+import { SOURCE_EXTENSION, typeScriptTwins } from '../naming/extensions.js'
+import { disk } from '../tree/file-system.js'
+import { UsageError } from './command.js'
+import { importedFrom } from './project-files.js'
+
+const CONVENTIONAL = ['src/app.js', 'src/index.js', 'src/main.js', 'src/server.js', 'app.js', 'index.js', 'main.js']
+const HOW_TO_NAME =
+  'Pass a directory or the module that calls setup(), or name it in package.json: "typewerk": "src/app.ts"'
+
+/** The real path of TARGET, or of the one that package.json leads to. */
+export function findTarget(given: string | undefined): string {
+  if (given !== undefined) return existing(resolve(given))
+  const directory = packageOf(process.cwd())?.directory
+  if (directory === undefined) throw new UsageError(`there is no TARGET, and no package.json\n  ${HOW_TO_NAME}`)
+  const file = join(directory, 'package.json')
+  const fields = (parseJson(file, readText(file)) ?? {}) as Record<string, unknown>
+  if (typeof fields.typewerk === 'string') return existing(resolve(directory, fields.typewerk))
+  if (fields.typewerk !== undefined) throw new UsageError(`"typewerk" in ${file} must be a path\n  ${HOW_TO_NAME}`)
+  const found = setupModuleFrom(entriesOf(fields, directory))
+  if (found) return found
+  throw new UsageError(`there is no TARGET, and ${file} leads to no module that sets up a loader\n  ${HOW_TO_NAME}`)
+}
+
+function existing(path: string): string {
+  const kind = disk.kindOf(path)
+  if (!kind) throw new UsageError(`${path} does not exist\n  ${HOW_TO_NAME}`)
+  if (kind === 'file' && !SOURCE_EXTENSION.test(path))
+    throw new UsageError(`${path} is neither a directory nor a module\n  ${HOW_TO_NAME}`)
+  return disk.realPath(path)
+}
+
+/** The files that the package says it starts from, then those it may. A source comes instead of its build. */
+function entriesOf({ source, exports, main, bin, scripts }: Record<string, unknown>, directory: string): string[] {
+  const { dev, start } = (scripts ?? {}) as Record<string, unknown>
+  const words = stringsIn([dev, start]).flatMap((script) => script.split(/[\s'"=]+/))
+  return [...stringsIn([source, exports, main, bin]), ...words, ...CONVENTIONAL]
+    .filter((path) => SOURCE_EXTENSION.test(path) && !/\.d\.[cm]?ts$/.test(path))
+    .flatMap((path) => {
+      const built = /^(?:\.\/)?(?:dist|build|out|lib)\/(?:(?:esm|cjs|src)\/)?(.*)/.exec(path)?.[1]
+      const sources = built ? [`src/${built}`, `src/${built.replace(/\.[cm]js$/, '.js')}`, built] : []
+      const spellings = [...sources, path].flatMap((spelling) => [...typeScriptTwins(spelling), spelling])
+      return (
+        spellings.map((spelling) => resolve(directory, spelling)).find((file) => disk.kindOf(file) === 'file') ?? []
+      )
+    })
+    .map(disk.realPath)
+}
+
+function stringsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value]
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(stringsIn) : []
+}
+
+/** The setup module is a better target than a server that imports it: running it starts nothing. */
+function setupModuleFrom(entries: readonly string[]): string | undefined {
+  for (const entry of entries) {
+    const files = [...importedFrom([entry])]
+    const setups = files.filter((file) => /\.setup\(\)/.test(textOf(file)) && /loader/i.test(textOf(file)))
+    if (!files.some((file) => /['"]typewerk['"]/.test(textOf(file))) || setups.length === 0) continue
+    return setups.length === 1 ? setups[0] : entry
+  }
+  return undefined
+}

@@ -1,0 +1,71 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module'
+import { inspect, parseArgs } from 'node:util'
+import { codeOf, TypewerkError } from '../errors.js'
+import { nearNames } from '../naming/near-names.js'
+import { type Command, FINDINGS, FINE, MISUSE, UsageError } from './command.js'
+import { helpFor, overview } from './help.js'
+import { exit, note, print } from './terminal.js'
+import { tree } from './tree.js'
+
+// Imported statically: each dynamic import would split the chunk that `import 'typewerk'` shares with this file.
+const COMMANDS: Readonly<Record<string, Command>> = { tree }
+
+async function main([name, ...args]: string[]): Promise<number> {
+  if (name === undefined) throw new UsageError(`a command is needed\n\n${overview(COMMANDS)}`)
+  if (name === 'help' && args[0] !== undefined) return main([args[0], '--help'])
+  if (['help', '--help', '-h'].includes(name)) return show(overview(COMMANDS))
+  if (['--version', '-v'].includes(name)) return show(createRequire(import.meta.url)('../package.json').version)
+
+  const command = commandNamed(name)
+  const { values, positionals } = parse(name, command, args)
+  if (values.help) return show(helpFor(name, command))
+  if (positionals.length > 1) throw new UsageError(`${name} takes one TARGET, but got ${positionals.join(' and ')}`)
+  const given = Object.entries<unknown>(values)
+  const empty = given.find(([, value]) => value === '')
+  if (empty) throw new UsageError(`--${empty[0]} needs a value`)
+  return command.run({
+    target: positionals[0],
+    flags: new Set(given.flatMap(([option, value]) => (value === true ? [option] : []))),
+    values: Object.fromEntries(
+      given.flatMap(([option, value]) => (typeof value === 'string' ? [[option, value]] : [])),
+    ),
+  })
+}
+
+function show(text: string): number {
+  print(text)
+  return FINE
+}
+
+function commandNamed(name: string): Command {
+  if (Object.hasOwn(COMMANDS, name)) return COMMANDS[name] as Command
+  const [meant] = nearNames(name, Object.keys(COMMANDS))
+  throw new UsageError(`there is no command ${name}\n  ${meant ? `Did you mean ${meant}?` : 'See typewerk --help'}`)
+}
+
+function parse(name: string, command: Command, args: string[]) {
+  const options = Object.fromEntries(
+    Object.entries(command.options).map(([option, { value }]) => [
+      option,
+      { type: value ? 'string' : 'boolean' } as const,
+    ]),
+  )
+  try {
+    return parseArgs({ args, options: { ...options, help: { type: 'boolean', short: 'h' } }, allowPositionals: true })
+  } catch (error) {
+    const [reason] = (error as Error).message.split(/\.\s/)
+    throw new UsageError(`${reason}\n  See typewerk ${name} --help`)
+  }
+}
+
+function fail(error: unknown): number {
+  note(`typewerk: ${error instanceof TypewerkError ? error.message : inspect(error)}`)
+  return error instanceof UsageError ? MISUSE : FINDINGS
+}
+
+// `typewerk tree | head` closes the pipe early.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') throw error
+})
+main(process.argv.slice(2)).catch(fail).then(exit)

@@ -1,0 +1,85 @@
+import { inspect } from 'node:util'
+import { typesKeeper } from '../codegen/keep-types-fresh.js'
+import { TypewerkError } from '../errors.js'
+import type { LoaderCore } from '../loader/core.js'
+import { Loader } from '../loader/loader.js'
+import { coreOf, registry } from '../loader/registry.js'
+import { packageOf } from '../modules/project/package-json.js'
+import { disk } from '../tree/file-system.js'
+import { UsageError } from './command.js'
+import { containApplication, endsInTime } from './contain.js'
+import { findTarget } from './find-target.js'
+import { targetImporter } from './import-target.js'
+import { NotEvaluated, superviseFiles, withholdFiles } from './intercept.js'
+import { homeOf } from './project-files.js'
+import { describe, divertStdout, note, shownPath } from './terminal.js'
+
+export interface Target {
+  /** The real path of the directory or the module. */
+  readonly path: string
+  readonly kind: 'directory' | 'file'
+  /** The project's loaders, without those of its dependencies. There is at least one. */
+  readonly cores: readonly LoaderCore[]
+  /** What the application has thrown, or would have. It grows as long as the application runs. */
+  readonly failures: unknown[]
+}
+
+export interface TargetOptions {
+  /** Let managed files run, with reloading on. Otherwise the target is stopped at its first read of one. */
+  readonly evaluate?: boolean
+  /** Leave standard output to the application. */
+  readonly interactive?: boolean
+}
+
+/** How long a target that has set a loader up may go on waiting, for a database say, before the command goes on. */
+const PATIENCE = { configuration: 2_000, evaluation: 30_000 }
+
+/** Runs TARGET far enough to learn its loaders. A process can do this once. */
+export async function loadTarget(given: string | undefined, options: TargetOptions = {}): Promise<Target> {
+  const path = findTarget(given)
+  const kind = disk.kindOf(path) === 'directory' ? 'directory' : 'file'
+  const failures: unknown[] = []
+  const fail = (error: unknown) => {
+    if (!(error instanceof NotEvaluated)) failures.push(error)
+  }
+  const isOwn = (core: LoaderCore) => (kind === 'directory' ? core.tree.roots.has(path) : belongsTo(path, core))
+
+  typesKeeper.paused = true
+  if (!options.interactive) divertStdout()
+  containApplication(fail)
+  if (options.evaluate) superviseFiles(isOwn, fail)
+  else withholdFiles(isOwn)
+  const ownCores = () => [...registry].filter(isOwn)
+
+  if (kind === 'directory') {
+    const loader = new Loader().pushDir(path)
+    loader.setup()
+    coreOf(loader).setupFiles.clear()
+    return { path, kind, cores: ownCores(), failures }
+  }
+
+  const isSetUp = () => ownCores().some(({ setupFiles }) => setupFiles.size > 0)
+  const running = (await targetImporter(path))().catch(fail)
+  const ended = await endsInTime(running, options.evaluate ? PATIENCE.evaluation : PATIENCE.configuration, isSetUp)
+  // A loader that is half configured would give a wrong answer.
+  if (!isSetUp() && failures.length > 0) {
+    throw new TypewerkError('TYPEWERK_TARGET', `${path} failed before it set up a loader\n${inspect(failures[0])}`)
+  }
+  const cores = ownCores()
+  if (cores.length === 0) {
+    throw new UsageError(`${path} sets up no loader\n  Pass the module that calls loader.setup(), or a directory`)
+  }
+  if (!ended) note(`${shownPath(path)} is still waiting. Going on with the loaders it has set up.`)
+  if (!options.evaluate && failures.length > 0)
+    note(`${shownPath(path)} failed after it set up a loader: ${describe(failures[0])}`)
+  return { path, kind, cores, failures }
+}
+
+/** A dependency's loader, installed or a neighbour in the workspace, is set up by another package for its own files. */
+function belongsTo(target: string, { tree, setupFiles }: LoaderCore): boolean {
+  const homes = [
+    ...[...setupFiles].map(homeOf),
+    ...[...tree.roots.values()].map(({ realPath }) => packageOf(realPath)?.directory),
+  ]
+  return homes.includes(homeOf(target))
+}

@@ -1,0 +1,69 @@
+import type { LoaderCore } from '../loader/core.js'
+import { anchorCpath } from '../loader/roots.js'
+import { joinCpath } from '../naming/cpath.js'
+import { Budget } from '../tree/budget.js'
+import type { FileEntry } from '../tree/entry.js'
+import { matchesLineage } from '../tree/locate.js'
+import { type Definition, type Feed, rootFeeds, scan } from '../tree/scan.js'
+import type { Tree } from '../tree/tree.js'
+import { linkGuard } from '../tree/walk.js'
+
+/** One name with all the names below it, as the loader would define them. */
+export interface NameNode extends Definition {
+  readonly cpath: string
+  /** Whether the name gives its file's whole module. */
+  readonly asModule: boolean
+  readonly children: readonly NameNode[]
+}
+
+/** The names that a loader puts on one object. */
+export interface Anchored {
+  readonly holder: object
+  /** What the object is called: `App`, or a class's name. A plain object has no name. */
+  readonly label: string
+  readonly names: readonly NameNode[]
+}
+
+type Report = (problem: unknown) => void
+
+/** Scans all the roots, loading nothing. The loader's root namespace comes first. `report` is that of `scan`. */
+export function nameTreesOf(core: LoaderCore, report?: Report): Anchored[] {
+  const { tree } = core
+  const anchors = new Set([undefined, ...tree.rootEntries().map(({ root }) => root.anchor)])
+  return [...anchors].map((anchor) => {
+    const holder = anchor ?? core.root
+    const cpath = anchorCpath(holder)
+    const label = Reflect.get(holder, Symbol.toStringTag) === 'Namespace' ? String(holder) : cpath
+    return { holder, label, names: namesIn(tree, rootFeeds(tree, anchor), cpath, report) }
+  })
+}
+
+function namesIn(tree: Tree, roots: readonly Feed[], rootCpath: string, report?: Report): NameNode[] {
+  const budget = new Budget()
+  const guardLinks = linkGuard(
+    tree,
+    roots.map(({ directory }) => directory),
+  )
+  const visit = (feeds: readonly Feed[], parent: string): NameNode[] => {
+    if (!feeds[0]) return []
+    for (const { directory } of feeds) guardLinks(directory)
+    const { definitions } = scan(tree, feeds, report)
+    budget.spend(definitions.size, feeds[0].directory)
+    return [...definitions.values()].map((definition) => {
+      const cpath = joinCpath(parent, definition.cname)
+      const asModule = definition.file !== undefined && matchesLineage(tree.wholeModules, definition.file)
+      return { ...definition, cpath, asModule, children: visit(definition.feeds, cpath) }
+    })
+  }
+  return visit(roots, rootCpath)
+}
+
+/** The nodes and all below them, parents first. */
+export function flatten(names: readonly NameNode[]): NameNode[] {
+  return names.flatMap((node) => [node, ...flatten(node.children)])
+}
+
+/** The files that give the names their values. */
+export function filesOf(names: readonly NameNode[]): FileEntry[] {
+  return flatten(names).flatMap(({ file }) => file ?? [])
+}
