@@ -20,48 +20,67 @@ interface Staged {
   loadNewCode(): void
 }
 
+interface Attempt {
+  readonly transaction: Transaction
+  readonly staged: Staged
+}
+
+/** What a server adds to a reload. */
+export interface ReloadSteps {
+  /** Runs while the old names can be read, and with `rollback` only once the new code has loaded. */
+  beforeUnload(): Promise<void>
+  afterUnload(): Promise<void>
+  /** Takes the errors of callbacks that don't make the reload fail. */
+  report(error: unknown): void
+  /** Files that a trial must load, even if an eager load leaves them out. */
+  readonly alsoTry: readonly string[]
+}
+
 /** Reloads the loaders as one: none is set up again before all have been unloaded. */
 export function reload(cores: readonly LoaderCore[], options: ReloadOptions): void {
   const paths = check(cores, options)
-  if (!paths && !options.rollback) {
-    reloadAll(cores)
-    return
-  }
-  const transaction = new Transaction()
-  let staged: Staged
-  try {
-    staged = stage(cores, paths, options.rollback)
-    if (options.rollback) staged.loadNewCode()
-  } catch (error) {
-    transaction.undo()
-    throw error
-  } finally {
-    transaction.end()
-  }
-  commit(transaction, staged)
+  const errors: unknown[] = []
+  const report = (error: unknown) => void errors.push(error)
+  if (options.rollback) {
+    const { transaction, staged } = attempt(() => {
+      const trial = stage(cores, paths, true)
+      trial.loadNewCode()
+      return trial
+    })
+    commit(transaction, staged, report)
+    setUpAgain(staged.affected).forEach(report)
+  } else errors.push(...callAll([() => setUpAgain(replace(cores, paths, report)).forEach(report)]))
+  throwCollected(errors)
 }
 
 /** As `reload`, and then preloads again what had been preloaded. With `rollback`, that is part of the trial. */
-export async function reloadAndPreload(cores: readonly LoaderCore[], options: ReloadOptions): Promise<void> {
-  if (!options.rollback) {
-    reload(cores, options)
-    for (const core of cores) await preloadAgain(core)
-    return
-  }
+export async function reloadAndPreload(
+  cores: readonly LoaderCore[],
+  options: ReloadOptions,
+  steps?: ReloadSteps,
+): Promise<void> {
   const paths = check(cores, options)
-  const transaction = new Transaction()
-  let staged: Staged
-  try {
-    staged = stage(cores, paths, true)
-    for (const core of cores) await preloadAgain(core)
-    if (cores[0]) await withPreloads(cores[0], [], staged.loadNewCode)
-  } catch (error) {
-    transaction.undo()
-    throw error
-  } finally {
-    transaction.end()
+  const errors: unknown[] = []
+  const report = steps?.report ?? ((error: unknown) => void errors.push(error))
+  if (options.rollback) {
+    const { transaction, staged } = await tryNewCode(cores, paths, steps?.alsoTry ?? [])
+    if (steps) {
+      transaction.undo()
+      await steps.beforeUnload()
+      transaction.redo()
+    }
+    commit(transaction, staged, report)
+    await steps?.afterUnload()
+    setUpAgain(staged.affected).forEach(report)
+  } else {
+    if (steps) await steps.beforeUnload()
+    const affected = replace(cores, paths, report)
+    await steps?.afterUnload()
+    // Preloading comes first, since `onSetup` may read a name that awaits.
+    for (const core of new Set([...cores, ...affected])) await preloadAgain(core)
+    throwCollected(setUpAgain(affected))
   }
-  commit(transaction, staged)
+  throwCollected(errors)
 }
 
 export function unload(core: LoaderCore): void {
@@ -85,17 +104,56 @@ function check(cores: readonly LoaderCore[], { only }: ReloadOptions): string[] 
   return cores.every((core) => core.generation && !core.reconfigured) ? paths : undefined
 }
 
-function reloadAll(cores: readonly LoaderCore[]): void {
-  const errors = callAll(cores.flatMap(unloadCallsOf))
-  errors.push(
-    ...callAll([
-      () => {
-        reopen(cores)
-        for (const core of cores) core.runSetupCallbacks()
-      },
-    ]),
-  )
-  throwCollected(errors)
+/** Drops the old code for good, and gives the loaders that lost some. */
+function replace(
+  cores: readonly LoaderCore[],
+  paths: readonly string[] | undefined,
+  report: ReloadSteps['report'],
+): readonly LoaderCore[] {
+  if (!paths) {
+    callAll(cores.flatMap(unloadCallsOf)).forEach(report)
+    reopen(cores)
+    return cores
+  }
+  const { transaction, staged } = attempt(() => stage(cores, paths))
+  commit(transaction, staged, report)
+  return staged.affected
+}
+
+/** Leaves everything as it was if `change` throws. */
+function attempt(change: () => Staged): Attempt {
+  const transaction = new Transaction()
+  try {
+    return { transaction, staged: change() }
+  } catch (error) {
+    transaction.undo()
+    throw error
+  } finally {
+    transaction.end()
+  }
+}
+
+async function tryNewCode(
+  cores: readonly LoaderCore[],
+  paths: readonly string[] | undefined,
+  alsoTry: readonly string[],
+): Promise<Attempt> {
+  const transaction = new Transaction()
+  try {
+    const staged = stage(cores, paths, true)
+    const load = () => {
+      staged.loadNewCode()
+      if (!paths) for (const core of cores) for (const path of alsoTry) loadIfNamed(core, path)
+    }
+    for (const core of staged.affected) await preloadAgain(core)
+    if (cores[0]) await withPreloads(cores[0], [], load)
+    return { transaction, staged }
+  } catch (error) {
+    transaction.undo()
+    throw error
+  } finally {
+    transaction.end()
+  }
 }
 
 function reopen(cores: readonly LoaderCore[]): void {
@@ -134,16 +192,17 @@ function loadIfNamed(core: LoaderCore, path: string): void {
   else if (!core.setupFiles.has(path)) loadFile(core, path, { skipShadowed: true })
 }
 
-function commit(transaction: Transaction, { unloadCalls, affected }: Staged): void {
-  const errors: unknown[] = []
-  if (unloadCalls.length > 0) {
-    // `onUnload` runs while the old names can still be read.
-    transaction.undo()
-    errors.push(...callAll(unloadCalls))
-    transaction.redo()
-  }
-  errors.push(...callAll(affected.map((core) => () => core.runSetupCallbacks())))
-  throwCollected(errors)
+function commit(transaction: Transaction, { unloadCalls }: Staged, report: ReloadSteps['report']): void {
+  if (unloadCalls.length === 0) return
+  // `onUnload` runs while the old names can still be read.
+  transaction.undo()
+  callAll(unloadCalls).forEach(report)
+  transaction.redo()
+}
+
+/** Gives what the callbacks threw. */
+function setUpAgain(cores: readonly LoaderCore[]): unknown[] {
+  return callAll(cores.map((core) => () => core.runSetupCallbacks()))
 }
 
 async function preloadAgain(core: LoaderCore): Promise<void> {

@@ -1,0 +1,49 @@
+import { describeRequest, type Log } from '../../reloading/log.js'
+import type { Settings } from '../../reloading/options.js'
+import type { RequestFacts, Rules } from '../../reloading/rules.js'
+import type { Unit } from '../../reloading/unit.js'
+import type { Units } from '../../reloading/units.js'
+import { blankPage, errorPage, type Page } from './error-page.js'
+
+/** What every server adapter needs of its Reloader. */
+export class Requests {
+  readonly units: Units
+  /** Whether errors get a page that shows code. */
+  readonly showsErrors: boolean
+  /** Whether an error that nothing else would catch is answered. If not, it is thrown. */
+  readonly answersErrors: boolean
+  /** There are none with reloading off. */
+  readonly #rules: Rules | undefined
+  readonly #log: Log
+
+  constructor(units: Units, rules: Rules | undefined, { onError }: Settings, log: Log) {
+    this.units = units
+    this.showsErrors = rules !== undefined && onError === 'show'
+    this.answersErrors = rules !== undefined && onError !== 'throw'
+    this.#rules = rules
+    this.#log = log
+  }
+
+  open(parent: Unit | undefined, request: RequestFacts): Unit {
+    const skipped = this.#rules?.skips(request) ?? false
+    if (skipped) this.#log.debug(() => `${describeRequest(request)} is skipped: it doesn't reload or wait for a reload`)
+    return this.units.open(parent, request, skipped)
+  }
+
+  /** The response has gone, so there is nobody to throw to. */
+  release(unit: Unit): void {
+    this.units.release(unit)?.catch((error) => this.#log.warn('a toComplete hook threw', error))
+  }
+
+  /** Logs an error that is about to be answered, and gives the answer. */
+  pageFor(error: unknown, request: RequestFacts): Page {
+    this.#log.warn(`${describeRequest(request)} failed`, error)
+    return this.showsErrors ? errorPage(error, request.headers.accept) : blankPage()
+  }
+}
+
+/** Frameworks also use errors for answers such as 404, which are theirs to give. */
+export function isServerError(error: unknown): boolean {
+  const { status, statusCode } = (error ?? {}) as { status?: unknown; statusCode?: unknown }
+  return (status ?? statusCode ?? 500) === 500
+}

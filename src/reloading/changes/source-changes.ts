@@ -1,0 +1,120 @@
+import { basename, dirname } from 'node:path'
+import type { LoaderCore } from '../../loader/core.js'
+import { dependentsOf } from '../../modules/dependency-graph.js'
+import { tsconfigOf } from '../../modules/project/tsconfig.js'
+import type { ReloadGroup } from '../../modules/reload-group.js'
+import { SOURCE_EXTENSION } from '../../naming/extensions.js'
+import { disk } from '../../tree/file-system.js'
+import { covers, locate } from '../../tree/locate.js'
+import { childPath, isInNodeModules, isWithin } from '../../tree/paths.js'
+import { plainFiles } from './file-list.js'
+import type { Filter } from './folder.js'
+import { Snapshot } from './snapshot.js'
+
+export interface SourceListener {
+  /** Code that is loaded, or has a name, is out of date. */
+  outdated(paths: readonly string[]): void
+  /** A file that nothing is known to need has changed. It may still be what a failed reload lacked. */
+  touched(): void
+  /** All code may compile to something else now. */
+  configChanged(): void
+  needsRestart(file: string): void
+}
+
+/** Knows which files the code of some reloading loaders comes from, and what a change to each of them means. */
+export class SourceChanges {
+  readonly snapshot = new Snapshot((path, realPath) => this.#judge(path, realPath))
+  readonly #loaders: ReadonlyArray<{ readonly core: LoaderCore; readonly group: ReloadGroup }>
+  readonly #listener: SourceListener
+  readonly #configs = new Set<string>()
+  /** Directories whose tsconfig is tracked. */
+  readonly #configured = new Set<string>()
+
+  constructor(cores: readonly LoaderCore[], listener: SourceListener) {
+    this.#loaders = cores.flatMap((core) => (core.group ? [{ core, group: core.group }] : []))
+    this.#listener = listener
+    this.trackRoots()
+    for (const { core, group } of this.#loaders) {
+      for (const file of [...group.modules.keys(), ...group.unmanagedImports]) this.#trackFile(file)
+      for (const path of core.recordedDependencies.keys()) this.#trackPath(path)
+      group.reachListeners.add(this.#trackFile)
+      group.unmanagedImportListeners.add(this.#trackFile)
+      core.recordedDependencyListeners.add(this.#trackPath)
+    }
+  }
+
+  /** A root may be pushed at any time. */
+  trackRoots(): void {
+    for (const { core } of this.#loaders) {
+      for (const { realPath } of core.tree.rootEntries()) {
+        this.snapshot.track(realPath, sourcesOf(core))
+        // A tsconfig that is created later, between the root and its package, takes over.
+        for (let directory = realPath; dirname(directory) !== directory; directory = dirname(directory)) {
+          const holds = (name: string) => disk.kindOf(childPath(directory, name)) === 'file'
+          const last = holds('tsconfig.json') || holds('package.json')
+          if (last || directory === realPath) this.#trackConfig(childPath(directory, 'tsconfig.json'))
+          if (last) break
+        }
+      }
+    }
+  }
+
+  readonly #trackPath = (path: string): void => {
+    if (!this.snapshot.covers(path)) this.snapshot.track(path, plainFiles)
+  }
+
+  /** Imports also lead to places that no root shows: dot names, the targets of links, unmanaged files. */
+  readonly #trackFile = (file: string): void => {
+    if (isInNodeModules(file)) return
+    this.#trackPath(file)
+    const directory = dirname(file)
+    if (this.#configured.has(directory)) return
+    try {
+      for (const source of tsconfigOf(file)?.sources.keys() ?? []) this.#trackConfig(source)
+      this.#configured.add(directory)
+    } catch {
+      // The load that follows reports it.
+    }
+  }
+
+  #trackConfig(file: string): void {
+    if (this.#configs.has(file) || isInNodeModules(file)) return
+    this.#configs.add(file)
+    this.#trackPath(file)
+  }
+
+  #judge(path: string, realPath: string): void {
+    const paths = [...new Set([path, realPath])]
+    if (this.#configs.has(path) || basename(path) === 'tsconfig.json') {
+      this.#configured.clear()
+      this.#listener.configChanged()
+      return
+    }
+    const unmanaged = this.#loaders.some(
+      ({ group }) => group.pinned.has(realPath) || group.unmanagedImports.has(realPath),
+    )
+    if (unmanaged) this.#listener.needsRestart(realPath)
+    if (this.#isRecorded(path) || (!unmanaged && this.#isCode(path, realPath))) this.#listener.outdated(paths)
+    else this.#listener.touched()
+  }
+
+  #isRecorded(path: string): boolean {
+    return this.#loaders.some(({ core }) => [...core.recordedDependencies.keys()].some((to) => isWithin(path, to)))
+  }
+
+  #isCode(path: string, realPath: string): boolean {
+    if (dependentsOf(path).length > 0 || dependentsOf(realPath).length > 0) return true
+    return this.#loaders.some(
+      ({ core, group }) =>
+        group.modules.has(realPath) || core.preloaded.has(path) || typeof locate(core.tree, path, 'file') !== 'string',
+    )
+  }
+}
+
+function sourcesOf({ tree }: LoaderCore): Filter {
+  return (path, kind) => {
+    const name = basename(path)
+    if (name.startsWith('.') || !covers(tree, path)) return false
+    return kind === 'directory' || SOURCE_EXTENSION.test(name) || name.endsWith('.json')
+  }
+}

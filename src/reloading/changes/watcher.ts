@@ -1,0 +1,162 @@
+import { basename, dirname, resolve } from 'node:path'
+import type { FSWatcher } from 'chokidar'
+import { onDemand } from '../../on-demand.js'
+import { disk } from '../../tree/file-system.js'
+import type { Folder } from './folder.js'
+import type { Snapshot } from './snapshot.js'
+
+/** The kernel drops events without a word once its queue is full. A burst this large may have lost some. */
+const BURST = 4096
+const DEFAULT_POLLING_MS = 100
+
+export interface WatcherOptions {
+  readonly polling: boolean | number
+  /** There is something to `check`. */
+  onHint(): void
+  onError(error: unknown, directory: string): void
+}
+
+/**
+ * Tells a snapshot where to look, so that a check costs the same for any size of application. It takes chokidar's raw
+ * events, since the cooked ones are delayed and merged. A folder that is not being watched, because it is new or
+ * its watcher failed, is looked at in every check: no change falls in a gap.
+ */
+export class Watcher {
+  readonly #snapshot: Snapshot
+  readonly #options: WatcherOptions
+  readonly #watchers = new Map<Folder, FSWatcher>()
+  readonly #unwatched = new Set<Folder>()
+  readonly #failed = new WeakSet<Folder>()
+  /** The names to look at, or `undefined` for all. */
+  readonly #hints = new Map<Folder, Set<string> | undefined>()
+  #events = 0
+  readonly #pending = new Set<Promise<unknown>>()
+  readonly #onReady = new Map<Folder, () => void>()
+
+  constructor(snapshot: Snapshot, options: WatcherOptions) {
+    this.#snapshot = snapshot
+    this.#options = options
+    snapshot.observer = this
+    for (const folder of snapshot.folders) this.added(folder)
+  }
+
+  /** Waits for the watchers that are starting or closing. */
+  async settled(): Promise<void> {
+    while (this.#pending.size > 0) await Promise.all(this.#pending)
+  }
+
+  check(): void {
+    const { folders, linking, report } = this.#snapshot
+    if (this.#hints.size + this.#unwatched.size + linking.size === 0) return
+    const hints = [...this.#hints]
+    const burst = this.#events >= BURST
+    this.#hints.clear()
+    this.#events = 0
+    if (burst) this.#snapshot.checkAll()
+    for (const [folder, names] of hints) {
+      if (!folders.has(folder)) continue
+      if (names) for (const name of names) folder.checkName(name, report)
+      else folder.check(report)
+    }
+    for (const folder of [...this.#unwatched]) {
+      if (!folders.has(folder)) continue
+      this.#start(folder)
+      folder.check(report)
+    }
+    for (const folder of linking) for (const name of [...folder.links]) folder.checkName(name, report)
+  }
+
+  async close(): Promise<void> {
+    this.#snapshot.observer = undefined
+    for (const folder of [...this.#watchers.keys()]) this.#stop(folder)
+    await this.settled()
+  }
+
+  added(folder: Folder): void {
+    this.#unwatched.add(folder)
+    this.#start(folder)
+  }
+
+  removed(folder: Folder): void {
+    this.#stop(folder)
+    this.#unwatched.delete(folder)
+  }
+
+  #start(folder: Folder): void {
+    if (this.#watchers.has(folder) || this.#failed.has(folder) || disk.kindOf(folder.path) !== 'directory') return
+    const { polling } = this.#options
+    const directory = disk.realPath(folder.path)
+    const watcher: FSWatcher = new (onDemand('chokidar').FSWatcher)({
+      depth: 0,
+      ignoreInitial: true,
+      atomic: false,
+      usePolling: polling !== false,
+      pollingInterval: typeof polling === 'number' ? polling : DEFAULT_POLLING_MS,
+      // Raw events come for ignored files too. So only polling needs chokidar to keep a record of any file.
+      ignored: (path, stats) =>
+        resolve(path) !== directory &&
+        (!watcher.options.usePolling || stats?.isDirectory() === true || !folder.tracks(basename(path))),
+    })
+    this.#watchers.set(folder, watcher)
+    this.#await(new Promise<void>((ready) => this.#onReady.set(folder, ready)))
+    const hintPath = (path: string) => this.#hint(folder, dirname(resolve(path)) === directory ? basename(path) : null)
+    watcher.on('all', (_event, path) => hintPath(path))
+    watcher.on('raw', (event, name) => {
+      if (watcher.options.usePolling) return hintPath(name ?? directory)
+      if (event === 'rename') this.#noteRename(folder, directory, name)
+      this.#hint(folder, name)
+    })
+    watcher.on('error', (error) => {
+      this.#failed.add(folder)
+      this.#distrust(folder)
+      this.#options.onError(error, directory)
+    })
+    watcher.on('ready', () => {
+      this.#unwatched.delete(folder)
+      this.#ready(folder)
+      this.#hint(folder, null)
+    })
+    watcher.add(directory)
+  }
+
+  /** A watch follows the directory, not its path: after a move or a replacement it listens to the wrong one. */
+  #noteRename(folder: Folder, directory: string, name: string | null): void {
+    const moved = name === basename(directory) && !folder.has(name) ? folder : folder.subfolders.get(name ?? '')
+    const pending = moved ? [moved] : []
+    for (const each of pending) {
+      this.#distrust(each)
+      pending.push(...each.subfolders.values())
+    }
+  }
+
+  #distrust(folder: Folder): void {
+    this.#stop(folder)
+    this.#unwatched.add(folder)
+  }
+
+  #hint(folder: Folder, name: string | null): void {
+    this.#events++
+    if (!name) this.#hints.set(folder, undefined)
+    else if (this.#hints.has(folder)) this.#hints.get(folder)?.add(name)
+    else this.#hints.set(folder, new Set([name]))
+    this.#options.onHint()
+  }
+
+  #stop(folder: Folder): void {
+    const watcher = this.#watchers.get(folder)
+    if (!watcher) return
+    this.#watchers.delete(folder)
+    this.#ready(folder)
+    this.#await(watcher.close().catch((error) => this.#options.onError(error, folder.path)))
+  }
+
+  #ready(folder: Folder): void {
+    this.#onReady.get(folder)?.()
+    this.#onReady.delete(folder)
+  }
+
+  #await(promise: Promise<unknown>): void {
+    const tracked: Promise<unknown> = promise.then(() => this.#pending.delete(tracked))
+    this.#pending.add(tracked)
+  }
+}
