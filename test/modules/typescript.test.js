@@ -137,3 +137,16 @@ test('names in the exports of a file may be any string', (t) => {
   const { A } = loader.asModule('a.ts').setup()
   assert.deepEqual([A['a "b"\n'], A.default, A.all.B], [1, 1, 3])
 })
+
+test('passing on a name that is not exported gives no export, and in JavaScript an error', (t) => {
+  const files = {
+    'app/one.ts': 'export { Shape as One } from "./types.js"',
+    'app/many.ts': 'export { Shape as Many, Types } from "./types.js"',
+    'app/plain.js': 'export { Shape as Plain } from "./types.js"',
+    'app/types.ts': 'export interface Shape {}; export const Types = 1',
+  }
+  const App = appWith(t, files, { reloading: true }).loader.setup()
+  assert.throws(() => App.One, { name: 'NameError', message: /It exports nothing/ })
+  assert.throws(() => App.Many, { name: 'NameError', message: /It exports: Types/ })
+  assert.throws(() => App.Plain, { name: 'SyntaxError', message: /an export named 'Shape'/ })
+})

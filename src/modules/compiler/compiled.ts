@@ -9,6 +9,8 @@ export interface StaticImport {
   readonly specifier: string
   /** The exports that the file uses by name. It is an error if one is missing. */
   readonly names: readonly string[]
+  /** What `export { imported as exported } from` passes on. In TypeScript that may be a type, which is no export. */
+  readonly passedOn: ReadonlyArray<readonly [imported: string, exported: string]>
   /** Whether the file has `export * from` it. */
   readonly star: boolean
 }

@@ -9,6 +9,8 @@ const LAST_REQUIRE = 'require("typewerk:linked");'
 export const END_OF_LINK_STEP = `${CONTEXT}.linked;`
 
 const REQUIRE_LINE = /^(?:const (\S+) = )?(_export_star\d*\()?require\((".*"|'.*')\)(?:, exports\))?;$/gm
+const GETTER =
+  /(?:get ([\w$]+) \(\)|"([\w$]+)", \{\s+enumerable: true,\s+get: function\(\)) \{\s+return ([\w$]+)\.([\w$]+);/g
 const IMPORT_STATEMENT = /\bimport\s*([\w$]+)?\s*,?\s*(?:\{([^}]*)\})?\s*from\s*['"]([^'"]+)['"]/g
 
 export interface Linkable {
@@ -26,14 +28,19 @@ export function splitLinkStep(code: string, source: string): Linkable {
   const end = code.indexOf(LAST_REQUIRE)
   const body = code.slice(end + LAST_REQUIRE.length)
   const named = namedImports(source)
+  const getters = [...code.slice(0, end).matchAll(GETTER)]
   const imports: StaticImport[] = []
   const header = code
     .slice(0, end)
     .replace(/^(Object\.defineProperty|_export\d*)\(exports,/m, `$1(${CONTEXT}.exports,`)
+    .replace('enumerable: true,', 'configurable: true, $&')
     .replace(REQUIRE_LINE, (_line, local: string | undefined, star: string | undefined, literal: string) => {
       const specifier = parseLiteral(literal)
       const names = [...(named.get(specifier) ?? [])].filter((name) => usesExport(body, `${local}.${name}`))
-      const index = imports.push({ specifier, names, star: star !== undefined }) - 1
+      const passedOn = getters
+        .filter((getter) => getter[3] === local)
+        .map(([, listed, single, , imported]) => [imported as string, (listed ?? single) as string] as const)
+      const index = imports.push({ specifier, names, passedOn, star: star !== undefined }) - 1
       return local ? `let ${local}; ${CONTEXT}.bind(${index}, ${CONTEXT}Value => { ${local} = ${CONTEXT}Value });` : ''
     })
   const exportedLocals = new Set([...header.matchAll(/^ +return ([^\s.[]+);$/gm)].map(([, local]) => local as string))
@@ -43,7 +50,12 @@ export function splitLinkStep(code: string, source: string): Linkable {
 /** The imports of a file that was compiled to CommonJS for good. */
 export function hoistedRequires(code: string): StaticImport[] {
   const lines = code.matchAll(/^(?:const \S+ = )?(?:_\w+\()*require\((".*?"|'.*?')\)/gm)
-  return [...lines].map(([, literal]) => ({ specifier: parseLiteral(literal as string), names: [], star: false }))
+  return [...lines].map(([, literal]) => ({
+    specifier: parseLiteral(literal as string),
+    names: [],
+    passedOn: [],
+    star: false,
+  }))
 }
 
 function parseLiteral(literal: string): string {

@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path'
 import { AsyncModuleError } from '../../errors.js'
+import { isTypeScript } from '../../naming/extensions.js'
 import type { StaticImport } from '../compiler/compiled.js'
 import { asReader, asSuspendedReader, whileLoading } from '../evaluation.js'
 import { type Format, forwardExports, type LoadedModule, namespaceOf } from '../loaded-module.js'
@@ -156,13 +157,15 @@ function* waitForOtherRun(module: RunnerModule, run: Run): Steps<void> {
 }
 
 function bindImport(module: RunnerModule, index: number, loaded: LoadedModule): void {
-  const { specifier, names, star } = module.script.imports[index] as StaticImport
+  const { specifier, names, passedOn, star } = module.script.imports[index] as StaticImport
   const namespace = namespaceOf(loaded)
   module.binders[index]?.(namespace)
   if (star) forwardExports(module.namespace, namespace)
   // In a cycle, names that come by `export *` from a package may still be on their way.
   if ((loaded as Partial<RunnerModule>).status === 'evaluating') return
-  const missing = names.find((name) => !(name in namespace))
+  const absent = passedOn.filter(([imported]) => !(imported in namespace))
+  for (const [, exported] of absent) Reflect.deleteProperty(module.namespace, exported)
+  const missing = names.find((name) => !(name in namespace)) ?? (isTypeScript(module.file) ? undefined : absent[0]?.[0])
   if (missing === undefined) return
   throw new SyntaxError(
     `The requested module '${specifier}' does not provide an export named '${missing}' (imported by ${module.file})`,

@@ -51,7 +51,11 @@ function install(): void {
 
 function mapSite(site: NodeJS.CallSite, hideFile: boolean): NodeJS.CallSite {
   const file = site.getFileName() ?? ''
-  const version = versions.get(file)?.find((candidate) => candidate.compact().hash === site.getScriptHash())
+  const known = versions.get(file)
+  if (!known) return site
+  // Bun and Deno give no hash, which leaves the newest version as the best guess.
+  const hash: string | undefined = site.getScriptHash?.()
+  const version = hash ? known.find((candidate) => candidate.compact().hash === hash) : known[0]
   const line = site.getLineNumber() ?? 0
   const column = site.getColumnNumber() ?? 0
   const original = line > 0 && column > 0 ? version?.locate({ line, column }) : undefined
