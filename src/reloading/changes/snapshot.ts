@@ -11,7 +11,7 @@ export class Snapshot implements FolderObserver {
   /** The folders that hold links to files. */
   readonly linking = new Set<Folder>()
   readonly report: Report
-  observer: Pick<FolderObserver, 'added' | 'removed'> | undefined
+  observer: (Pick<FolderObserver, 'added' | 'removed'> & { gainedName(folder: Folder): void }) | undefined
   /** A path is tracked as a name in its parent, which also sees it come, go and be replaced. */
   readonly #parents = new Map<string, { folder: Folder; names: Map<string, Filter> }>()
   readonly #byPath = new Map<string, Folder>()
@@ -33,6 +33,7 @@ export class Snapshot implements FolderObserver {
     if (parent.names.has(name)) return
     parent.names.set(name, filter)
     parent.folder.checkName(name, () => {})
+    this.observer?.gainedName(parent.folder)
   }
 
   /** Whether the file is followed, or would be if it were there. */

@@ -82,6 +82,13 @@ export class Watcher {
     this.#unwatched.delete(folder)
   }
 
+  /** Polling takes its list of files when it starts. */
+  gainedName(folder: Folder): void {
+    if (!this.#watchers.get(folder)?.options.usePolling) return
+    this.#distrust(folder)
+    this.#start(folder)
+  }
+
   #start(folder: Folder): void {
     if (this.#watchers.has(folder) || this.#failed.has(folder) || disk.kindOf(folder.path) !== 'directory') return
     const { polling } = this.#options
