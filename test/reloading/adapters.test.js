@@ -1,0 +1,169 @@
+import assert from 'node:assert/strict'
+import { createServer } from 'node:http'
+import { describe, test } from 'node:test'
+import { createAdaptorServer } from '@hono/node-server'
+import express from 'express'
+import fastify from 'fastify'
+import { Hono } from 'hono'
+import Koa from 'koa'
+import { BROKEN, exporting, get, latch, listen, reloaderWith, turns } from './support.js'
+
+/** Each serves every path with what `answer` gives for it, the request's body and `notFound`. */
+const FRAMEWORKS = {
+  'node:http': (reloader, answer) =>
+    createServer(
+      reloader.handler(async (req, res) => {
+        const body = answer(req.url, String(await req.toArray()))
+        // With reloading off nothing catches it, as with any listener.
+        res.end(await body.catch((error) => (reloader.off ? void res.writeHead(500) : Promise.reject(error))))
+      }),
+    ),
+  Express: (reloader, answer) =>
+    createServer(
+      express()
+        .set('env', reloader.off ? 'production' : 'test')
+        .use(reloader.middleware(), express.text(), async (req, res) => res.send(await answer(req.url, req.body))),
+    ),
+  async Fastify(reloader, answer) {
+    const app = fastify()
+    await app.register(reloader.fastify())
+    await app.register(async (scoped) => scoped.all('/*', (request) => answer(request.url, request.body))).ready()
+    return app.server
+  },
+  Koa(reloader, answer) {
+    const app = new Koa().use(reloader.koa()).use(async (context) => {
+      context.body = await answer(context.url, String(await context.req.toArray()))
+    })
+    return createServer(app.on('error', () => {}).callback())
+  },
+  Hono(reloader, answer) {
+    const app = new Hono().all('*', async (c) => c.text(await answer(c.req.path, await c.req.text())))
+    app.onError((_error, c) => c.text('Internal Server Error', 500))
+    return createAdaptorServer({ fetch: reloader.fetch(app.fetch), overrideGlobalObjects: false })
+  },
+}
+
+for (const [name, build] of Object.entries(FRAMEWORKS)) {
+  describe(name, () => {
+    async function start(t, { files = { 'app/a.ts': exporting(1) }, answer, ...options } = {}) {
+      const app = await reloaderWith(t, files, { drainTimeout: Infinity, watch: true, ...options })
+      const reloader = Object.assign(app.reloader, { off: options.reloading === false })
+      const server = await build(reloader, async (...args) => String(await (answer ? answer(...args) : app.App.A)))
+      return { ...app, url: await listen(t, server) }
+    }
+
+    test('the next request runs the saved code, and each is one unit', async (t) => {
+      const { url, write, reloader } = await start(t, { answer: (_path, body) => reloader.wrap(() => body + App.A) })
+      const trace = []
+      reloader.toRun(() => trace.push('run')).toComplete(() => trace.push('complete'))
+      for (const version of [1, 2, 3]) {
+        write({ 'app/a.ts': exporting(version) })
+        assert.equal((await get(url, { method: 'POST', body: 'v' })).body, `v${version}`)
+      }
+      assert.deepEqual(trace.slice(0, 5), ['run', 'complete', 'run', 'complete', 'run'])
+    })
+
+    test('a running request holds up the reload, until it is answered or its client leaves', async (t) => {
+      let started
+      let finish
+      const answer = async () => {
+        started.open(App.A)
+        await finish
+        return reloader.wrap(() => App.A)
+      }
+      const { url, write, reloader } = await start(t, { answer })
+      for (const version of [2, 3]) {
+        ;[started, finish] = [latch(), latch()]
+        const client = new AbortController()
+        const slow = get(url, { method: 'POST', body: 'x', signal: client.signal }).catch(() => 'left')
+        await started
+        write({ 'app/a.ts': exporting(version) })
+        const queued = reloader.wrap(() => App.A)
+        await turns()
+        if (version === 2) finish.open()
+        else client.abort()
+        assert.deepEqual([(await slow).body, await queued], [version === 2 ? '1' : undefined, version])
+      }
+    })
+
+    test('broken code and a failed reload get the error page, until the next save', async (t) => {
+      const { url, write } = await start(t)
+      write({ 'app/a.ts': BROKEN })
+      const { status, headers, body } = await get(url, { headers: { accept: 'text/html' } })
+      assert.deepEqual([status, headers.get('content-type')], [500, 'text/html; charset=utf-8'])
+      assert.match(body, /a\.ts:2:16<\/p>\n<pre>.*&#60;b&#62;oops/s)
+      write({ 'app/a.ts': 'export const other = 1' })
+      assert.match((await get(url)).body, /^NameError: expected file/)
+      write({ 'app/404.ts': '' })
+      assert.match((await get(url)).body, /^NameError: .*404\.ts/)
+      write({ 'app/404.ts': null, 'app/a.ts': exporting(2) })
+      assert.equal((await get(url)).body, '2')
+    })
+
+    test('with reloading off it prepares, reloads nothing and shows no page, whatever a request says', async (t) => {
+      t.mock.method(console, 'error', () => {})
+      const files = { 'app/a.js': exporting(1), 'app/b.js': 'throw new Error("x") // secret' }
+      const answer = (path) => (path.startsWith('/b') ? App.B : App.A)
+      const { url, write, reloader, lines } = await start(t, { reloading: false, files, answer })
+      let prepared = 0
+      reloader.toPrepare(() => prepared++)
+      const forced = { headers: { 'force-autoload': '1', accept: 'text/html' } }
+      for (const _ of ['preparing', 'passing through']) {
+        const { status, body } = await get(`${url}/b?force_autoload`, forced)
+        assert.equal(status, 500)
+        assert.doesNotMatch(body, /secret|b\.js/)
+      }
+      assert.equal((await get(`${url}/favicon.ico`)).body, '1')
+      write({ 'app/a.js': exporting(2) })
+      assert.deepEqual([(await get(url, forced)).body, prepared, lines], ['1', 1, []])
+    })
+  })
+}
+
+test("an application's own error handlers and its 4xx errors are left alone", async (t) => {
+  const { reloader } = await reloaderWith(t, {})
+  const teapot = () => Promise.reject(Object.assign(new Error('tea'), { status: 418, expose: true }))
+  const inner = express().use(reloader.middleware(), (req) => (req.url === '/tea' ? teapot() : assert.fail()))
+  const outer = express().set('env', 'test').use(inner)
+  outer.use((error, _req, res, next) => (error.status ? next(error) : res.status(503).end()))
+  const url = await listen(t, createServer(outer))
+  const koa = await listen(t, new Koa().use(reloader.koa()).use(teapot).callback())
+  const answers = [await get(url), await get(`${url}/tea`), await get(koa)]
+  assert.deepEqual(
+    answers.map(({ status }) => status),
+    [503, 418, 418],
+  )
+})
+
+test('a request that is injected inside a unit is part of it', async (t) => {
+  const { App, reloader, write } = await reloaderWith(t, { 'app/a.ts': exporting(1) }, { drainTimeout: Infinity })
+  const app = fastify()
+    .register(reloader.fastify())
+    .get('/', () => String(App.A))
+  const direct = reloader.fetch(() => new Response(String(App.A)))
+  const both = async () => [(await app.inject('/')).body, await (await direct(new Request('http://app.test'))).text()]
+  await reloader.wrap(async () => {
+    await both()
+    write({ 'app/a.ts': exporting(2) })
+    assert.deepEqual(await both(), ['1', '1'])
+  })
+  assert.deepEqual(await both(), ['2', '2'])
+  await reloader.reload()
+})
+
+test('under fetch a streamed body is running until it ends or is cancelled, and an unread one is not', async (t) => {
+  const { reloader, counts } = await reloaderWith(t, {}, { drainTimeout: Infinity })
+  const respond = reloader.fetch((_request, body) => new Response(body, { status: 201, headers: { 'x-a': 'b' } }))
+  const request = new Request('http://app.test')
+  const { status, headers } = await respond(request, 'never read')
+  assert.deepEqual([status, headers.get('x-a')], [201, 'b'])
+  for (const [index, ending] of ['close', 'error', 'cancel'].entries()) {
+    let source
+    const response = await respond(request, new ReadableStream({ start: (controller) => (source = controller) }))
+    const reloaded = reloader.reload()
+    await turns()
+    assert.equal(counts.reloads, index)
+    await (ending === 'cancel' ? response.body.cancel() : source[ending]())
+    await reloaded
+  }
+})
