@@ -1,3 +1,4 @@
+import { dirname } from 'node:path'
 import { dependentsOf, graphNodes } from '../modules/dependency-graph.js'
 import { assign, put } from '../modules/journal.js'
 import { forgetDisk } from '../modules/project/until-reload.js'
@@ -73,13 +74,13 @@ export class PartialReload implements Changes {
   }
 
   #reshape(paths: readonly string[]): void {
-    const directories = paths.filter((path) => disk.kindOf(path) !== 'file')
-    if (directories.length > 0) {
+    const directories = new Set(paths.filter((path) => disk.kindOf(path) !== 'file'))
+    if (directories.size > 0) {
       const nodes = [
         ...graphNodes(),
         ...this.#loaders.flatMap(({ generation }) => [...(generation?.readSlots.keys() ?? [])]),
       ]
-      for (const node of nodes) if (directories.some((directory) => isWithin(node, directory))) this.outdate(node)
+      for (const node of nodes) if (isWithinAny(node, directories)) this.outdate(node)
     }
     for (const core of this.#loaders) {
       const behindLink = paths.some((path) => core.group?.ownsByLink(path))
@@ -106,6 +107,11 @@ export class PartialReload implements Changes {
   }
 }
 
-export function overlap(a: string, b: string): boolean {
+/** A branch switch can remove thousands of files, so this must not try them one by one. */
+function isWithinAny(path: string, directories: ReadonlySet<string>): boolean {
+  return directories.has(path) || (dirname(path) !== path && isWithinAny(dirname(path), directories))
+}
+
+function overlap(a: string, b: string): boolean {
   return isWithin(a, b) || isWithin(b, a)
 }

@@ -10,6 +10,8 @@ interface Table<K, V> {
 }
 
 let recording: Swap[] | undefined
+/** For each object that has lost a property in the open transaction, the order that its keys had. */
+let keyOrders: Map<object, string[]> | undefined
 
 /**
  * Everything that a reload changes goes through `assign`, `put` and `define`. While a transaction is open they are
@@ -17,22 +19,41 @@ let recording: Swap[] | undefined
  */
 export class Transaction {
   readonly #swaps: Swap[] = []
+  readonly #keyOrders = new Map<object, string[]>()
 
   constructor() {
     assertNoTransaction()
     recording = this.#swaps
+    keyOrders = this.#keyOrders
   }
 
   end(): void {
     recording = undefined
+    keyOrders = undefined
   }
 
   undo(): void {
-    for (const swap of this.#swaps.toReversed()) swap()
+    this.#replay(this.#swaps.toReversed())
   }
 
   redo(): void {
-    for (const swap of this.#swaps) swap()
+    this.#replay(this.#swaps)
+  }
+
+  #replay(swaps: readonly Swap[]): void {
+    const wanted = [...this.#keyOrders]
+    for (const [object] of wanted) this.#keyOrders.set(object, Object.keys(object))
+    for (const swap of swaps) swap()
+    for (const [object, keys] of wanted) reorder(object, keys)
+  }
+}
+
+/** A property that is put back comes last, but code that lists a namespace relies on its order. */
+function reorder(object: object, keys: readonly string[]): void {
+  if (!Object.isExtensible(object)) return
+  for (const key of keys) {
+    const descriptor = Reflect.getOwnPropertyDescriptor(object, key)
+    if (descriptor && Reflect.deleteProperty(object, key)) Reflect.defineProperty(object, key, descriptor)
   }
 }
 
@@ -63,6 +84,7 @@ export function put<K, V>(table: Table<K, V>, key: K, value: V | undefined): voi
 
 /** `undefined` deletes. An object that has been frozen meanwhile is left as it is. */
 export function define(object: object, key: string, descriptor: PropertyDescriptor | undefined): void {
+  if (!descriptor && keyOrders && !keyOrders.has(object)) keyOrders.set(object, Object.keys(object))
   let other = descriptor
   apply(() => {
     const present = Reflect.getOwnPropertyDescriptor(object, key)
