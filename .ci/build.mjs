@@ -1,7 +1,8 @@
 // Writes dist/. The source is bundled because Node spends longer on sixty small modules than on the loader's work.
 import { execFileSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { posix } from 'node:path'
 import { build } from 'esbuild'
 
 // Part of every key in the compile cache, so that no release ever reads what another one compiled.
@@ -21,21 +22,38 @@ const shared = {
 
 rmSync('dist', { recursive: true, force: true })
 const emitDeclarations = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly']
-for (const outDir of ['dist', 'dist/cjs']) {
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...emitDeclarations, '--outDir', outDir], {
-    stdio: 'inherit',
-  })
-}
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...emitDeclarations, '--outDir', 'dist/all'], {
+  stdio: 'inherit',
+})
 
-const cli = existsSync('src/cli/main.ts') ? { cli: 'src/cli/main.ts' } : {}
+// Only the declarations that an export leads to are published, once for each module format.
+const plugins = ['esbuild', 'vite']
+const declarations = new Set(['index.d.ts', ...plugins.map((name) => `adapters/bundlers/${name}.d.ts`)])
+for (const name of declarations) {
+  for (const [, path] of readFileSync(`dist/all/${name}`, 'utf8').matchAll(
+    /(?:from |import\(?) ?['"](\.[^'"]+)\.js['"]/g,
+  ))
+    declarations.add(posix.join(name, '..', `${path}.d.ts`))
+  for (const outDir of ['dist', 'dist/cjs']) cpSync(`dist/all/${name}`, `${outDir}/${name}`)
+}
+rmSync('dist/all', { recursive: true })
+
 await build({
   ...shared,
-  entryPoints: { ...shared.entryPoints, ...cli },
+  entryPoints: { ...shared.entryPoints, cli: 'src/cli/main.ts' },
   format: 'esm',
   splitting: true,
   packages: 'external',
   outdir: 'dist',
 })
+
+// Each adapter stands alone. Sharing code with the loader would split what `import 'typewerk'` loads into more files.
+const adapters = {
+  esbuild: 'src/adapters/bundlers/esbuild.ts',
+  vite: 'src/adapters/bundlers/vite.ts',
+  'vitest-setup': 'src/adapters/vitest/setup.ts',
+}
+await build({ ...shared, entryPoints: adapters, format: 'esm', packages: 'external', outdir: 'dist' })
 
 // Node's own `require` takes the ES build. This one is for module systems that cannot, such as Jest's, so it
 // carries change-case, which is published as an ES module only.
@@ -43,7 +61,17 @@ await build({
   ...shared,
   format: 'cjs',
   outdir: 'dist/cjs',
-  define: { ...shared.define, 'import.meta.url': '__filename' },
+  define: { ...shared.define, 'import.meta.url': '__filename', 'import.meta.resolve': 'require.resolve' },
   footer: { js: '/*! Includes change-case, copyright Blake Embrey, under the same MIT terms as this package. */' },
 })
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n')
+for (const name of plugins) {
+  const marker = "Object.defineProperty(exports, '__esModule', { value: true })"
+  writeFileSync(`dist/cjs/${name}.js`, `${marker}\nexports.default = require('../${name}.js').default\n`)
+}
+
+// Done last, because esbuild would turn a `require` into a call that no other bundler recognizes.
+for (const name of readdirSync('dist', { recursive: true }).filter((name) => name.endsWith('.js'))) {
+  const code = readFileSync(`dist/${name}`, 'utf8')
+  writeFileSync(`dist/${name}`, code.replaceAll('requireIfBundled(', 'require('))
+}

@@ -1,7 +1,15 @@
 // An `import` of a built-in module reads every lazy getter on it. For `node:fs` that loads streams and promises,
 // which costs more than a small application's whole setup.
-if (!process.getBuiltinModule || process.features.require_module === false) {
-  throw new Error(`Typewerk needs Node 20.19+ or 22.12+ with require(esm) enabled, but this is ${process.version}`)
+if (!process.getBuiltinModule || !(process.features.require_module || isInJest())) {
+  throw new Error(
+    `Typewerk needs Node 20.19+ or 22.12+ with require(esm) enabled, but this is ${process.version}\n` +
+      '  Upgrade Node, and start it without --no-experimental-require-module',
+  )
+}
+
+/** Jest marks its sandbox, which has a module system of its own. */
+export function isInJest(): boolean {
+  return Symbol.for('jest-native-promise') in globalThis
 }
 
 export const fs = process.getBuiltinModule('node:fs')

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module'
+import { codeOf, TypewerkError } from './errors.js'
 
 interface Packages {
   '@jridgewell/trace-mapping': typeof import('@jridgewell/trace-mapping')
@@ -9,10 +10,38 @@ interface Packages {
   picomatch: typeof import('picomatch')
 }
 
+/** The build turns this into a plain `require`, which an ES module lacks at run time but a bundler follows. */
+declare const requireIfBundled: (name: string) => unknown
+
 const loaded: Partial<Packages> = {}
 
 /** Loads a dependency at its first use. A bundler can't see through this call, which keeps them out of bundles. */
 export function onDemand<Name extends keyof Packages>(name: Name): Packages[Name] {
-  loaded[name] ??= createRequire(import.meta.url)(name)
+  loaded[name] ??= (name === 'picomatch' && bundledPicomatch()) || installed(name)
   return loaded[name] as Packages[Name]
+}
+
+/** Globs are matched in production too, so this one package belongs in a bundle. */
+function bundledPicomatch(): unknown {
+  try {
+    return requireIfBundled('picomatch')
+  } catch {
+    return undefined
+  }
+}
+
+function installed(name: string) {
+  const require = createRequire(import.meta.url ?? process.argv[1] ?? process.execPath)
+  try {
+    require.resolve(name)
+  } catch (cause) {
+    if (codeOf(cause) !== 'MODULE_NOT_FOUND') throw cause
+    throw new TypewerkError(
+      'TYPEWERK_MISSING_DEPENDENCY',
+      `Typewerk needs ${name} here, but can't find it\n` +
+        '  Install Typewerk again. A bundle leaves the package out: there, use a manifest or keep typewerk external',
+      { cause },
+    )
+  }
+  return require(name)
 }

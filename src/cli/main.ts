@@ -5,11 +5,12 @@ import { codeOf, TypewerkError } from '../errors.js'
 import { nearNames } from '../naming/near-names.js'
 import { type Command, FINDINGS, FINE, MISUSE, UsageError } from './command.js'
 import { helpFor, overview } from './help.js'
+import { manifest } from './manifest.js'
 import { exit, note, print } from './terminal.js'
 import { tree } from './tree.js'
 
 // Imported statically: each dynamic import would split the chunk that `import 'typewerk'` shares with this file.
-const COMMANDS: Readonly<Record<string, Command>> = { tree }
+const COMMANDS: Readonly<Record<string, Command>> = { tree, manifest }
 
 async function main([name, ...args]: string[]): Promise<number> {
   if (name === undefined) throw new UsageError(`a command is needed\n\n${overview(COMMANDS)}`)

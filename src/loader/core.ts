@@ -1,10 +1,13 @@
 import { SetupRequiredError } from '../errors.js'
+import { denoSource } from '../modules/deno-source.js'
 import { diskSource } from '../modules/disk-source.js'
 import { asReader } from '../modules/evaluation.js'
 import { assign, put } from '../modules/journal.js'
-import { importerSource, type ModuleSource } from '../modules/module-source.js'
+import { type Importer, importerSource, type ModuleSource } from '../modules/module-source.js'
+import { runtime } from '../modules/node/other-runtimes.js'
 import { forgetDisk } from '../modules/project/until-reload.js'
 import { ReloadGroup } from '../modules/reload-group.js'
+import { testRunnerSource } from '../modules/test-runner.js'
 import type { Owner } from '../namespace/owner.js'
 import { createNamespace } from '../namespace/proxy.js'
 import { Scope } from '../namespace/scope.js'
@@ -17,9 +20,13 @@ import { Tree } from '../tree/tree.js'
 import { NameCallbacks, type NameEvent } from './callbacks.js'
 import { Globals } from './globals.js'
 import { type Logger, writeLog } from './logger.js'
+import type { ManifestBinding } from './manifest/binding.js'
+import { openManifest } from './manifest/format.js'
+import { bindInBundle } from './manifest/in-bundle.js'
+import { bindOnDisk } from './manifest/on-disk.js'
 import type { LoaderOptions } from './options.js'
 import { registry } from './registry.js'
-import { anchorCpath } from './roots.js'
+import { anchorCpath, pushListedRoots } from './roots.js'
 
 /** All that lasts from one setup to the next unload. */
 export interface Generation {
@@ -58,8 +65,13 @@ export class LoaderCore implements Owner {
   readonly recordedDependencyListeners = new Set<(path: string) => void>()
   /** What has been given to `preload`; `'all'` stands for a call with no argument. */
   readonly preloaded = new Set<string>()
+  readonly binding: ManifestBinding | undefined
+  /** Whether it was told to read the disk even in a bundle. */
+  readonly insistsOnDisk: boolean
+  /** The entry that `forPackage` made it for. */
+  packageEntry: string | undefined
   readonly #globals: Globals | undefined
-  readonly #usesDisk: boolean
+  readonly #importer: Importer | undefined
 
   constructor(options: LoaderOptions) {
     const { name = 'App', tag = name, inflector = new Inflector(), nsfile, importer } = options
@@ -69,9 +81,14 @@ export class LoaderCore implements Owner {
     this.tag = tag
     this.logger = options.logger
     this.root = createNamespace(name)
-    this.tree = new Tree({ fileSystem: disk, inflector, nsfile, log: this.log })
-    this.modules = importer ? importerSource(importer) : diskSource(undefined)
-    this.#usesDisk = !importer
+    const manifest = openManifest(options.manifest)
+    this.binding = manifest?.bundled
+      ? bindInBundle(manifest, name)
+      : manifest && bindOnDisk(manifest, () => this.group !== undefined)
+    this.insistsOnDisk = options.manifest === false || importer !== undefined
+    this.tree = new Tree({ fileSystem: this.binding?.fileSystem ?? disk, inflector, nsfile, log: this.log })
+    this.#importer = importer
+    this.modules = this.binding?.modules(this.#usualModules()) ?? this.#usualModules()
     this.#globals = options.global ? new Globals(this.root) : undefined
     registry.add(this)
   }
@@ -81,8 +98,18 @@ export class LoaderCore implements Owner {
   }
 
   enableReloading(): void {
+    if (this.binding?.manifest.bundled) {
+      this.log(() => 'reloading stays off, because this is a bundle')
+      return
+    }
     this.group = new ReloadGroup((path) => covers(this.tree, path))
-    if (this.#usesDisk) this.modules = diskSource(this.group)
+    this.modules = this.#usualModules()
+  }
+
+  #usualModules(): ModuleSource {
+    if (this.#importer) return importerSource(this.#importer)
+    const fromDisk = runtime === 'deno' ? denoSource(diskSource(this.group)) : diskSource(this.group)
+    return testRunnerSource(fromDisk) ?? fromDisk
   }
 
   requireSetup(method: string): Generation {
@@ -93,6 +120,8 @@ export class LoaderCore implements Owner {
   /** Defines the top-level names of every root: all of them, or none. */
   open(): void {
     forgetDisk()
+    if (this.tree.roots.size === 0) pushListedRoots(this)
+    this.binding?.prepare(this)
     const scopes: Scope[] = []
     try {
       for (const anchor of new Set([undefined, ...this.tree.rootEntries().map(({ root }) => root.anchor)])) {

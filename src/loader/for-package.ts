@@ -5,16 +5,19 @@ import { isIdentifier } from '../naming/cpath.js'
 import { Inflector } from '../naming/inflector.js'
 import { disk } from '../tree/file-system.js'
 import type { Loader } from './loader.js'
+import { missingRoot } from './manifest/binding.js'
+import { type ManifestRoot, type OpenManifest, openManifest } from './manifest/format.js'
 import type { LoaderOptions } from './options.js'
 import { coreOf, registry } from './registry.js'
 
-const loadersByEntry = new Map<string, Loader<unknown>>()
+type Create = (options: LoaderOptions) => Loader<unknown>
 
-export function loaderForPackage(
-  entry: string | undefined,
-  options: LoaderOptions,
-  create: (options: LoaderOptions) => Loader<unknown>,
-): Loader<unknown> {
+/** In a bundle all entries are one file, and the manifest's root tells them apart. */
+const loadersByEntry = new Map<string | ManifestRoot, Loader<unknown>>()
+
+export function loaderForPackage(entry: string | undefined, options: LoaderOptions, create: Create): Loader<unknown> {
+  const manifest = openManifest(options.manifest)
+  if (manifest?.bundled) return loaderInBundle(manifest, entry, options, create)
   if (entry === undefined) {
     throw new TypewerkError(
       'TYPEWERK_INVALID_PATH',
@@ -22,13 +25,33 @@ export function loaderForPackage(
     )
   }
   const file = disk.realPath(entry)
-  const known = loadersByEntry.get(file)
-  if (known && registry.has(coreOf(known))) return known
+  const known = loaderOf(file)
+  if (known) return known
   const loader = create({ ...namesForPackage(file), ...options })
     .ignore(file)
     .pushDir(dirname(file))
+  coreOf(loader).packageEntry = file
   loadersByEntry.set(file, loader)
   return loader
+}
+
+function loaderInBundle(manifest: OpenManifest, entry: string | undefined, options: LoaderOptions, create: Create) {
+  const roots = manifest.roots.filter((root) => root.package !== undefined)
+  const named = roots.filter(({ loader }) => loader === options.name)
+  const candidates = named.length > 0 ? named : roots
+  const root = candidates.find((candidate) => !loaderOf(candidate)) ?? candidates[0]
+  if (!root) throw missingRoot('of the package', manifest)
+  const known = loaderOf(root)
+  if (known) return known
+  const loader = create({ name: root.loader, tag: root.package, ...options })
+  coreOf(loader).binding?.mount?.(root, dirname(entry ?? manifest.file))
+  loadersByEntry.set(root, loader.pushDir(manifest.pathOf(root.path)))
+  return loader
+}
+
+function loaderOf(entry: string | ManifestRoot): Loader<unknown> | undefined {
+  const known = loadersByEntry.get(entry)
+  return known && registry.has(coreOf(known)) ? known : undefined
 }
 
 /** The root's name and the tag for a package's entry: `@acme/shop-kit` gives `ShopKit`. */

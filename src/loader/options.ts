@@ -2,6 +2,9 @@ import type { Importer } from '../modules/module-source.js'
 import type { InflectorLike } from '../naming/inflector.js'
 import type { PathLike } from '../tree/paths.js'
 import type { Logger } from './logger.js'
+import type { Manifest } from './manifest/format.js'
+
+export type { Manifest }
 
 /** A namespace without generated types: any name may be read. */
 // biome-ignore lint/suspicious/noExplicitAny: untyped names must be usable in `extends`, `new` and calls
@@ -22,6 +25,8 @@ export interface LoaderOptions {
   global?: boolean
   /** Evaluates files in place of Node, for a test runner with a module system of its own. */
   importer?: Importer
+  /** What `typewerk manifest` wrote, in place of the disk. `false` lets a bundle load files from disk. */
+  manifest?: Manifest | false
 }
 
 export interface PushDirOptions {

@@ -4,16 +4,20 @@ import { originOf } from '../namespace/origin.js'
 import { parseCpath } from '../naming/cpath.js'
 import type { Root } from '../tree/entry.js'
 import type { LoaderCore } from './core.js'
+import { BUNDLE_REMEDY, checkNotInlined } from './manifest/inlined.js'
 import type { PushDirOptions } from './options.js'
 import { checkNoOverlap } from './registry.js'
 
-export function pushRoot(core: LoaderCore, path: string, { namespace, inflector }: PushDirOptions): Root {
-  const { tree } = core
+export function pushRoot(core: LoaderCore, pushed: string, { namespace, inflector }: PushDirOptions): Root {
+  const { tree, binding } = core
+  if (!binding && !core.insistsOnDisk) checkNotInlined(pushed)
+  const path = binding?.rootFor(pushed) ?? pushed
   if (tree.fileSystem.kindOf(path) !== 'directory') {
     throw new TypewerkError(
       'TYPEWERK_INVALID_PATH',
       `the root ${path} does not exist, or is not a directory\n` +
-        "  A relative path starts at the working directory; new URL('./app', import.meta.url) starts at the file",
+        "  A relative path starts at the working directory; new URL('./app', import.meta.url) starts at the file\n" +
+        `  If this is a bundle, ${BUNDLE_REMEDY}`,
     )
   }
   const realPath = tree.fileSystem.realPath(path)
@@ -25,6 +29,8 @@ export function pushRoot(core: LoaderCore, path: string, { namespace, inflector 
     ...positionOf(core, namespace),
   }
   tree.setRoot(root.path, root)
+  // The manifests in one bundle share its path. Their loaders were checked when they were written.
+  if (binding?.manifest.bundled) return root
   try {
     checkNoOverlap(core, root)
   } catch (error) {
@@ -32,6 +38,14 @@ export function pushRoot(core: LoaderCore, path: string, { namespace, inflector 
     throw error
   }
   return root
+}
+
+/** A loader that is given a manifest and no root takes the roots that the manifest has for its name, or else all. */
+export function pushListedRoots(core: LoaderCore): void {
+  if (!core.binding) return
+  const { roots, pathOf } = core.binding.manifest
+  const named = roots.filter(({ loader }) => loader === core.name)
+  for (const { path, namespace } of named.length > 0 ? named : roots) pushRoot(core, pathOf(path), { namespace })
 }
 
 /** A loaded value is replaced by its loader's reload, so a root that is given one remembers where it stands. */

@@ -13,6 +13,11 @@ export interface ModuleSource {
 /** Gives a file's exports, synchronously, from a module system other than Node's. */
 export type Importer = (abspath: string) => unknown
 
+export function asLoadedModule(exports: unknown): LoadedModule {
+  const isModule = isObject(exports) && Reflect.get(exports, Symbol.toStringTag) === 'Module'
+  return { format: isModule ? 'module' : 'commonjs', exports }
+}
+
 export function importerSource(importer: Importer): ModuleSource {
   return {
     load(file) {
@@ -20,8 +25,7 @@ export function importerSource(importer: Importer): ModuleSource {
       if (util.types.isPromise(exports)) {
         throw new TypeError(`the importer must give the exports of ${file} synchronously, but gave a promise`)
       }
-      const isModule = isObject(exports) && Reflect.get(exports, Symbol.toStringTag) === 'Module'
-      return { format: isModule ? 'module' : 'commonjs', exports }
+      return asLoadedModule(exports)
     },
     async preload() {},
   }

@@ -3,6 +3,7 @@ import Module from 'node:module'
 import { dirname, join } from 'node:path'
 import { codeOf } from '../../errors.js'
 import type { Exports } from '../loaded-module.js'
+import { otherRuntime } from './other-runtimes.js'
 
 /** Node's handle on a V8 module. */
 interface ModuleWrap {
@@ -41,11 +42,13 @@ function reexport(url: string): string {
 
 /** What `import(url)` would give, now. Unlike `require`, it passes by hooks that would compile a second copy. */
 export function importNow(url: string): Exports {
+  if (otherRuntime) return otherRuntime.importNow(url)
   return evaluate(reexport(url)).namespace as Exports
 }
 
 /** Whether `import` has an instance of the file, in whatever state. */
 export function hasInstance(file: string): boolean {
+  if (otherRuntime) return otherRuntime.hasInstance(file)
   try {
     // This source can't compile, so nothing is filed when there is no instance.
     evaluate('export { typewerkProbe }', newModule(file))
@@ -57,6 +60,7 @@ export function hasInstance(file: string): boolean {
 
 /** Makes `source` the module that `import` gives for `file` from now on. */
 export function fileInstance(file: string, source: string): void {
+  if (otherRuntime) return
   try {
     evaluate(source, newModule(file))
   } catch (error) {
@@ -67,6 +71,8 @@ export function fileInstance(file: string, source: string): void {
 
 /** Whether anything in the module's graph has top-level await. It links the graph, but evaluates none of it. */
 export function isAsyncGraph(url: string): boolean {
+  // There is no asking the others. A yes only makes the caller look at the files.
+  if (otherRuntime) return true
   try {
     evaluate(`import 'data:text/javascript,throw new Error("linked")'; import ${JSON.stringify(url)}`)
     return false
@@ -79,7 +85,8 @@ export function isAsyncGraph(url: string): boolean {
  * Node refuses a graph with top-level await even when all the waiting is over, though V8 runs the rest of such a
  * graph synchronously. This starts the evaluation directly. It gives `undefined` if Node no longer shows its handle.
  */
-export function startAsyncGraph(url: string): { finished: Promise<unknown>; namespace(): Exports } | undefined {
+export function startAsyncGraph(url: string): { finished?: Promise<unknown>; namespace(): Exports } | undefined {
+  if (otherRuntime) return otherRuntime.startAsyncGraph(url)
   const module = newModule()
   try {
     const namespace = evaluate(reexport(url), module).namespace as Exports
@@ -108,6 +115,7 @@ const resolvers = new Map<string, Resolver>()
 
 /** Node's own answer for an `import` in `importer`, with the process's conditions and hooks. */
 export function resolveAsImport(specifier: string, importer: string): string {
+  if (otherRuntime) return otherRuntime.resolveAsImport(specifier, importer)
   const directory = dirname(importer)
   const standIn = join(directory, `${GLUE_NAME}.mjs`)
   let resolve = resolvers.get(directory)

@@ -1,0 +1,32 @@
+import type { Plugin } from 'vite'
+import { serveModules } from '../vitest/module-server.js'
+import type { PluginOptions } from './options.js'
+import { makesLoader, standInFor } from './stand-in.js'
+
+/** A stand-in goes by a path beside its importer, so that Vite resolves its relative imports from there. */
+const SUFFIX = '.typewerk-stand-in.js'
+
+/** In a build, puts the managed files of every loader in the bundle. In Vitest, has Vitest evaluate them. */
+export default function typewerk(options: PluginOptions = {}): Plugin[] {
+  let root = process.cwd()
+  const bundling: Plugin = {
+    name: 'typewerk:bundle',
+    apply: 'build',
+    enforce: 'pre',
+    configResolved(config) {
+      root = config.root
+    },
+    async resolveId(specifier, importer) {
+      if (specifier !== 'typewerk' || importer === undefined) return undefined
+      return (await makesLoader(importer)) ? importer + SUFFIX : undefined
+    },
+    async load(id) {
+      if (!id.endsWith(SUFFIX)) return undefined
+      const { code, directories } = await standInFor(id.slice(0, -SUFFIX.length), root, options)
+      for (const directory of directories) this.addWatchFile(directory)
+      return code
+    },
+  }
+  const testing = { name: 'typewerk:vitest', configureVitest: serveModules }
+  return [bundling, testing]
+}

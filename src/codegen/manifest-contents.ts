@@ -1,0 +1,85 @@
+import { isAbsolute, relative } from 'node:path'
+import type { LoaderCore } from '../loader/core.js'
+import { type ManifestRoot, PATTERN_SETS, type PatternSet } from '../loader/manifest/format.js'
+import { EVERYTHING } from '../loader/preload.js'
+import { type Entry, hasOwnName, type Root } from '../tree/entry.js'
+import { disk } from '../tree/file-system.js'
+import { cnameOf } from '../tree/names.js'
+import { PathSet } from '../tree/path-set.js'
+import { isWithin, toPosix } from '../tree/paths.js'
+import { walk } from '../tree/walk.js'
+import { asyncFilesAmong } from './manifest-awaits.js'
+
+/** All that a manifest says. Paths are relative to its directory. */
+export interface ManifestContents {
+  readonly roots: readonly ManifestRoot[]
+  readonly files: readonly string[]
+  /** In an order in which they can run, each with the files in its graph that await. */
+  readonly asyncFiles: ReadonlyArray<{ readonly file: string; readonly awaits: readonly string[] }>
+}
+
+/** Lists what the loaders manage now. `entries` are the modules that configure them. It evaluates nothing. */
+export function manifestContents(
+  cores: readonly LoaderCore[],
+  directory: string,
+  entries: readonly string[],
+): ManifestContents {
+  const key = (path: string) => toPosix(relative(directory, path)) || '.'
+  const roots: ManifestRoot[] = []
+  const files = new Set<string>()
+  const filesByName = new Map<string, string[]>()
+  for (const core of cores) {
+    const found = [...walk(core.tree)]
+    for (const root of core.tree.roots.values()) {
+      const inRoot = found.filter((entry) => entry.root === root)
+      roots.push(describeRoot(core, root, inRoot, [directory, ...entries], key))
+    }
+    for (const entry of found) {
+      // Naming each entry also makes a bad name fail the build, and not the first read in production.
+      const named = hasOwnName(entry) ? entry : entry.kind === 'file' && hasOwnName(entry.parent) && entry.parent
+      const cname = named ? cnameOf(core.tree, named) : ''
+      if (entry.kind !== 'file') continue
+      files.add(entry.path)
+      filesByName.set(cname, [...(filesByName.get(cname) ?? []), entry.path])
+    }
+    for (const path of core.preloaded) if (path !== EVERYTHING && disk.kindOf(path) === 'file') files.add(path)
+  }
+  const asyncFiles = asyncFilesAmong([...files], filesByName)
+  return {
+    roots,
+    files: [...files].filter((file) => !asyncFiles.has(file)).map(key),
+    asyncFiles: [...asyncFiles].map(([file, awaits]) => ({ file: key(file), awaits: awaits.map(key) })),
+  }
+}
+
+function describeRoot(
+  core: LoaderCore,
+  root: Root,
+  found: readonly Entry[],
+  entries: readonly string[],
+  key: (path: string) => string,
+): ManifestRoot {
+  const { packageEntry, setupFiles } = core
+  const holds = (file: string | undefined) => file !== undefined && isWithin(file, root.realPath)
+  const setupHere = found.filter(({ realPath }) => setupFiles.has(realPath)).map(({ path }) => key(path))
+  const matches = PATTERN_SETS.map((name) => [name, absoluteMatches(core, name, found).map(key)] as const).filter(
+    ([, paths]) => paths.length > 0,
+  )
+  return {
+    path: key(root.path),
+    loader: core.name,
+    namespace: root.anchor === undefined && root.mount.length > 0 ? root.mount.join('.') : undefined,
+    package: holds(packageEntry) ? core.tag : undefined,
+    holdsSetup: [...entries, ...setupFiles].some(holds) || undefined,
+    setupFiles: setupHere.length > 0 ? setupHere : undefined,
+    matches: matches.length > 0 ? Object.fromEntries(matches) : undefined,
+  }
+}
+
+function absoluteMatches({ tree }: LoaderCore, name: PatternSet, found: readonly Entry[]): string[] {
+  // What is ignored is left out of the manifest anyway.
+  if (name === 'ignored') return []
+  const set = new PathSet(tree.roots)
+  set.add(tree[name].patterns.filter((pattern) => isAbsolute(pattern)))
+  return found.filter((entry) => set.matches(entry)).map(({ path }) => path)
+}

@@ -1,0 +1,33 @@
+import { fileList } from '../../tree/file-list.js'
+import { disk } from '../../tree/file-system.js'
+import { type ManifestBinding, missingRoot } from './binding.js'
+import type { OpenManifest } from './format.js'
+
+/** Outside a bundle the manifest stands in for directory listings only, and not even for those while reloading. */
+export function bindOnDisk(manifest: OpenManifest, isReloading: () => boolean): ManifestBinding {
+  const { pathOf } = manifest
+  const listed = fileList(
+    [...Object.keys(manifest.files), ...Object.keys(manifest.asyncFiles)].map(pathOf),
+    manifest.roots.map(({ path }) => pathOf(path)),
+  )
+  const spelling = (path: string) => (listed.kindOf(path) ? path : disk.realPath(path))
+
+  return {
+    manifest,
+    fileSystem: {
+      ...disk,
+      list: (directory) => (isReloading() ? disk.list(directory) : listed.list(spelling(directory))),
+    },
+    // The list shows no links, and a module is known by its real path.
+    modules: (usual) => ({
+      load: (file) => usual.load(disk.realPath(file)),
+      preload: (files, callers) => usual.preload(files.map(disk.realPath), callers),
+    }),
+    rootFor: (pushed) => pushed,
+    prepare({ tree }) {
+      if (isReloading()) return
+      const known = new Set(manifest.roots.map(({ path }) => disk.realPath(pathOf(path))))
+      for (const root of tree.roots.values()) if (!known.has(root.realPath)) throw missingRoot(root.path, manifest)
+    },
+  }
+}
