@@ -1,0 +1,53 @@
+const ran = (name) => `;((globalThis as any).runs ??= []).push('${name}')\n`
+
+/** One application for every runner. `here` is how its module format spells the directory of a file. */
+export const app = (here) => ({
+  'tsconfig.json': { compilerOptions: { target: 'es2022', paths: { '@/*': ['./src/*'] } } },
+  'src/setup.ts': `import { Loader } from 'typewerk'
+    export const loader = new Loader().pushDir(${here} + '/app')
+    export const App = loader.setup()`,
+  'src/clock.ts': `export const now = () => 'real'`,
+  'src/app/errors/not-found.ts': `${ran('not-found')}export class NotFound extends Error {}`,
+  'src/app/status.ts': 'export enum Status { Open, Paid }',
+  'src/app/services/base.ts': 'export class Base {}',
+  'src/app/services/mailer.ts': `${ran('mailer')}export const Mailer = { send: () => 'sent' }`,
+  'src/app/services/orders.ts': `import { NotFound } from '@/app/errors/not-found'
+import { now } from '../../clock'
+import { App } from '../../setup'
+
+export class Orders extends App.Services.Base {
+  static find(): never {
+    throw new NotFound()
+  }
+  static pay() {
+    return [App.Status.Paid, App.Services.Mailer.send(), now()]
+  }
+  static untested() {
+    return 'line 13'
+  }
+}
+`,
+})
+
+/** The same tests for every runner, after `head` has defined `test`. */
+export const checks = (head) => `${head}
+  import assert from 'node:assert'
+  import { NotFound } from '@/app/errors/not-found'
+  import { App, loader } from './setup'
+
+  test('nothing loads before it is read', () => assert.equal(String((globalThis as any).runs), 'not-found'))
+  test('an imported error class is the one thrown', () => {
+    assert.throws(() => App.Services.Orders.find(), (error) => error instanceof NotFound)
+    assert.equal(App.Errors.NotFound, NotFound)
+  })
+  test('a stub stands in, and its file never runs', () => {
+    const restore = loader.stub('Services.Mailer', { send: () => 'fake' })
+    assert.equal(String(App.Services.Orders.pay()), '1,fake,real')
+    assert.equal(String((globalThis as any).runs), 'not-found')
+    restore()
+    assert.equal(App.Services.Mailer.send(), 'sent')
+  })
+  test('an import after a read gives the same instance', async () => {
+    assert.equal((await import('./app/services/mailer')).Mailer, App.Services.Mailer)
+    assert.equal(String((globalThis as any).runs), 'not-found,mailer')
+  })`
