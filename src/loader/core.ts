@@ -42,6 +42,8 @@ export class LoaderCore implements Owner {
   readonly name: string
   readonly root: object
   readonly tree: Tree
+  /** Whether top-level names show on `globalThis` too. */
+  readonly global: boolean
   tag: string
   logger: Logger | undefined
   modules: ModuleSource
@@ -89,7 +91,8 @@ export class LoaderCore implements Owner {
     this.tree = new Tree({ fileSystem: this.binding?.fileSystem ?? disk, inflector, nsfile, log: this.log })
     this.#importer = importer
     this.modules = this.binding?.modules(this.#usualModules()) ?? this.#usualModules()
-    this.#globals = options.global ? new Globals(this.root) : undefined
+    this.global = Boolean(options.global)
+    this.#globals = this.global ? new Globals(this.root) : undefined
     registry.add(this)
   }
 
