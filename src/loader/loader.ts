@@ -6,6 +6,7 @@ import type { PathPatterns } from '../tree/path-set.js'
 import { type PathLike, toAbsolutePath } from '../tree/paths.js'
 import { checkCallback } from './callbacks.js'
 import { LoaderCore } from './core.js'
+import type { Fake, KnownCpath, ValueAt, WithRoot } from './cpath-types.js'
 import { checkNamespace, eagerLoad, eagerLoadDir, eagerLoadNamespace } from './eager-load.js'
 import { loaderForPackage } from './for-package.js'
 import { allExpectedCpaths, cpathExpectedAt, type DirsOptions, dirs } from './introspection.js'
@@ -223,18 +224,21 @@ export class Loader<T = Namespace> {
   }
 
   /** The value of a managed name, such as `'Admin.User'`. Throws `NameError` if there is none. */
+  constantize<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>): ValueAt<R, C>
   constantize(cpath: string): unknown {
     this.#core.requireSetup('constantize')
     return constantize(this.#core, cpath)
   }
 
   /** As `constantize`, but gives `undefined` if no file defines the name. A file that fails still throws. */
+  safeConstantize<R, C extends string>(this: WithRoot<R>, cpath: C): ValueAt<R, C> | undefined
   safeConstantize(cpath: string): unknown {
     this.#core.requireSetup('safeConstantize')
     return safeConstantize(this.#core, cpath)
   }
 
   /** For tests: the name gives `fake` and its file is not evaluated. Gives a function that restores it. */
+  stub<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>, fake: Fake<ValueAt<R, C>>): () => void
   stub(cpath: string, fake: unknown): () => void {
     this.#core.requireSetup('stub')
     return stub(this.#core, cpath, fake)
@@ -248,7 +252,11 @@ export class Loader<T = Namespace> {
   }
 
   /** Runs each time the name is loaded, or, without a cpath, each time any name is. */
-  onLoad(cpath: string, callback: (value: Namespace[string], abspath: string) => void): this
+  onLoad<R, C extends string>(
+    this: WithRoot<R>,
+    cpath: KnownCpath<R, C>,
+    callback: (value: ValueAt<R, C>, abspath: string) => void,
+  ): this
   onLoad(callback: (cpath: string, value: unknown, abspath: string) => void): this
   onLoad(...args: Parameters<LoaderCore['onLoad']['add']>): this {
     this.#core.onLoad.add(...args)
@@ -256,7 +264,11 @@ export class Loader<T = Namespace> {
   }
 
   /** Runs before a loaded name is unloaded, or, without a cpath, before any is. */
-  onUnload(cpath: string, callback: (value: Namespace[string], abspath: string) => void): this
+  onUnload<R, C extends string>(
+    this: WithRoot<R>,
+    cpath: KnownCpath<R, C>,
+    callback: (value: ValueAt<R, C>, abspath: string) => void,
+  ): this
   onUnload(callback: (cpath: string, value: unknown, abspath: string) => void): this
   onUnload(...args: Parameters<LoaderCore['onUnload']['add']>): this {
     this.#core.onUnload.add(...args)
