@@ -1,8 +1,13 @@
 import { Server } from 'node:net'
-import { codeOf } from '../errors.js'
+import { codeOf, TypewerkError } from '../errors.js'
 
-/** Keeps the application from taking a port or ending the command. `onStray` gets what it throws asynchronously. */
-export function containApplication(onStray: (error: unknown) => void): void {
+/**
+ * Keeps the application from taking a port or ending the command, until the returned function is called. `onStray`
+ * gets what it throws asynchronously.
+ */
+export function containApplication(onStray: (error: unknown) => void): () => void {
+  const { listen } = Server.prototype
+  const { exit } = process
   // The development server may be running, on the very port.
   Server.prototype.listen = function (this: Server, ...args: unknown[]) {
     const callback = args.at(-1)
@@ -12,7 +17,7 @@ export function containApplication(onStray: (error: unknown) => void): void {
     return this
   }
   process.exit = (code) => {
-    throw new Error(`process.exit(${code ?? ''}) was called`)
+    throw new TypewerkError('TYPEWERK_EXIT', `process.exit(${code ?? ''}) was called`)
   }
   process.on('uncaughtException', onStray)
 
@@ -20,6 +25,10 @@ export function containApplication(onStray: (error: unknown) => void): void {
   const { emitWarning } = process
   process.emitWarning = (...args: unknown[]) => {
     if (codeOf(args[1]) !== 'TYPEWERK_STALE_IMPORT') Reflect.apply(emitWarning, process, args)
+  }
+  return () => {
+    Server.prototype.listen = listen
+    process.exit = exit
   }
 }
 

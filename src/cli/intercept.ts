@@ -39,14 +39,17 @@ export function withholdFiles(selects: Selects): void {
 /** From now on the selected loaders reload, and their failures to set up or load in bulk go to `onFailure`. */
 export function superviseFiles(selects: Selects, onFailure: (error: unknown) => void): void {
   wrap('setup', selects, (loader, core, proceed) => {
-    if (!core.group && !core.isSetUp) {
-      forced.add(core)
-      core.enableReloading()
-    }
+    loaders.set(core, loader)
+    forceReloading(core)
     const root = attempt(proceed, onFailure)
     // As after a failed reload, so that the next one can recover.
     core.isSetUp = true
     return root ?? loader.root
+  })
+  // Without reloading, it would record nothing.
+  wrap('recordDependency', selects, (_loader, core, proceed) => {
+    forceReloading(core)
+    return proceed()
   })
   for (const method of BULK_LOADS) {
     wrap(method, selects, (_loader, core, proceed) => {
@@ -58,6 +61,18 @@ export function superviseFiles(selects: Selects, onFailure: (error: unknown) => 
 }
 
 const forced = new WeakSet<LoaderCore>()
+const loaders = new WeakMap<LoaderCore, Loader<unknown>>()
+
+function forceReloading(core: LoaderCore): void {
+  if (core.group || core.isSetUp) return
+  forced.add(core)
+  core.enableReloading()
+}
+
+/** The supervised `Loader` that a core is the state of. */
+export function loaderOf(core: LoaderCore): Loader<unknown> | undefined {
+  return loaders.get(core)
+}
 
 /** Whether the application turned reloading on, and not just the command. */
 export function reloadsByItself(core: LoaderCore): boolean {

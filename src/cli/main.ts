@@ -3,14 +3,18 @@ import { createRequire } from 'node:module'
 import { inspect, parseArgs } from 'node:util'
 import { codeOf, TypewerkError } from '../errors.js'
 import { nearNames } from '../naming/near-names.js'
+import { check } from './check.js'
 import { type Command, FINDINGS, FINE, MISUSE, UsageError } from './command.js'
+import { consoleCommand } from './console.js'
+import { graph } from './graph.js'
 import { helpFor, overview } from './help.js'
 import { manifest } from './manifest.js'
 import { exit, note, print } from './terminal.js'
 import { tree } from './tree.js'
+import { types } from './types.js'
 
 // Imported statically: each dynamic import would split the chunk that `import 'typewerk'` shares with this file.
-const COMMANDS: Readonly<Record<string, Command>> = { tree, manifest }
+const COMMANDS: Readonly<Record<string, Command>> = { check, tree, types, manifest, graph, console: consoleCommand }
 
 async function main([name, ...args]: string[]): Promise<number> {
   if (name === undefined) throw new UsageError(`a command is needed\n\n${overview(COMMANDS)}`)

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path'
 import { packageOf } from '../modules/project/package-json.js'
 import { staticImportsOf } from '../modules/static-imports.js'
+import { disk, type Listed } from '../tree/file-system.js'
 import { isInNodeModules } from '../tree/paths.js'
 
 /** The directory of the package that a file belongs to. */
@@ -26,4 +27,13 @@ export function importedFrom(entries: Iterable<string>): Set<string> {
     }
   }
   return files
+}
+
+/** A project may hold directories that are not its user's to read, such as a database's volume. */
+export function listIfReadable(directory: string): Listed[] {
+  try {
+    return disk.list(directory)
+  } catch {
+    return []
+  }
 }

@@ -3,6 +3,7 @@ import { typesKeeper } from '../codegen/keep-types-fresh.js'
 import { TypewerkError } from '../errors.js'
 import type { LoaderCore } from '../loader/core.js'
 import { Loader } from '../loader/loader.js'
+import { ignoreManifests } from '../loader/manifest/format.js'
 import { coreOf, registry } from '../loader/registry.js'
 import { packageOf } from '../modules/project/package-json.js'
 import { disk } from '../tree/file-system.js'
@@ -22,6 +23,8 @@ export interface Target {
   readonly cores: readonly LoaderCore[]
   /** What the application has thrown, or would have. It grows as long as the application runs. */
   readonly failures: unknown[]
+  /** Hands the process to the user: servers listen, `process.exit` exits, and failures are printed as they come. */
+  release(): void
 }
 
 export interface TargetOptions {
@@ -39,14 +42,21 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
   const path = findTarget(given)
   const kind = disk.kindOf(path) === 'directory' ? 'directory' : 'file'
   const failures: unknown[] = []
+  let isReleased = false
   const fail = (error: unknown) => {
-    if (!(error instanceof NotEvaluated)) failures.push(error)
+    if (isReleased) note(describe(error))
+    else if (!(error instanceof NotEvaluated)) failures.push(error)
   }
   const isOwn = (core: LoaderCore) => (kind === 'directory' ? core.tree.roots.has(path) : belongsTo(path, core))
 
   typesKeeper.paused = true
+  ignoreManifests()
   if (!options.interactive) divertStdout()
-  containApplication(fail)
+  const uncontain = containApplication(fail)
+  const release = () => {
+    uncontain()
+    isReleased = true
+  }
   if (options.evaluate) superviseFiles(isOwn, fail)
   else withholdFiles(isOwn)
   const ownCores = () => [...registry].filter(isOwn)
@@ -55,7 +65,7 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
     const loader = new Loader().pushDir(path)
     loader.setup()
     coreOf(loader).setupFiles.clear()
-    return { path, kind, cores: ownCores(), failures }
+    return { path, kind, cores: ownCores(), failures, release }
   }
 
   const isSetUp = () => ownCores().some(({ setupFiles }) => setupFiles.size > 0)
@@ -72,7 +82,7 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
   if (!ended) note(`${shownPath(path)} is still waiting. Going on with the loaders it has set up.`)
   if (!options.evaluate && failures.length > 0)
     note(`${shownPath(path)} failed after it set up a loader: ${describe(failures[0])}`)
-  return { path, kind, cores, failures }
+  return { path, kind, cores, failures, release }
 }
 
 /** A dependency's loader, installed or a neighbour in the workspace, is set up by another package for its own files. */

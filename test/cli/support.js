@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process'
+import { EventEmitter, once } from 'node:events'
 import { join } from 'node:path'
 import { run } from '../support/process.js'
 import { CHECKOUT } from '../support/tree.js'
@@ -20,4 +22,37 @@ ${after}`
 /** A managed file that shows in the output if it is evaluated. */
 export function noisy(name) {
   return `console.error('EVALUATED ${name}')\nexport class ${name} {}`
+}
+
+/** Starts the command. `until` waits for output that has not been matched yet, and gives all up to the match. */
+export function start(t, cwd, args, env) {
+  const child = spawn(process.execPath, [CLI, ...args], { cwd, env: { ...process.env, ...env } })
+  const closed = once(child, 'close')
+  t.after(() => child.kill() && closed)
+  const printed = new EventEmitter()
+  let unread = ''
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (chunk) => {
+      unread += chunk
+      printed.emit('more')
+    })
+  }
+  const until = async (pattern) => {
+    const signal = AbortSignal.timeout(60_000)
+    while (!pattern.test(unread)) {
+      const ended = await Promise.race([
+        once(printed, 'more', { signal }).then(
+          () => false,
+          () => true,
+        ),
+        closed,
+      ])
+      if (ended && !pattern.test(unread)) throw new Error(`expected ${pattern}, but got: ${unread}`)
+    }
+    const { index, 0: match } = pattern.exec(unread)
+    const read = unread.slice(0, index + match.length)
+    unread = unread.slice(read.length)
+    return read
+  }
+  return { child, closed, until }
 }

@@ -1,0 +1,77 @@
+import { dirname } from 'node:path'
+import { AsyncModuleError, CircularLoadError, ConflictError, codeOf, NameError, TypewerkError } from '../../errors.js'
+import type { SourcePosition } from '../../modules/code-frame.js'
+import type { Entry } from '../../tree/entry.js'
+import { isInNodeModules, toPath } from '../../tree/paths.js'
+import { describe } from '../terminal.js'
+
+const OWN_DIRECTORY = dirname(toPath(import.meta.url))
+
+export type Kind =
+  | 'invalid-name'
+  | 'clash'
+  | 'missing-export'
+  | 'not-a-namespace'
+  | 'throws'
+  | 'cycle'
+  | 'top-level-await'
+  | 'stale-import'
+  | 'types-imported'
+  | 'default-name'
+  | 'only-index'
+  | 'shadowed'
+  | 'unmatched-pattern'
+
+export interface Finding {
+  readonly kind: Kind
+  /** The files or directories concerned, the one to look at first. */
+  readonly files: readonly string[]
+  readonly message: string
+}
+
+/** A finding that keeps an entry from giving its name. */
+export interface Fault extends Finding {
+  readonly entry: Entry
+  /** What was thrown, as text. */
+  readonly cause: string
+  /** For a missing export: what the file exports instead. */
+  readonly exported?: readonly string[]
+}
+
+/** Whether the finding is about how a file is named or exposed, and not about its code. */
+export function isNaming({ kind }: Finding): boolean {
+  return ['invalid-name', 'clash', 'missing-export', 'not-a-namespace'].includes(kind)
+}
+
+/** For an error that loading `file` ended in. It is filed under the place where it arose, where that is known. */
+export function loadFinding(error: unknown, file: string): Finding {
+  const message = describe(error)
+  if (error instanceof AsyncModuleError) return { kind: 'top-level-await', files: [error.file], message }
+  if (error instanceof CircularLoadError) return { kind: 'cycle', files: [...new Set(error.chain)], message }
+  if (error instanceof ConflictError) return { kind: 'clash', files: error.paths, message }
+  if (error instanceof NameError && error.file) return { kind: 'missing-export', files: [error.file], message }
+  if (codeOf(error) === 'TYPEWERK_NOT_A_NAMESPACE') return { kind: 'not-a-namespace', files: [file], message }
+  const site = siteOf(error)
+  if (!site) return { kind: 'throws', files: [file], message: `${file} fails to load: ${message}` }
+  return {
+    kind: 'throws',
+    files: [...new Set([site.file, file])],
+    message: `${site.file}:${site.line} throws ${message}`,
+  }
+}
+
+/** The innermost place on the error's stack that is the project's own. */
+function siteOf(error: unknown): { file: string; line: number } | undefined {
+  if (!(error instanceof Error)) return undefined
+  const { file, line } = error as Partial<SourcePosition>
+  if (error instanceof SyntaxError && file && line) return { file, line }
+  for (const [, place = '', line] of String(error.stack).matchAll(
+    /^\s+at (?:async )?(?:.*? \()?((?:file:|\/|\w:\\).*):(\d+):\d+\)?$/gm,
+  )) {
+    const file = toPath(place)
+    // Below Typewerk's frames are those of whoever asked for the file, which is not at fault.
+    if (dirname(file) === OWN_DIRECTORY && !(error instanceof TypewerkError)) return undefined
+    if (dirname(file) !== OWN_DIRECTORY && !isInNodeModules(file)) return { file, line: Number(line) }
+  }
+  return undefined
+}

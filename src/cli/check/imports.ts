@@ -1,0 +1,90 @@
+import { basename, dirname, resolve } from 'node:path'
+import { GENERATED_MARK, generatedHeader } from '../../codegen/generated-file.js'
+import { textOf } from '../../codegen/import-spelling.js'
+import { tsconfigOf } from '../../modules/project/tsconfig.js'
+import { SOURCE_EXTENSION, typeScriptTwins } from '../../naming/extensions.js'
+import { childPath } from '../../tree/paths.js'
+import { reloadsByItself } from '../intercept.js'
+import { homeOf, importedFrom, importsOf, listIfReadable } from '../project-files.js'
+import type { Target } from '../target.js'
+import type { Finding } from './finding.js'
+
+const NOT_THE_APPLICATION = /^(?:\..*|node_modules|__tests__|__mocks__)$|\.(?:d|test|spec)\./
+const NOT_AT_THE_TOP = /^(?:dist|build|out|coverage|tests?|spec|e2e)$/
+
+export interface ImportFindings {
+  /** A stale import's files are the importer, then the reloadable file. */
+  readonly problems: Finding[]
+  readonly warnings: Finding[]
+}
+
+/** Reads the imports of the whole package, since the server that holds a stale import is seldom the target. */
+export function importFindings(target: Target): ImportFindings {
+  const found: ImportFindings = { problems: [], warnings: [] }
+  if (target.kind === 'directory') return found
+  const sources = sourcesIn(homeOf(target.path) ?? dirname(target.path), target.path)
+  const files = importedFrom([target.path, ...sources])
+  const application = applicationOf(target, files)
+  // Reloading is commonly on in development only, and this may not be development.
+  const mayReload = [...application].some((file) => /\.enableReloading\b/.test(textOf(file)))
+  const reloading = target.cores.filter((core) => mayReload || reloadsByItself(core))
+  const isReloadable = (file: string) => reloading.some(({ group }) => group?.owns(file))
+
+  for (const importer of [...files].sort()) {
+    if (isGenerated(importer)) continue
+    for (const file of importsOf(importer)) {
+      if (isGenerated(file, 'types')) found.problems.push(typesImported(importer, file))
+      else if (isReloadable(file) && !isReloadable(importer))
+        found[application.has(importer) ? 'problems' : 'warnings'].push(staleImport(importer, file))
+    }
+  }
+  return found
+}
+
+/** The files that can share a process with the loaders: what leads to them, what they manage, and all those import. */
+function applicationOf({ path, cores }: Target, files: ReadonlySet<string>): Set<string> {
+  const importers = new Map<string, string[]>()
+  for (const file of files) {
+    for (const imported of importsOf(file)) importers.set(imported, [...(importers.get(imported) ?? []), file])
+  }
+  const isManaged = (file: string) => cores.some((core) => core.group?.owns(file))
+  const starts = new Set([path, ...cores.flatMap(({ setupFiles }) => [...setupFiles])])
+  for (const file of starts)
+    for (const importer of importers.get(file) ?? []) if (!isManaged(importer)) starts.add(importer)
+  return importedFrom([...starts, ...[...files].filter(isManaged)])
+}
+
+function sourcesIn(home: string, target: string): string[] {
+  const config = tsconfigOf(target)
+  const outDir = config?.options.outDir && resolve(dirname(config.path), config.options.outDir)
+  const visit = (directory: string): string[] => {
+    const listing = listIfReadable(directory)
+    const paths = new Set(listing.map(({ name }) => childPath(directory, name)))
+    if (directory !== home && listing.some(({ name }) => name === 'package.json')) return []
+    return listing.flatMap(({ name, kind, target: linkTarget }) => {
+      const path = childPath(directory, name)
+      if (linkTarget || NOT_THE_APPLICATION.test(name) || path === outDir) return []
+      if (kind === 'directory') return directory === home && NOT_AT_THE_TOP.test(name) ? [] : visit(path)
+      return SOURCE_EXTENSION.test(name) && !typeScriptTwins(path).some((twin) => paths.has(twin)) ? path : []
+    })
+  }
+  return visit(home)
+}
+
+function isGenerated(file: string, command = ''): boolean {
+  return basename(file).includes('.gen.') && textOf(file).includes(command ? generatedHeader(command) : GENERATED_MARK)
+}
+
+function staleImport(importer: string, file: string): Finding {
+  const message =
+    `${importer} is not reloaded, but imports ${file}, which is: it would keep the old version\n` +
+    '  Read the name from the namespace where it is used, write `import type` if only types are needed, or ignore the file'
+  return { kind: 'stale-import', files: [importer, file], message }
+}
+
+function typesImported(importer: string, file: string): Finding {
+  const message =
+    `${importer} imports ${file} at run time, which can evaluate every managed file\n` +
+    '  Write `import type { ... }`, with `type` outside the braces'
+  return { kind: 'types-imported', files: [importer, file], message }
+}

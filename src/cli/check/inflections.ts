@@ -1,0 +1,82 @@
+import { groupBy } from '../../codegen/group-by.js'
+import { isIdentifier } from '../../naming/cpath.js'
+import { SOURCE_EXTENSION } from '../../naming/extensions.js'
+import { type Entry, hasOwnName } from '../../tree/entry.js'
+import { cpathOf } from '../../tree/names.js'
+import type { Tree } from '../../tree/tree.js'
+import type { Fault, Kind } from './finding.js'
+
+export interface Inflection {
+  readonly key: string
+  readonly name: string
+  readonly kind: Kind
+  /** The faulty entries that it sets right. */
+  readonly paths: readonly string[]
+}
+
+const NEVER_SAFE = new Set(['then', '__proto__', 'name', 'length', 'prototype'])
+
+/**
+ * The overrides that mend faults and break nothing. An override holds for its basename at every depth, so it is taken
+ * only if all the entries with that basename want it, and if none of them has a sibling of that name.
+ */
+export function inflections(
+  tree: Tree,
+  entries: readonly Entry[],
+  faults: readonly Fault[],
+  spent: ReadonlySet<string>,
+): Inflection[] {
+  const named = entries.filter(hasOwnName)
+  const namesakes = groupBy(named, keyOf)
+  const taken = new Set(named.map((entry) => cpathOrPath(tree, entry)))
+  return [...groupBy(faults, ({ entry }) => keyOf(namedEntry(entry)))].flatMap(([key, group]) => {
+    const [name, ...others] = group.map(wishOf)
+    if (name === undefined || others.some((other) => other !== name) || spent.has(key)) return []
+    if (!isIdentifier(name) || NEVER_SAFE.has(name) || SOURCE_EXTENSION.test(key)) return []
+    // A directory that holds a file's children is renamed along with it.
+    const faulty = new Set(group.flatMap(({ entry }) => [entry.path, namedEntry(entry).path, stemOf(entry)]))
+    const affected = namesakes.get(key) ?? []
+    const cpaths = affected.map(({ parent }) => [parent && cpathOrPath(tree, parent), name].filter(Boolean).join('.'))
+    if (!affected.every(({ path }) => faulty.has(path)) || cpaths.some((cpath) => taken.has(cpath))) return []
+    for (const cpath of cpaths) taken.add(cpath)
+    return { key, name, kind: group[0].kind, paths: group.map(({ entry }) => entry.path) }
+  })
+}
+
+/** The name that would set the entry right. */
+function wishOf({ kind, entry, exported }: Fault): string | undefined {
+  if (kind === 'invalid-name') {
+    const words = keyOf(entry).match(/[\p{L}\p{M}\d]+/gu) ?? []
+    const name = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
+    return name.replace(/^\d/, '_$&')
+  }
+  const letters = (name: string) => name.replace(/[^\p{L}\d]/gu, '').toLowerCase()
+  const stem = letters(keyOf(namedEntry(entry)))
+  const [only, another] = exported ?? []
+  // A lone helper, such as `clamp` in `utils.ts`, is no name for its file. A class or a near spelling is.
+  if (only !== undefined && another === undefined && (/^\p{Lu}.*\p{Ll}/u.test(only) || letters(only).includes(stem)))
+    return only
+  return exported?.find((name) => letters(name) === stem)
+}
+
+function keyOf(entry: Entry): string {
+  return entry.basename.normalize()
+}
+
+function stemOf({ path }: Entry): string {
+  return path.replace(SOURCE_EXTENSION, '')
+}
+
+/** The entry whose basename gives the name: for an nsfile, its directory. */
+function namedEntry(entry: Entry): Entry {
+  return hasOwnName(entry) || !entry.parent ? entry : namedEntry(entry.parent)
+}
+
+/** An entry with a bad name has no cpath, and its path is as unique. */
+function cpathOrPath(tree: Tree, entry: Entry): string {
+  try {
+    return cpathOf(tree, entry)
+  } catch {
+    return entry.path
+  }
+}

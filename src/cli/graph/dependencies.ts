@@ -1,0 +1,101 @@
+import { textOf } from '../../codegen/import-spelling.js'
+import { type NameNode, nameTreesOf } from '../../codegen/name-tree.js'
+import { statementsOf } from '../../codegen/source-syntax.js'
+import type { LoaderCore } from '../../loader/core.js'
+import { dependenciesOf } from '../../modules/dependency-graph.js'
+import { groupOwning } from '../../modules/reload-group.js'
+import { anchorKey, nameKey } from '../../namespace/keys.js'
+import { joinCpath } from '../../naming/cpath.js'
+import { importsOf } from '../project-files.js'
+
+/** A name that has a file. */
+export interface Vertex {
+  /** The root's name, then the cnames. */
+  readonly path: readonly string[]
+  readonly file: string
+}
+
+export interface Edge {
+  readonly from: Vertex
+  readonly to: Vertex
+  /** The name is only mentioned inside a function, so it is looked up afresh at each call. */
+  readonly lazy: boolean
+}
+
+export interface Graph {
+  readonly vertices: readonly Vertex[]
+  readonly edges: readonly Edge[]
+}
+
+/** Who depends on whom among names that have been loaded, by import, by a read at the top level, or by mention. */
+export function graphOf(cores: readonly LoaderCore[]): Graph {
+  const vertices: Vertex[] = []
+  /** By file, by the key of its name, and by its name as it is written. */
+  const index = new Map<string, Vertex>()
+  const add = (names: readonly NameNode[], parentKey: string, parent: readonly string[], global: boolean): void => {
+    for (const { cname, file, children } of names) {
+      const key = nameKey(parentKey, cname)
+      const path = [...parent, cname]
+      if (file && !index.has(key)) {
+        const vertex = { path, file: file.realPath }
+        vertices.push(vertex)
+        const spellings = [path.reduce(joinCpath), ...(global ? [path.slice(1).join('.')] : [])]
+        for (const name of [key, file.realPath, ...spellings]) if (!index.has(name)) index.set(name, vertex)
+      }
+      add(children, key, path, global)
+    }
+  }
+  for (const core of cores) {
+    for (const { holder, label, names } of nameTreesOf(core, () => {}))
+      add(names, anchorKey(holder), [label], core.global && holder === core.root)
+  }
+
+  const edges = vertices.flatMap((from) => {
+    const needed = neededBy(from.file, index)
+    const mentioned = mentionsIn(from.file).flatMap((name) => index.get(name) ?? [])
+    const targets = [...new Set([...needed, ...mentioned])].filter(({ file }) => file !== from.file)
+    return targets.map((to) => ({ from, to, lazy: !needed.has(to) }))
+  })
+  return { vertices, edges }
+}
+
+/** It looks through files that have no name, such as barrels. */
+function neededBy(start: string, index: ReadonlyMap<string, Vertex>): Set<Vertex> {
+  const needed = new Set<Vertex>()
+  const files = new Set([start])
+  for (const file of files) {
+    for (const node of [...importsOf(file), ...dependenciesOf(file)]) {
+      const vertex = index.get(node)
+      if (vertex) needed.add(vertex)
+      else if (groupOwning(node)) files.add(node)
+    }
+  }
+  return needed
+}
+
+interface SyntaxNode {
+  readonly type?: string
+  readonly value?: unknown
+  readonly object?: SyntaxNode
+  readonly property?: SyntaxNode
+}
+
+/** Every dotted name in the file's expressions, and each beginning of one. */
+function mentionsIn(file: string): string[] {
+  const found = new Set<string>()
+  const dotted = (node: SyntaxNode | undefined): string | undefined => {
+    if (node?.type === 'Identifier') return String(node.value)
+    const object = node?.type === 'MemberExpression' && node.property?.type === 'Identifier' && dotted(node.object)
+    return object ? `${object}.${node.property?.value}` : undefined
+  }
+  const pending: unknown[] = [statementsOf(file, textOf(file))]
+  while (pending.length > 0) {
+    const node = pending.pop() as SyntaxNode | null | undefined
+    if (typeof node !== 'object' || node === null || node.type === 'TsTypeAnnotation') continue
+    const name = dotted(node)
+    if (name) found.add(name)
+    for (const [field, child] of Object.entries(node))
+      if (field !== 'property' || child?.type !== 'Identifier') pending.push(child)
+  }
+  return [...found].sort()
+}
