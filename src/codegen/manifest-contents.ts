@@ -1,9 +1,7 @@
 import { isAbsolute, relative } from 'node:path'
 import type { LoaderCore } from '../loader/core.js'
 import { type ManifestRoot, PATTERN_SETS, type PatternSet } from '../loader/manifest/format.js'
-import { EVERYTHING } from '../loader/preload.js'
 import { type Entry, hasOwnName, type Root } from '../tree/entry.js'
-import { disk } from '../tree/file-system.js'
 import { cnameOf } from '../tree/names.js'
 import { PathSet } from '../tree/path-set.js'
 import { isWithin, toPosix } from '../tree/paths.js'
@@ -42,7 +40,6 @@ export function manifestContents(
       files.add(entry.path)
       filesByName.set(cname, [...(filesByName.get(cname) ?? []), entry.path])
     }
-    for (const path of core.preloaded) if (path !== EVERYTHING && disk.kindOf(path) === 'file') files.add(path)
   }
   const asyncFiles = asyncFilesAmong([...files], filesByName)
   return {

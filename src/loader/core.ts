@@ -23,6 +23,7 @@ import { type Logger, writeLog } from './logger.js'
 import type { ManifestBinding } from './manifest/binding.js'
 import { openManifest } from './manifest/format.js'
 import { bindInBundle } from './manifest/in-bundle.js'
+import { warnOfEmptyPackage } from './manifest/inlined.js'
 import { bindOnDisk } from './manifest/on-disk.js'
 import type { LoaderOptions } from './options.js'
 import { registry } from './registry.js'
@@ -137,6 +138,8 @@ export class LoaderCore implements Owner {
       for (const scope of scopes) scope.close()
       throw error
     }
+    if (this.packageEntry !== undefined && scopes.every(({ slots }) => slots.size === 0))
+      warnOfEmptyPackage(this.packageEntry)
     assign(this, 'generation', { scopes, readSlots: new Map(), eagerLoaded: 'no' })
     assign(this, 'reconfigured', false)
     this.showGlobals()

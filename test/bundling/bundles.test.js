@@ -179,6 +179,47 @@ test('a bundle that leaves Typewerk external works with the plugin, and says wha
   assert.match((await deploy(undefined)).stderr, /app does not exist.*\n.*\n {2}If this is a bundle, add the plugin/)
 })
 
+test('a library that is published as a bundle works for its users, their commands and their bundles', async (t) => {
+  const library = project(t, {
+    'src/part.ts': 'export const Part = "part"',
+    'src/main.ts': `import { Loader } from 'typewerk'\nexport const Kit = Loader.forPackage().setup()`,
+  })
+  const dir = project(t, {
+    ...SMALL,
+    'src/app/user.ts': `import { Kit } from 'kit'\nexport const User = Kit.Part`,
+    'node_modules/kit/package.json': { name: 'kit', exports: './main.mjs' },
+  })
+  const publish = async (plugin) => {
+    const built = await bundle(t, library, 'esbuild', { plugin, external: ['typewerk'] })
+    writeFiles(dir, { 'node_modules/kit/main.mjs': readFileSync(join(built, 'main.mjs')) })
+  }
+  await publish(undefined)
+  const { stderr } = await run(process.execPath, [...TSX, 'src/main.ts'], { cwd: dir })
+  assert.match(stderr, /TYPEWERK_EMPTY_PACKAGE.*If that is a bundle, add the plugin/)
+
+  await publish({})
+  assert.equal(await nodeJson(dir, [...TSX, 'src/main.ts']), 'part')
+  writeFiles(dir, { 'src/main.ts': `import { Kit } from 'kit'\nKit.Part.length\n${SMALL['src/main.ts']}` })
+  assert.equal(await nodeJson(await bundle(t, dir, 'esbuild', { plugin: {} }), ['main.mjs']), 'part')
+})
+
+test("esbuild's rebuild takes in a new file", async (t) => {
+  const dir = project(t, {
+    ...SMALL,
+    'build.mjs': `import { writeFileSync } from 'node:fs'
+      import { context } from 'esbuild'
+      import typewerk from 'typewerk/esbuild'
+      const options = { entryPoints: ['src/main.ts'], bundle: true, platform: 'node', format: 'esm', write: false }
+      const builder = await context({ ...options, plugins: [typewerk()] })
+      const hasPost = async () => (await builder.rebuild()).outputFiles[0].text.includes('a new post')
+      const before = await hasPost()
+      writeFileSync('src/app/post.ts', 'export const Post = "a new post"')
+      console.log(JSON.stringify([before, await hasPost()]))
+      await builder.dispose()`,
+  })
+  assert.deepEqual(await nodeJson(dir, ['build.mjs']), [false, true])
+})
+
 test('a bundle in CommonJS form works, with a root that holds its setup module', async (t) => {
   const dir = project(t, {
     'package.json': {},

@@ -6,11 +6,15 @@ import { writeFiles, writeTree } from '../support/tree.js'
 const plugins = (bundler, plugin) =>
   plugin ? `[(await import('typewerk/${bundler}')).default(${JSON.stringify(plugin)})]` : '[]'
 
+/** esbuild needs this for CommonJS packages that require a built-in module. */
+const REQUIRE = `import { createRequire as __create } from 'node:module'; const require = __create(import.meta.url)`
+
 const SCRIPTS = {
-  esbuild: ({ entry, plugin, format = 'esm', external = [] }) => `
+  esbuild: ({ entry, plugin, format = 'esm', external = [], withRequire }) => `
     await (await import('esbuild')).build({
       entryPoints: ['${entry}'], outfile: 'out/main.${format === 'esm' ? 'mjs' : 'cjs'}', format: '${format}',
       bundle: true, minify: true, platform: 'node', external: ${JSON.stringify(external)},
+      banner: { js: ${JSON.stringify(withRequire ? REQUIRE : '')} },
       plugins: ${plugins('esbuild', plugin)},
     })`,
   vite: ({ entry, plugin, external = [] }) => `

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, test } from 'node:test'
-import { run, runOk } from '../support/process.js'
+import { nodeJson, run, runOk } from '../support/process.js'
 import { sharedInstall } from '../support/tarball.js'
 import { CHECKOUT } from '../support/tree.js'
 import { app, checks } from './app.js'
@@ -104,6 +104,12 @@ describe('Vitest', () => {
           expect(App.Services.Orders.pay()).toEqual([1, 'auto', 'redirected'])
           expect((await import('./app/services/mailer')).Mailer).toBe(App.Services.Mailer)
         })`,
+      'src/later.test.ts': `${HEAD}
+        test('vi.doMock, after the next import', async () => {
+          vi.doMock('./clock', () => ({ now: () => 'later' }))
+          await import('./app/status')
+          expect(App.Services.Orders.pay()[2]).toBe('later')
+        })`,
       'src/async.test.ts': `${HEAD}
         vi.mock('./clock', async (original) => ({ ...(await original()), now: () => 'awaited' }))
         test('an async factory must have run', async () => {
@@ -112,7 +118,7 @@ describe('Vitest', () => {
           expect(App.Services.Orders.pay()[2]).toBe('awaited')
         })`,
     }
-    await vitest(tests, 3)
+    await vitest(tests, 4)
   })
 
   test('packages, top-level await, cycles and errors work as they do outside it', async () => {
@@ -164,6 +170,56 @@ describe('Vitest', () => {
         })`,
     }
     await vitest(tests, 4)
+  })
+
+  test('watch mode runs a test again when a file that it autoloaded is saved', async () => {
+    const dir = await project({
+      ...files,
+      'src/a.test.ts': `${HEAD}test('send', () => expect(App.Services.Mailer.send()).toBe('sent'))`,
+      'watch.js': `import { writeFileSync } from 'node:fs'
+        import { startVitest } from 'vitest/node'
+        const outcomes = []
+        let ended
+        const onTestRunEnd = (_modules, _errors, outcome) => outcomes.push(outcome) === 2 && ended()
+        const vitest = await startVitest('test', [], { watch: true, reporters: [{ onTestRunEnd }] })
+        // Saved until it is seen, since the watcher may still be starting.
+        const save = setInterval(writeFileSync, 1000, 'src/app/services/mailer.ts', 'export const Mailer = { send() {} }')
+        await new Promise((resolve) => { ended = resolve })
+        clearInterval(save)
+        console.log(JSON.stringify(outcomes))
+        await vitest.close()
+        process.exit(0)`,
+    })
+    assert.deepEqual(await nodeJson(dir, ['watch.js']), ['passed', 'failed'])
+  })
+
+  test('it works with a written manifest, and a reload gives new code after vi.resetModules', async () => {
+    const dir = await project({
+      ...files,
+      'src/setup.ts': files['src/setup.ts']
+        .replace('Loader()', 'Loader({ manifest })')
+        .replace('\n', `\nimport manifest from './app.manifest.gen'\n`),
+      'src/a.test.ts': `${HEAD}import { Loader } from 'typewerk'
+        test('one instance', async () => {
+          const other = new Loader().pushDir('src/other').enableReloading()
+          const { Thing } = other.setup()
+          other.reload()
+          expect([other.root.Thing, (await import('./other/thing')).Thing]).toEqual([Thing, Thing])
+          vi.resetModules()
+          other.reload()
+          expect(other.root.Thing).not.toBe(Thing)
+        })`,
+      'src/other/thing.ts': 'export class Thing {}',
+      'src/b.test.ts': `${HEAD}import { Status } from './app/status'\ntest('b', () => expect(App.Status).toBe(Status))`,
+    })
+    await node(dir, ['../node_modules/typewerk/dist/cli.js', 'manifest', 'src/setup.ts'])
+    assert.match((await node(dir, [program('vitest/vitest.mjs'), 'run', '--maxWorkers=1'])).stdout, /Tests +2 passed/)
+  })
+
+  test('a vm pool gets a clear error', async () => {
+    const dir = await project({ ...files, 'src/a.test.ts': `${HEAD}test('read', () => App.Status)` })
+    const { stderr } = await node(dir, [program('vitest/vitest.mjs'), 'run', '--pool=vmThreads'], run)
+    assert.match(stderr, /can't autoload in Vitest's vmThreads pool\n +Set test\.pool/)
   })
 
   test('without the plugin, a warning says to add it', async () => {

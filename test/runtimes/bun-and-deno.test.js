@@ -96,6 +96,23 @@ for (const runtime of ['bun', 'deno']) {
       ])
     })
 
+    test('a Reloader gives a request the saved code, with and without a watcher', async (t) => {
+      const main = `import { Reloader } from 'typewerk'
+        const reloader = new Reloader(loader)
+        const handle = reloader.fetch(() => new Response(String(App.Base.version)))
+        const version = async () => (await handle(new Request('http://localhost/'))).text()
+        const save = (n) => writeFileSync('app/base.ts', \`export class Base { static version = \${n} }\`)
+        const seen = [await version()]
+        save(20)
+        seen.push(await version())
+        await reloader.watch()
+        save(300)
+        while ((await version()) === '20') await new Promise(setImmediate)
+        report([...seen, await version()])
+        await reloader.close()`
+      assert.deepEqual(await results(t, main, { reloading: true }), ['1', '20', '300'])
+    })
+
     for (const reloading of [false, true]) {
       const mode = `with reloading ${reloading ? 'on' : 'off'}`
 

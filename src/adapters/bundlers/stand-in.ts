@@ -21,8 +21,8 @@ const MISUSE = 2
 /** Whether a module that imports `typewerk` makes a loader, under whatever name it imports the class. */
 export async function makesLoader(file: string): Promise<boolean> {
   const text = isAbsolute(file) ? await readFile(file, 'utf8').catch(() => '') : ''
-  // A library that brings its own manifest needs none from us, and `manifest: false` asks for none.
-  if (/\.manifest\.gen\b|\bmanifest:\s*(?:false|!1)\b/.test(text)) return false
+  // A library that imports or has bundled its own manifest needs none, and `manifest: false` asks for none.
+  if (/\.manifest\.gen\b|\basyncFiles:|\bmanifest:\s*(?:false|!1)\b/.test(text)) return false
   const alias = /\bLoader\s*(?:as\s|:)\s*([\w$]+)/.exec(text)?.[1]?.replaceAll('$', '\\$') ?? 'Loader'
   return new RegExp(`\\b(?:new|extends)\\s+(?:[\\w$]+\\.)*(?:Loader|${alias})(?![\\w$])|\\.forPackage\\b`).test(text)
 }

@@ -32,9 +32,15 @@ function startRelay() {
 export function fetchNow(url: string, importer: string | undefined): Fetched {
   relay ??= startRelay()
   const { port, signal } = relay
-  const { name, viteEnvironment } = workerState().environment
+  const { environment, filepath } = workerState()
+  const request: FetchRequest = {
+    url,
+    importer,
+    environment: environment.viteEnvironment || environment.name,
+    testFile: filepath,
+  }
   Atomics.store(signal, 0, 0)
-  port.postMessage(JSON.stringify({ url, importer, environment: viteEnvironment || name } satisfies FetchRequest))
+  port.postMessage(JSON.stringify(request))
   if (Atomics.wait(signal, 0, 0, PATIENCE_MS) === 'timed-out') {
     // A late reply must not pass for the next one.
     relay = undefined

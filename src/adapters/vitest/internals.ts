@@ -15,6 +15,8 @@ export interface FetchRequest {
   readonly url: string
   readonly importer: string | undefined
   readonly environment: string
+  /** The test file that is running. */
+  readonly testFile: string | undefined
 }
 
 export interface ModuleNode {
@@ -63,6 +65,7 @@ interface Mocker {
 }
 
 interface WorkerState {
+  readonly filepath: string | undefined
   readonly config: { readonly pool: string }
   readonly environment: { readonly name: string; readonly viteEnvironment?: string }
   readonly providedContext: Readonly<Record<string, unknown>>

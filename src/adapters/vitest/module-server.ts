@@ -6,11 +6,22 @@ import { createInterface } from 'node:readline'
 import { fileURLToPath } from 'node:url'
 import { ADDRESS, type FetchRequest } from './internals.js'
 
+interface GraphNode {
+  readonly importers: Set<GraphNode>
+}
+
+interface Environment {
+  readonly moduleGraph: {
+    getModuleById(id: string): GraphNode | undefined
+    getModuleByUrl(url: string): Promise<GraphNode | undefined>
+  }
+}
+
 interface Project {
   readonly config: { setupFiles: string[] }
-  readonly vite: { readonly environments: Readonly<Record<string, unknown>> }
+  readonly vite: { readonly environments: Readonly<Record<string, Environment>> }
   provide(key: string, value: string): void
-  _fetcher(url: string, importer: string | undefined, environment: unknown, copyToDisk: false): Promise<object>
+  _fetcher(url: string, importer: string | undefined, environment: Environment, copyToDisk: false): Promise<object>
 }
 
 /** What Vitest gives a plugin's `configureVitest`. */
@@ -39,14 +50,24 @@ export function serveModules({ project, vitest }: VitestContext): void {
   project.config.setupFiles.unshift(fileURLToPath(new URL('./vitest-setup.js', import.meta.url)))
 }
 
+async function fetchModule(project: Project, { url, importer, environment, testFile }: FetchRequest): Promise<object> {
+  const server = project.vite.environments[environment] as Environment
+  try {
+    return await project._fetcher(url, importer, server, false)
+  } finally {
+    // Watch mode finds the tests to run again by going up imports, and a read is none. A broken file counts too.
+    const test = importer === undefined && testFile !== undefined && server.moduleGraph.getModuleById(testFile)
+    if (test) (await server.moduleGraph.getModuleByUrl(url))?.importers.add(test)
+  }
+}
+
 function answer(socket: Socket, project: Project): void {
   // A worker that Vitest ends leaves without a goodbye.
   const lines = createInterface({ input: socket }).on('error', () => socket.destroy())
   lines.on('line', async (line) => {
     let reply: object
     try {
-      const { url, importer, environment }: FetchRequest = JSON.parse(line)
-      reply = { fetched: await project._fetcher(url, importer, project.vite.environments[environment], false) }
+      reply = { fetched: await fetchModule(project, JSON.parse(line)) }
     } catch (error) {
       const { message, code } = error as { message?: string; code?: string }
       reply = { error: { message: message ?? String(error), code } }

@@ -58,20 +58,21 @@ const opened = new WeakMap<object, OpenManifest>()
 let ignored = false
 
 /**
- * For the command line, which describes what is on disk and must not be misled by a stale manifest.
+ * For the command line, which describes what is on disk and must not be misled by a stale manifest. One in a
+ * bundled dependency is still used, since its files are nowhere else.
  */
 export function ignoreManifests(): void {
   ignored = true
 }
 
 export function openManifest(given: unknown): OpenManifest | undefined {
-  if (given === undefined || given === false || ignored) return undefined
+  if (given === undefined || given === false) return undefined
   // `require` and Node's import of compiled CommonJS give the module, not its default export.
   const manifest = isObject(given) && 'default' in given ? given.default : given
   checkFormat(manifest)
   const open = opened.get(manifest) ?? place(manifest)
   opened.set(manifest, open)
-  return open
+  return ignored && !open.bundled ? undefined : open
 }
 
 function checkFormat(manifest: unknown): asserts manifest is ManifestV1 {

@@ -19,6 +19,13 @@ export function checkNotInlined(root: string): void {
   )
 }
 
+/** A bundle that leaves Typewerk external looks like any other entry, except that nothing lies beside it. */
+export function warnOfEmptyPackage(entry: string): void {
+  process.emitWarning(`forPackage() found no files beside ${entry}. If that is a bundle, ${BUNDLE_REMEDY}.`, {
+    code: 'TYPEWERK_EMPTY_PACKAGE',
+  })
+}
+
 function isInlined(): boolean {
   // A bundle in CommonJS form has no `import.meta`.
   const url: string | undefined = import.meta.url
