@@ -1,8 +1,9 @@
-import { dirname } from 'node:path'
+import { basename, dirname } from 'node:path'
+import { GENERATED_MARK, generatedHeader } from '../codegen/generated-file.js'
+import { textOf } from '../codegen/import-spelling.js'
 import { packageOf } from '../modules/project/package-json.js'
 import { staticImportsOf } from '../modules/static-imports.js'
 import { disk, type Listed } from '../tree/file-system.js'
-import { isInNodeModules } from '../tree/paths.js'
 
 /** The directory of the package that a file belongs to. */
 export function homeOf(file: string): string | undefined {
@@ -18,12 +19,17 @@ export function importsOf(file: string): readonly string[] {
   }
 }
 
-/** The entries, and the files of their own packages that they import at any remove. */
-export function importedFrom(entries: Iterable<string>): Set<string> {
+/** Whether Typewerk wrote the file; with `command`, whether that command did. */
+export function isGenerated(file: string, command?: string): boolean {
+  return basename(file).includes('.gen.') && textOf(file).includes(command ? generatedHeader(command) : GENERATED_MARK)
+}
+
+/** The entries, and the handwritten files of their own packages that they import, by way of those that `accepts` does. */
+export function importedFrom(entries: Iterable<string>, accepts = (_file: string) => true): Set<string> {
   const files = new Set(entries)
   for (const file of files) {
     for (const next of importsOf(file)) {
-      if (homeOf(next) === homeOf(file) && isInNodeModules(next) === isInNodeModules(file)) files.add(next)
+      if (homeOf(next) === homeOf(file) && !isGenerated(next) && accepts(next)) files.add(next)
     }
   }
   return files

@@ -44,7 +44,7 @@ function configurationOf(target: string): string[] {
   forgetDisk()
   const isModule = disk.kindOf(target) !== 'directory'
   const inside = isModule ? target : join(target, 'index.ts')
-  const modules = isModule ? [...importedFrom([target])].filter((file) => !basename(file).includes('.gen.')) : []
+  const modules = isModule ? importedFrom([target]) : []
   const manifest = join(homeOf(inside) ?? dirname(inside), 'package.json')
   try {
     return [...modules, manifest, ...(tsconfigOf(inside)?.sources.keys() ?? [])]

@@ -52,7 +52,7 @@ export class TypesGenerator {
       const roots = [...tree.roots.values()]
       return roots.length === 0 || roots.some(({ anchor }) => anchor === undefined)
     })
-    const paths = new Map(owners.map((core) => [core, this.#out ?? defaultOutputPath(core, '.gen.ts')]))
+    const paths = new Map(owners.map((core) => [core, this.#out ?? defaultOutputPath(core, suffixFor(core))]))
     for (const [core, path] of paths) checkOutput(core, path)
     if (new Set(paths.values()).size === paths.size) return paths
     throw cannotGenerate(
@@ -109,6 +109,11 @@ export class TypesGenerator {
     if (isOwn) this.#known.set(key, choice)
     return choice
   }
+}
+
+/** A project that spells out its module format needs the types in the same one. */
+function suffixFor(core: LoaderCore): string {
+  return setupFileOf(core)?.endsWith('.mts') ? '.gen.mts' : '.gen.ts'
 }
 
 function checkOutput(core: LoaderCore, path: string): void {

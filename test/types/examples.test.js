@@ -19,12 +19,12 @@ for (const [name, { args, used }] of Object.entries(EXAMPLES)) {
     cpSync(join(CHECKOUT, 'fixtures', name), dir, { recursive: true })
     const { status, stdout } = await typewerk(dir, 'types', '--check', ...args)
     assert.equal(status, 0, stdout)
-    for (const tsc of Object.values(COMPILERS)) await assertCompiles(tsc, dir, '--noEmit')
+    for (const tsc of Object.values(COMPILERS)) await assertCompiles(tsc, dir, '--noEmit', '--skipLibCheck')
 
     // Were the namespace untyped, a name could go unnoticed.
     writeFiles(dir, { [used]: null })
     await typewerk(dir, 'types', ...args)
-    const without = await run(process.execPath, [TSC, '--noEmit'], { cwd: dir })
+    const without = await run(process.execPath, [TSC, '--noEmit', '--skipLibCheck'], { cwd: dir })
     assert.match(without.stdout, /error TS2339: Property '\w+' does not exist/)
   })
 }

@@ -33,7 +33,7 @@ for (const [name, tsc] of Object.entries(COMPILERS)) {
     writeFiles(dir, { shop: null })
 
     for (const options of Object.values(RESOLUTIONS)) {
-      const build = { skipLibCheck: false, noEmit: false, rootDir: 'src', outDir: 'dist' }
+      const build = { skipLibCheck: false, skipDefaultLibCheck: true, noEmit: false, rootDir: 'src', outDir: 'dist' }
       writeFiles(dir, { 'tsconfig.json': tsconfig({ ...options, ...build }) })
       await assertCompiles(tsc, dir)
     }

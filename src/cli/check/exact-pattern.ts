@@ -10,7 +10,7 @@ export function exactPattern(
   entries: readonly Entry[],
   { path, root }: Pick<Entry, 'path' | 'root'>,
 ): string {
-  const plain = toPosix(relative(root.path, path))
+  const plain = toPosix(relative(root.path, path)) || '.'
   if (tree.roots.size === 1 && !/[*?{[(]/.test(plain)) return plain
 
   const candidates = [plain, plain.replace(/[*?{}[\]()!+@|]/g, '\\$&')]

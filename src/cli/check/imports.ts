@@ -1,11 +1,10 @@
-import { basename, dirname, resolve } from 'node:path'
-import { GENERATED_MARK, generatedHeader } from '../../codegen/generated-file.js'
+import { dirname, resolve } from 'node:path'
 import { textOf } from '../../codegen/import-spelling.js'
 import { tsconfigOf } from '../../modules/project/tsconfig.js'
 import { SOURCE_EXTENSION, typeScriptTwins } from '../../naming/extensions.js'
 import { childPath } from '../../tree/paths.js'
 import { reloadsByItself } from '../intercept.js'
-import { homeOf, importedFrom, importsOf, listIfReadable } from '../project-files.js'
+import { homeOf, importedFrom, importsOf, isGenerated, listIfReadable } from '../project-files.js'
 import type { Target } from '../target.js'
 import type { Finding } from './finding.js'
 
@@ -23,7 +22,7 @@ export function importFindings(target: Target): ImportFindings {
   const found: ImportFindings = { problems: [], warnings: [] }
   if (target.kind === 'directory') return found
   const sources = sourcesIn(homeOf(target.path) ?? dirname(target.path), target.path)
-  const files = importedFrom([target.path, ...sources])
+  const files = importedFrom([target.path, ...sources.filter((file) => !isGenerated(file))])
   const application = applicationOf(target, files)
   // Reloading is commonly on in development only, and this may not be development.
   const mayReload = [...application].some((file) => /\.enableReloading\b/.test(textOf(file)))
@@ -31,7 +30,6 @@ export function importFindings(target: Target): ImportFindings {
   const isReloadable = (file: string) => reloading.some(({ group }) => group?.owns(file))
 
   for (const importer of [...files].sort()) {
-    if (isGenerated(importer)) continue
     for (const file of importsOf(importer)) {
       if (isGenerated(file, 'types')) found.problems.push(typesImported(importer, file))
       else if (isReloadable(file) && !isReloadable(importer))
@@ -69,10 +67,6 @@ function sourcesIn(home: string, target: string): string[] {
     })
   }
   return visit(home)
-}
-
-function isGenerated(file: string, command = ''): boolean {
-  return basename(file).includes('.gen.') && textOf(file).includes(command ? generatedHeader(command) : GENERATED_MARK)
 }
 
 function staleImport(importer: string, file: string): Finding {

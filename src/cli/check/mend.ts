@@ -65,7 +65,7 @@ async function faultsOf(target: Target, reconfigured: boolean): Promise<Fault[][
 /** An ignored file is no longer reloaded, so the reloadable files that it imports must go with it. */
 function mendStaleImports(problems: readonly Finding[], remedies: readonly Remedies[]): void {
   const imported = problems.flatMap(({ kind, files }) => (kind === 'stale-import' ? files.slice(1) : []))
-  const files = [...importedFrom(imported)]
+  const files = [...importedFrom(imported, (file) => remedies.some(({ core }) => core.group?.owns(file)))]
   for (const calls of remedies) {
     const { tree, group } = calls.core
     const places = files.flatMap((file) => (group?.ownsByRoot(file) && placeOf(tree, file)) || [])
