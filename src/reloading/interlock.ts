@@ -16,8 +16,8 @@ export interface Upkeep {
   catchUp(drain: Drain): Promise<void>
 }
 
-/** Waits until no unit is running. */
-export type Drain = () => Promise<void>
+/** Waits until no unit is running. Gives false if it neither had to wait nor found more units queued. */
+export type Drain = () => Promise<boolean>
 
 /** Units that wait together. They share one promise and one check for changes. */
 class Batch {
@@ -151,9 +151,10 @@ export class Interlock implements Gate {
     return done
   }
 
-  readonly #drain = async (): Promise<void> => {
+  readonly #drain: Drain = async () => {
     const blocking = () => [...this.#running].filter((unit) => !this.#callers.includes(unit))
     const isDrained = () => this.#running.size <= this.#callers.length && blocking().length === 0
+    const eventful = !isDrained() || this.#arriving !== undefined
     if (!isDrained()) {
       let timer: NodeJS.Timeout | undefined
       await new Promise<void>((resolve) => {
@@ -167,6 +168,7 @@ export class Interlock implements Gate {
     // All who have queued meanwhile share this reload, so it must include every save that came before them.
     this.#ripen()
     await new Promise((resolve) => setImmediate(() => setImmediate(resolve)))
+    return eventful
   }
 
   /** Later reloads don't wait for these units again. */

@@ -49,9 +49,9 @@ export class ReloadCycle implements Upkeep {
     const changes = this.#changes
     const errors: unknown[] = []
     if (this.#checked && changes?.changed) this.#endStreams()
-    await drain()
+    const eventful = await drain()
     if (changes && this.#checked) {
-      changes.check()
+      if (eventful || changes.isWatching) changes.check()
       if (changes.changed) {
         const partial = this.#settings.scope === 'changed' && !changes.everything
         await this.#reload(changes, partial ? [...changes.dirty] : undefined, errors).catch((error) => {

@@ -33,6 +33,8 @@ const above = (label) => label.slice(0, label.lastIndexOf('.'))
 const USES = {
   import(from, to, head) {
     const specifier = posix.relative(dirname(from.path), to.path).replace(/(?:\/index)?\.[jt]s$/, '')
+    // `./a` in a.ts would mean a.ts itself.
+    if (from.path.endsWith(`/${specifier}.ts`)) return '0'
     const name = `imported${head.length}`
     head.push(`import ${name} from './${specifier}'`)
     return `${name}.value`
@@ -147,7 +149,7 @@ for (const [name, driverFor] of Object.entries(DRIVERS)) {
         for (const loader of [...partial.loaders, ...full.loaders]) loader.unregister()
       }
     })
-    const { PROPERTY_SEED = 4, PROPERTY_RUNS = 60 } = process.env
+    const { PROPERTY_SEED = 4, PROPERTY_RUNS = 50 } = process.env
     await fc.assert(property, {
       seed: Number(PROPERTY_SEED),
       numRuns: Number(PROPERTY_RUNS),

@@ -36,13 +36,13 @@ export class ChangeDetector implements SourceListener {
     this.#snapshots = [this.#sources.snapshot]
   }
 
-  check(): void {
-    if (this.#watching) for (const watcher of this.#watching.watchers) watcher.check()
-    else this.checkAll()
+  get isWatching(): boolean {
+    return this.#watching !== undefined
   }
 
-  checkAll(): void {
-    for (const snapshot of this.#snapshots) snapshot.checkAll()
+  check(): void {
+    if (this.#watching) for (const watcher of this.#watching.watchers) watcher.check()
+    else for (const snapshot of this.#snapshots) snapshot.checkAll()
   }
 
   /** Takes out what a reload of `only`, or of everything, is about to cover. The result puts it back. */

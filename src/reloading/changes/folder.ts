@@ -75,6 +75,12 @@ export class Folder {
     const isLink = own?.isSymbolicLink() ?? false
     const stats = isLink ? (statOf(path, true) ?? own) : own
     const kind = stats?.isDirectory() ? 'directory' : 'file'
+    const known = this.#stamps.get(name)
+    // Nearly every check ends here.
+    if (known && own?.isFile() && !this.links.has(name)) {
+      this.#restamp(name, restamp(path, own, known), childPath(this.realPath, name), report)
+      return
+    }
     const filter = stats && this.#filterFor(name, kind)
     const realPath = filter && isLink ? disk.realPath(path) : childPath(this.realPath, name)
 
@@ -85,13 +91,11 @@ export class Folder {
     }
     this.links.delete(name)
     if (filter && kind === 'file') {
-      const { stamp, changed } = restamp(path, stats, this.#stamps.get(name))
-      this.#stamps.set(name, stamp)
       if (isLink) {
         this.links.add(name)
         this.#observer.foundLink(this)
       }
-      if (changed) report(path, realPath)
+      this.#restamp(name, restamp(path, stats, known), realPath, report)
       return
     }
     if (this.#stamps.delete(name)) report(path, realPath)
@@ -99,6 +103,12 @@ export class Folder {
     const added = new Folder(path, filter, this.#observer, this)
     this.subfolders.set(name, added)
     added.check(report)
+  }
+
+  #restamp(name: string, stamp: Stamp, realPath: string, report: Report): void {
+    if (stamp === this.#stamps.get(name)) return
+    this.#stamps.set(name, stamp)
+    report(childPath(this.path, name), realPath)
   }
 
   #filterFor(name: string, kind: Kind): Filter | undefined {

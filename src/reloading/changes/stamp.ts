@@ -2,26 +2,27 @@ import type { Stats } from 'node:fs'
 import { fs } from '../../builtins.js'
 import { sha256 } from '../../modules/compiler/hash.js'
 
-/**
- * Stands for one version of a file. Two writes within one tick of the file system's clock leave the same times, so
- * while a file is that fresh its stamp also holds a hash of the content, after a space.
- */
-export type Stamp = string
+/** Stands for one version of a file. */
+export interface Stamp extends Pick<Stats, 'ino' | 'size' | 'mtimeMs' | 'ctimeMs'> {
+  /** Two writes within one tick of the file system's clock leave the same times, so a file that fresh is hashed. */
+  hash: string | undefined
+}
 
 const TICK_MS = 25
 /** For file systems that keep whole seconds only, or every other one. */
 const COARSE_TICK_MS = 2100
 const MAX_HASHED_BYTES = 4 * 1024 * 1024
 
-/** Gives the file's present stamp, and whether it is another version than `known`. */
-export function restamp(path: string, stats: Stats, known: Stamp | undefined): { stamp: Stamp; changed: boolean } {
-  const times = [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join()
-  const fresh = Math.abs(Date.now() - stats.ctimeMs) < (stats.ctimeMs % 1000 === 0 ? COARSE_TICK_MS : TICK_MS)
-  if (known === times) return { stamp: known, changed: false }
-  const sameTimes = known?.startsWith(`${times} `)
-  if (!fresh && !sameTimes) return { stamp: times, changed: true }
-  const hashed = `${times} ${hashOf(path, stats)}`
-  return { stamp: fresh ? hashed : times, changed: hashed !== known }
+/** Gives `known` itself if the file is still that version, and else a new stamp. */
+export function restamp(path: string, stats: Stats, known: Stamp | undefined): Stamp {
+  const { ino, size, mtimeMs, ctimeMs } = stats
+  const same = known?.ino === ino && known.size === size && known.mtimeMs === mtimeMs && known.ctimeMs === ctimeMs
+  if (same && known.hash === undefined) return known
+  const fresh = Math.abs(Date.now() - ctimeMs) < (ctimeMs % 1000 === 0 ? COARSE_TICK_MS : TICK_MS)
+  const hash = fresh || same ? hashOf(path, stats) : undefined
+  const stamp = same && known.hash === hash ? known : { ino, size, mtimeMs, ctimeMs, hash }
+  if (!fresh) stamp.hash = undefined
+  return stamp
 }
 
 /** `undefined` for whatever can't be looked at, which is as good as gone. */

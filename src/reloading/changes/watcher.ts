@@ -7,6 +7,7 @@ import type { Snapshot } from './snapshot.js'
 
 /** The kernel drops events without a word once its queue is full. A burst this large may have lost some. */
 const BURST = 4096
+const STARTING_AT_ONCE = 2
 const DEFAULT_POLLING_MS = 100
 
 export interface WatcherOptions {
@@ -32,6 +33,8 @@ export class Watcher {
   #events = 0
   readonly #pending = new Set<Promise<unknown>>()
   readonly #onReady = new Map<Folder, () => void>()
+  /** chokidar begins by looking at every file. Thousands of those looks at once would swell the heap for good. */
+  readonly #queue = new Set<Folder>()
 
   constructor(snapshot: Snapshot, options: WatcherOptions) {
     this.#snapshot = snapshot
@@ -68,6 +71,7 @@ export class Watcher {
 
   async close(): Promise<void> {
     this.#snapshot.observer = undefined
+    this.#queue.clear()
     for (const folder of [...this.#watchers.keys()]) this.#stop(folder)
     await this.settled()
   }
@@ -78,6 +82,7 @@ export class Watcher {
   }
 
   removed(folder: Folder): void {
+    this.#queue.delete(folder)
     this.#stop(folder)
     this.#unwatched.delete(folder)
   }
@@ -90,7 +95,19 @@ export class Watcher {
   }
 
   #start(folder: Folder): void {
-    if (this.#watchers.has(folder) || this.#failed.has(folder) || disk.kindOf(folder.path) !== 'directory') return
+    if (!this.#watchers.has(folder) && !this.#failed.has(folder)) this.#queue.add(folder)
+    this.#startNext()
+  }
+
+  #startNext(): void {
+    for (const folder of this.#queue) {
+      if (this.#onReady.size >= STARTING_AT_ONCE) return
+      this.#queue.delete(folder)
+      if (disk.kindOf(folder.path) === 'directory') this.#watch(folder)
+    }
+  }
+
+  #watch(folder: Folder): void {
     const { polling } = this.#options
     const directory = disk.realPath(folder.path)
     const watcher: FSWatcher = new (onDemand('chokidar').FSWatcher)({
@@ -105,7 +122,7 @@ export class Watcher {
         (!watcher.options.usePolling || stats?.isDirectory() === true || !folder.tracks(basename(path))),
     })
     this.#watchers.set(folder, watcher)
-    this.#await(new Promise<void>((ready) => this.#onReady.set(folder, ready)))
+    this.#await(new Promise<void>((ready) => this.#onReady.set(folder, ready)).then(() => this.#startNext()))
     const hintPath = (path: string) => this.#hint(folder, dirname(resolve(path)) === directory ? basename(path) : null)
     watcher.on('all', (_event, path) => hintPath(path))
     watcher.on('raw', (event, name) => {
