@@ -11,7 +11,14 @@ export {
 } from './errors.js'
 export { Loader } from './loader/loader.js'
 export type { Logger } from './loader/logger.js'
-export type { EagerLoadOptions, LoaderOptions, Namespace, PushDirOptions, ReloadOptions } from './loader/options.js'
+export type {
+  EagerLoadOptions,
+  LoaderOptions,
+  Manifest,
+  Namespace,
+  PushDirOptions,
+  ReloadOptions,
+} from './loader/options.js'
 export { Inflector, type InflectorLike, type InflectorOptions, NullInflector } from './naming/inflector.js'
 export { Reloader } from './reloader.js'
 export { Executor, type RunningUnit } from './reloading/executor.js'

@@ -84,6 +84,9 @@ export class Reloader extends Executor {
     this.#loadAhead = undefined
     this.#cycle.controller.abort()
     await this.#changes?.close()
+    // A reload that is under way makes a new signal.
+    await this.#interlock.settled()
+    this.#cycle.controller.abort()
   }
 
   /** Reloads once running work has ended, whether or not anything has changed. It rejects if that fails. */

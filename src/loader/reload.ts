@@ -32,8 +32,6 @@ export interface ReloadSteps {
   afterUnload(): Promise<void>
   /** Takes the errors of callbacks that don't make the reload fail. */
   report(error: unknown): void
-  /** Files that a trial must load, even if an eager load leaves them out. */
-  readonly alsoTry: readonly string[]
 }
 
 /** Reloads the loaders as one: none is set up again before all have been unloaded. */
@@ -63,7 +61,7 @@ export async function reloadAndPreload(
   const errors: unknown[] = []
   const report = steps?.report ?? ((error: unknown) => void errors.push(error))
   if (options.rollback) {
-    const { transaction, staged } = await tryNewCode(cores, paths, steps?.alsoTry ?? [])
+    const { transaction, staged } = await tryNewCode(cores, paths)
     if (steps) {
       transaction.undo()
       await steps.beforeUnload()
@@ -133,20 +131,12 @@ function attempt(change: () => Staged): Attempt {
   }
 }
 
-async function tryNewCode(
-  cores: readonly LoaderCore[],
-  paths: readonly string[] | undefined,
-  alsoTry: readonly string[],
-): Promise<Attempt> {
+async function tryNewCode(cores: readonly LoaderCore[], paths: readonly string[] | undefined): Promise<Attempt> {
   const transaction = new Transaction()
   try {
     const staged = stage(cores, paths, true)
-    const load = () => {
-      staged.loadNewCode()
-      if (!paths) for (const core of cores) for (const path of alsoTry) loadIfNamed(core, path)
-    }
     for (const core of staged.affected) await preloadAgain(core)
-    if (cores[0]) await withPreloads(cores[0], [], load)
+    if (cores[0]) await withPreloads(cores[0], [], staged.loadNewCode)
     return { transaction, staged }
   } catch (error) {
     transaction.undo()

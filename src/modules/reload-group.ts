@@ -24,6 +24,8 @@ export class ReloadGroup {
   readonly reachListeners = new Set<(file: string) => void>()
   /** Hear why a name failed to load. A framework may catch that error before a Reloader sees it. */
   readonly loadErrorListeners = new Set<(error: unknown) => void>()
+  /** When the disk was first read for the present code, by `Date.now()`. */
+  since: number | undefined
   readonly #covers: (path: string) => boolean
 
   constructor(covers: (path: string) => boolean) {
@@ -32,6 +34,7 @@ export class ReloadGroup {
 
   register(): void {
     groups.add(this)
+    this.since ??= Date.now()
   }
 
   unregister(): void {
@@ -70,6 +73,7 @@ export class ReloadGroup {
   dropAll(): void {
     assign(this, 'modules', new Map())
     assign(this, 'adopted', undefined)
+    assign(this, 'since', Date.now())
   }
 }
 

@@ -1,4 +1,5 @@
 import { TypewerkError } from '../errors.js'
+import { settlesWithin } from './timing.js'
 import { Unit } from './unit.js'
 import type { UnitContext } from './unit-context.js'
 import type { Gate } from './units.js'
@@ -91,6 +92,12 @@ export class Interlock implements Gate {
     await this.#enqueue((drain) => task(drain).finally(() => this.#callers.splice(this.#callers.indexOf(caller), 1)))
   }
 
+  /** Waits for the tasks that have the lock or have asked for it, unless it is called from one. */
+  async settled(): Promise<void> {
+    if (this.#tasks > 0 && !(this.#holder && this.#context.current() === this.#holder))
+      await this.exclusively(async () => {})
+  }
+
   #schedule(): void {
     if (this.#scheduled || this.#tasks > 0 || (!this.#arriving && this.#ripe.length === 0)) return
     this.#scheduled = true
@@ -100,9 +107,11 @@ export class Interlock implements Gate {
   readonly #turn = (): void => {
     this.#scheduled = false
     if (this.#tasks > 0) return
-    if (this.#ripe.length > 0) {
-      if (this.#upkeep.isDue()) void this.#enqueue((drain) => this.#catchUp(drain))
+    try {
+      if (this.#ripe.length > 0 && this.#upkeep.isDue()) void this.#enqueue((drain) => this.#catchUp(drain))
       else this.#admitRipe(this.#upkeep.failure)
+    } catch (error) {
+      this.#admitRipe({ error })
     }
     this.#ripen()
     this.#schedule()
@@ -156,12 +165,10 @@ export class Interlock implements Gate {
     const isDrained = () => this.#running.size <= this.#callers.length && blocking().length === 0
     const eventful = !isDrained() || this.#arriving !== undefined
     if (!isDrained()) {
-      let timer: NodeJS.Timeout | undefined
-      await new Promise<void>((resolve) => {
+      const drained = new Promise<void>((resolve) => {
         this.#onLeave = () => isDrained() && resolve()
-        if (this.#drainTimeout < 2 ** 31) timer = setTimeout(resolve, this.#drainTimeout)
       })
-      clearTimeout(timer)
+      await settlesWithin(drained, this.#drainTimeout)
       this.#onLeave = undefined
       this.#giveUpOn(blocking())
     }

@@ -6,6 +6,7 @@ import type { Drain, Upkeep } from './interlock.js'
 import { loadWhatLoads } from './load-ahead.js'
 import type { Log } from './log.js'
 import type { Settings } from './options.js'
+import { settlesWithin } from './timing.js'
 import { callEach, type Hook } from './unit.js'
 
 /** What a Reloader does between units of work: unload, reload, prepare. */
@@ -16,7 +17,7 @@ export class ReloadCycle implements Upkeep {
   failure: { readonly error: unknown } | undefined
   booted = false
   /** Belongs to the code that is loaded now. */
-  controller = new AbortController()
+  controller = newController()
   readonly #cores: readonly LoaderCore[]
   /** There is none with reloading off. */
   readonly #changes: ChangeDetector | undefined
@@ -99,24 +100,23 @@ export class ReloadCycle implements Upkeep {
   async #reload(changes: ChangeDetector, only: readonly string[] | undefined, errors: unknown[]): Promise<void> {
     const report = (error: unknown) => void errors.push(error)
     const started = Date.now()
-    const changed = [...changes.dirty]
     const putBack = changes.take(only)
     const old = this.controller
     // What new code starts while it is on trial must listen to a signal of its own.
-    const next = new AbortController()
+    const next = newController()
     if (this.#keeps) this.controller = next
     const beforeUnload = async () => {
       this.controller = old
       old.abort()
-      if (!this.#tornDown) await callEach(this.beforeUnload, report)
+      if (!this.#tornDown) await this.#callUnloadHooks('beforeUnload', report)
       this.#tornDown = true
       this.#prepared = 0
       this.controller = next
     }
-    const afterUnload = () => callEach(this.afterUnload, report)
+    const afterUnload = () => this.#callUnloadHooks('afterUnload', report)
     try {
       const options = { only, rollback: this.#keeps }
-      await reloadAndPreload(this.#cores, options, { beforeUnload, afterUnload, report, alsoTry: changed })
+      await reloadAndPreload(this.#cores, options, { beforeUnload, afterUnload, report })
     } catch (error) {
       putBack()
       if (this.#keeps) {
@@ -127,6 +127,15 @@ export class ReloadCycle implements Upkeep {
     }
     this.failure = undefined
     this.#log.debug(() => `reloaded ${only ? only.join(', ') : 'everything'} in ${Date.now() - started} ms`)
+  }
+
+  /** A hook may be waiting for a unit that is queued behind this very reload. */
+  async #callUnloadHooks(kind: 'beforeUnload' | 'afterUnload', report: (error: unknown) => void): Promise<void> {
+    const { drainTimeout } = this.#settings
+    for (const hook of [...this[kind]]) {
+      if (await settlesWithin(callEach([hook], report), drainTimeout)) continue
+      this.#log.warn(`reloading after ${drainTimeout} ms without waiting any longer for a ${kind} hook`)
+    }
   }
 
   /** A hook that throws fails the waiting units, and is tried again for the next. With 'keep', work must go on. */
@@ -145,4 +154,11 @@ export class ReloadCycle implements Upkeep {
     if (!this.booted && this.#keeps) loadWhatLoads(this.#cores, this.#log)
     this.booted = true
   }
+}
+
+function newController(): AbortController {
+  const controller = new AbortController()
+  // Every open stream may listen.
+  process.getBuiltinModule('node:events').setMaxListeners(0, controller.signal)
+  return controller
 }

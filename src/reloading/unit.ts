@@ -14,7 +14,7 @@ export class Unit {
   loadError: unknown
   /** False for a unit inside another, which has run the hooks already. */
   readonly runsHooks: boolean
-  readonly subject: Subject | undefined
+  subject: Subject | undefined
 
   constructor(subject: Subject | undefined, runsHooks: boolean) {
     this.subject = subject

@@ -46,7 +46,11 @@ export class Units {
 
   release(unit: Unit): Promise<void> | undefined {
     if (unit.holds === 1 && unit.started) return this.#complete(unit)
-    if (--unit.holds === 0) this.gate?.leave(unit)
+    if (--unit.holds > 0) return undefined
+    // A timer or a socket that was made in the unit holds on to it, and must not keep old code alive by that.
+    unit.subject = undefined
+    unit.loadError = undefined
+    this.gate?.leave(unit)
     return undefined
   }
 

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict'
+import { once } from 'node:events'
 import { createServer } from 'node:http'
+import http2 from 'node:http2'
 import { describe, test } from 'node:test'
 import { createAdaptorServer } from '@hono/node-server'
 import express from 'express'
@@ -119,6 +121,22 @@ for (const [name, build] of Object.entries(FRAMEWORKS)) {
     })
   })
 }
+
+test('handler also serves HTTP/2', async (t) => {
+  const { App, reloader, write } = await reloaderWith(t, {}, { drainTimeout: Infinity })
+  const server = http2.createServer(reloader.handler((_req, res) => res.end(String(App.A))))
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  const session = http2.connect(`http://127.0.0.1:${server.address().port}`)
+  t.after(() => session.close(() => server.close()))
+  for (const [source, pattern] of [
+    [exporting(1), /^1$/],
+    [BROKEN, /^SyntaxError/],
+    [exporting(2), /^2$/],
+  ]) {
+    write({ 'app/a.ts': source })
+    assert.match(String(await session.request().toArray()), pattern)
+  }
+})
 
 test("an application's own error handlers and its 4xx errors are left alone", async (t) => {
   const { reloader } = await reloaderWith(t, {})

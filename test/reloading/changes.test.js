@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict'
-import { readFileSync, renameSync, rmSync, utimesSync } from 'node:fs'
+import { readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs'
 import { describe, test } from 'node:test'
-import { FileUpdateChecker } from 'typewerk'
+import { FileUpdateChecker, Reloader } from 'typewerk'
+import { appWith } from '../support/loader.js'
 import { nodeJson, runOk } from '../support/process.js'
 import { link, writeFiles, writeProject, writeTree } from '../support/tree.js'
 import { exporting, reloaderWith, turns } from './support.js'
@@ -229,6 +230,24 @@ test('a root that is pushed later is checked from the next reload on', async (t)
   assert.equal(App.B, 1)
   write({ 'more/b.ts': exporting(2) })
   assert.equal(await reloader.wrap(() => App.B), 2)
+})
+
+test('a save between the load of a file and the making of the Reloader is seen', async (t) => {
+  const { loader, write, path } = appWith(t, { 'app/a.ts': exporting(1) }, { reloading: true })
+  const App = loader.setup()
+  assert.equal(App.A, 1)
+  const loaded = Date.now()
+  do write({ 'app/a.ts': exporting(2) })
+  while (statSync(path('app/a.ts')).ctimeMs < loaded + 1)
+  assert.equal(await new Reloader(loader).wrap(() => App.A), 2)
+})
+
+test('a recorded directory inside a root is checked for files of any kind', async (t) => {
+  const { App, loader, reloader, write, path } = await reloaderWith(t, { 'app/mail/mailer.ts': 'export default {}' })
+  loader.recordDependency(path('app/mail'), path('app/mail/mailer.ts'))
+  const first = App.Mail.Mailer
+  write({ 'app/mail/welcome.html': '' })
+  assert.notEqual(await reloader.wrap(() => App.Mail.Mailer), first)
 })
 
 test('files are checked at most once per cooldown', async (t) => {

@@ -2,7 +2,9 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { Loader, Reloader, ReloadingDisabledError, SetupRequiredError } from 'typewerk'
 import { newLoader } from '../support/loader.js'
-import { exporting, reloaderWith, turns } from './support.js'
+import { nodeJson } from '../support/process.js'
+import { writeProject } from '../support/tree.js'
+import { exporting, get, latch, listen, reloaderWith, turns } from './support.js'
 
 const FILES = { 'app/a.ts': exporting(1) }
 
@@ -84,6 +86,68 @@ test('an unload hook that throws is logged, and stops neither the reload nor the
   assert.equal(await reloader.wrap(() => App.A), 2)
   assert.match(lines.join(), /before.*onUnload.*after/s)
   await assert.rejects(reloader.reload(), (error) => error.errors.length === 3)
+})
+
+test('an unload hook that waits for a queued unit cannot hang the process', async (t) => {
+  const { App, reloader, write, logged } = await reloaderWith(t, FILES, { drainTimeout: 20 })
+  write({ 'app/a.ts': exporting(2) })
+  const job = reloader.wrap(() => App.A)
+  reloader.beforeUnload(() => job)
+  assert.equal(await job, 2)
+  await logged(/without waiting any longer for a beforeUnload hook/)
+})
+
+test('with reloading off, a hook that throws costs one request and not the server', async (t) => {
+  const { reloader, lines } = await reloaderWith(t, FILES, { reloading: false })
+  let calls = 0
+  reloader.toPrepare(() => assert.ok(calls++, 'secret'))
+  const url = await listen(
+    t,
+    reloader.handler((_req, res) => res.end('ok')),
+  )
+  assert.deepEqual([(await get(url)).body, (await get(url)).body], ['Internal Server Error\n', 'ok'])
+  assert.match(lines.join(), /secret/)
+})
+
+test('close() also aborts the signal of a reload that is under way', async (t) => {
+  const { reloader } = await reloaderWith(t, FILES)
+  const [unloading, finish, prepared] = [latch(), latch(), latch()]
+  reloader.beforeUnload(() => unloading.open() ?? finish).toPrepare(() => prepared.open(reloader.signal))
+  const reloaded = reloader.reload()
+  await unloading
+  const closed = reloader.close()
+  finish.open()
+  await Promise.all([reloaded, closed])
+  assert.equal((await prepared).aborted, true)
+})
+
+test('old code is collected, though timers that its units made live on', async (t) => {
+  const dir = writeProject(t, {
+    'app/x/a.ts': '',
+    'main.js': `
+      import { writeFileSync } from 'node:fs'
+      import { Loader, Reloader } from 'typewerk'
+      const loader = new Loader().pushDir('app').enableReloading()
+      const App = loader.setup()
+      const noop = () => {}
+      globalThis.startTimer = () => setInterval(noop, 1e6).unref()
+      const references = []
+      for (const options of [{}, { scope: 'changed' }, { onError: 'keep' }, { onError: 'keep', scope: 'changed' }]) {
+        const reloader = new Reloader(loader, options)
+        await reloader.watch()
+        for (let round = 0; round < 5; round++) {
+          writeFileSync('app/x/a.ts', 'export class A { static run() { startTimer() } }')
+          await reloader.reload({ only: options.scope && 'app/x/a.ts' })
+          references.push(new WeakRef(App.X.A))
+          await reloader.wrap(App.X.A.run)
+        }
+        await reloader.close()
+      }
+      await new Promise(setImmediate)
+      gc()
+      console.log(JSON.stringify(references.flatMap((reference, index) => (reference.deref() ? [index] : []))))`,
+  })
+  assert.deepEqual(await nodeJson(dir, ['--expose-gc', 'main.js']), [19])
 })
 
 test('reload() reloads with nothing changed, and a change that it took in is not reloaded twice', async (t) => {

@@ -57,8 +57,8 @@ export function nodeHandler<Request extends NodeRequest, Response extends NodeRe
   const { units } = requests
   return function (this: unknown, request, response) {
     if (units.idle) return handle.call(this, request, response)
-    const fail = (error: unknown) => {
-      if (!requests.answersErrors) throw error
+    const fail = (error: unknown, answers = requests.answersErrors) => {
+      if (!answers) throw error
       sendError(requests, error, request, response)
     }
     const work = () => {
@@ -69,7 +69,7 @@ export function nodeHandler<Request extends NodeRequest, Response extends NodeRe
         return fail(error)
       }
     }
-    return serve(requests, request, response, work, fail)
+    return serve(requests, request, response, work, (error) => fail(error, requests.answersRefusals))
   }
 }
 

@@ -12,6 +12,8 @@ export class Requests {
   readonly showsErrors: boolean
   /** Whether an error that nothing else would catch is answered. If not, it is thrown. */
   readonly answersErrors: boolean
+  /** Whether a request whose unit can't start is answered. A hook's error is no reason to end a server. */
+  readonly answersRefusals: boolean
   /** There are none with reloading off. */
   readonly #rules: Rules | undefined
   readonly #log: Log
@@ -19,7 +21,8 @@ export class Requests {
   constructor(units: Units, rules: Rules | undefined, { onError }: Settings, log: Log) {
     this.units = units
     this.showsErrors = rules !== undefined && onError === 'show'
-    this.answersErrors = rules !== undefined && onError !== 'throw'
+    this.answersRefusals = onError !== 'throw'
+    this.answersErrors = rules !== undefined && this.answersRefusals
     this.#rules = rules
     this.#log = log
   }

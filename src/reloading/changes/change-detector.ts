@@ -1,6 +1,7 @@
 import type { LoaderCore } from '../../loader/core.js'
 import { isWithin, type PathLike } from '../../tree/paths.js'
 import type { Log } from '../log.js'
+import { Chore } from '../timing.js'
 import type { Hook } from '../unit.js'
 import { FileList } from './file-list.js'
 import { Snapshot } from './snapshot.js'
@@ -27,13 +28,13 @@ export class ChangeDetector implements SourceListener {
   readonly #log: Log
   readonly #needRestart = new Set<string>()
   #watching: { readonly polling: boolean | number; readonly watchers: Watcher[] } | undefined
-  #timer: NodeJS.Timeout | undefined
+  readonly #background = new Chore(() => this.#checkInBackground())
   #warnedOfWatcher = false
 
   constructor(cores: readonly LoaderCore[], log: Log) {
     this.#log = log
     this.#sources = new SourceChanges(cores, this)
-    this.#snapshots = [this.#sources.snapshot]
+    this.#snapshots = [...this.#sources.snapshots]
   }
 
   get isWatching(): boolean {
@@ -47,12 +48,12 @@ export class ChangeDetector implements SourceListener {
 
   /** Takes out what a reload of `only`, or of everything, is about to cover. The result puts it back. */
   take(only: readonly string[] | undefined): () => void {
+    this.#sources.trackRoots()
     const { everything } = this
     const taken = [...this.dirty].filter((path) => !only || only.some((covered) => isWithin(path, covered)))
     for (const path of taken) this.dirty.delete(path)
     if (!only) this.everything = false
     this.changed &&= this.everything || this.dirty.size > 0
-    this.#sources.trackRoots()
     return () => {
       for (const path of taken) this.dirty.add(path)
       this.everything ||= everything
@@ -82,8 +83,7 @@ export class ChangeDetector implements SourceListener {
   async close(): Promise<void> {
     const watchers = this.#watching?.watchers ?? []
     this.#watching = undefined
-    clearTimeout(this.#timer)
-    this.#timer = undefined
+    this.#background.cancel()
     await Promise.all(watchers.map((watcher) => watcher.close()))
   }
 
@@ -112,9 +112,7 @@ export class ChangeDetector implements SourceListener {
   #watcherFor(snapshot: Snapshot, polling: boolean | number): Watcher {
     return new Watcher(snapshot, {
       polling,
-      onHint: () => {
-        this.#timer ??= setTimeout(() => this.#checkInBackground(), BACKGROUND_CHECK_MS).unref()
-      },
+      onHint: () => this.#background.schedule(BACKGROUND_CHECK_MS),
       onError: (error, directory) => {
         if (this.#warnedOfWatcher) return
         this.#warnedOfWatcher = true
@@ -124,7 +122,6 @@ export class ChangeDetector implements SourceListener {
   }
 
   #checkInBackground(): void {
-    this.#timer = undefined
     try {
       this.check()
     } catch (error) {

@@ -6,8 +6,8 @@ import { restamp, type Stamp, statOf } from './stamp.js'
 /** Says what to follow below a tracked directory. */
 export type Filter = (path: string, kind: Kind) => boolean
 
-/** `path` is the file as it was reached, through any links. */
-export type Report = (path: string, realPath: string) => void
+/** `path` is the file as it was reached, through any links. One that has gone has no stamp. */
+export type Report = (path: string, realPath: string, stamp?: Stamp) => void
 
 /** Hears of the folders that come and go. */
 export interface FolderObserver {
@@ -108,7 +108,7 @@ export class Folder {
   #restamp(name: string, stamp: Stamp, realPath: string, report: Report): void {
     if (stamp === this.#stamps.get(name)) return
     this.#stamps.set(name, stamp)
-    report(childPath(this.path, name), realPath)
+    report(childPath(this.path, name), realPath, stamp)
   }
 
   #filterFor(name: string, kind: Kind): Filter | undefined {

@@ -20,8 +20,11 @@ export class Snapshot implements FolderObserver {
     this.report = report
   }
 
-  /** Follows a file, or what `filter` accepts below a directory, from its present state on. It need not exist. */
-  track(path: string, filter: Filter): void {
+  /**
+   * Follows a file, or what `filter` accepts below a directory. It need not exist. What is there now is reported only
+   * if it was written after `since`.
+   */
+  track(path: string, filter: Filter, since = Number.POSITIVE_INFINITY): void {
     const directory = dirname(path)
     let parent = this.#parents.get(directory)
     if (!parent) {
@@ -32,7 +35,9 @@ export class Snapshot implements FolderObserver {
     const name = basename(path)
     if (parent.names.has(name)) return
     parent.names.set(name, filter)
-    parent.folder.checkName(name, () => {})
+    parent.folder.checkName(name, (found, realPath, stamp) => {
+      if (stamp && Math.floor(stamp.ctimeMs) > since) this.report(found, realPath)
+    })
     this.observer?.gainedName(parent.folder)
   }
 

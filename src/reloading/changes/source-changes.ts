@@ -6,7 +6,7 @@ import type { ReloadGroup } from '../../modules/reload-group.js'
 import { SOURCE_EXTENSION } from '../../naming/extensions.js'
 import { disk } from '../../tree/file-system.js'
 import { covers, locate } from '../../tree/locate.js'
-import { childPath, isInNodeModules, isWithin } from '../../tree/paths.js'
+import { childPath, isInNodeModules } from '../../tree/paths.js'
 import { plainFiles } from './file-list.js'
 import type { Filter } from './folder.js'
 import { Snapshot } from './snapshot.js'
@@ -23,7 +23,10 @@ export interface SourceListener {
 
 /** Knows which files the code of some reloading loaders comes from, and what a change to each of them means. */
 export class SourceChanges {
-  readonly snapshot = new Snapshot((path, realPath) => this.#judge(path, realPath))
+  readonly #code = new Snapshot((path, realPath) => this.#judge(path, realPath))
+  /** Apart from the code, since a recorded directory may lie in a root and hold files of any kind. */
+  readonly #recorded = new Snapshot((path) => this.#listener.outdated([path]))
+  readonly snapshots = [this.#code, this.#recorded]
   readonly #loaders: ReadonlyArray<{ readonly core: LoaderCore; readonly group: ReloadGroup }>
   readonly #listener: SourceListener
   readonly #configs = new Set<string>()
@@ -36,18 +39,19 @@ export class SourceChanges {
     this.trackRoots()
     for (const { core, group } of this.#loaders) {
       for (const file of [...group.modules.keys(), ...group.unmanagedImports]) this.#trackFile(file)
-      for (const path of core.recordedDependencies.keys()) this.#trackPath(path)
+      for (const path of core.recordedDependencies.keys()) this.#trackRecorded(path)
       group.reachListeners.add(this.#trackFile)
       group.unmanagedImportListeners.add(this.#trackFile)
-      core.recordedDependencyListeners.add(this.#trackPath)
+      core.recordedDependencyListeners.add(this.#trackRecorded)
     }
   }
 
   /** A root may be pushed at any time. */
   trackRoots(): void {
-    for (const { core } of this.#loaders) {
+    for (const { core, group } of this.#loaders) {
       for (const { realPath } of core.tree.rootEntries()) {
-        this.snapshot.track(realPath, sourcesOf(core))
+        // A file may have been saved between its load and the making of the Reloader.
+        this.#code.track(realPath, sourcesOf(core), group.since)
         // A tsconfig that is created later, between the root and its package, takes over.
         for (let directory = realPath; dirname(directory) !== directory; directory = dirname(directory)) {
           const holds = (name: string) => disk.kindOf(childPath(directory, name)) === 'file'
@@ -59,8 +63,10 @@ export class SourceChanges {
     }
   }
 
-  readonly #trackPath = (path: string): void => {
-    if (!this.snapshot.covers(path)) this.snapshot.track(path, plainFiles)
+  readonly #trackRecorded = (path: string): void => this.#recorded.track(path, plainFiles)
+
+  #trackPath(path: string): void {
+    if (!this.#code.covers(path)) this.#code.track(path, plainFiles)
   }
 
   /** Imports also lead to places that no root shows: dot names, the targets of links, unmanaged files. */
@@ -94,12 +100,8 @@ export class SourceChanges {
       ({ group }) => group.pinned.has(realPath) || group.unmanagedImports.has(realPath),
     )
     if (unmanaged) this.#listener.needsRestart(realPath)
-    if (this.#isRecorded(path) || (!unmanaged && this.#isCode(path, realPath))) this.#listener.outdated(paths)
+    else if (this.#isCode(path, realPath)) this.#listener.outdated(paths)
     else this.#listener.touched()
-  }
-
-  #isRecorded(path: string): boolean {
-    return this.#loaders.some(({ core }) => [...core.recordedDependencies.keys()].some((to) => isWithin(path, to)))
   }
 
   #isCode(path: string, realPath: string): boolean {
