@@ -4,7 +4,16 @@ import { fetchHandler } from './adapters/servers/fetch.js'
 import { koaMiddleware } from './adapters/servers/koa.js'
 import { nodeHandler } from './adapters/servers/node-http.js'
 import { Requests } from './adapters/servers/requests.js'
-import type { FastifyPlugin, KoaMiddleware, Middleware, NodeRequest, NodeResponse } from './adapters/servers/types.js'
+import type {
+  FastifyPlugin,
+  IncomingMessage,
+  KoaMiddleware,
+  Middleware,
+  NodeRequest,
+  NodeResponse,
+  ServerResponse,
+} from './adapters/servers/types.js'
+import { keepTypesFresh } from './codegen/keep-types-fresh.js'
 import { ReloadingDisabledError, SetupRequiredError } from './errors.js'
 import { checkCallback } from './loader/callbacks.js'
 import type { LoaderCore } from './loader/core.js'
@@ -19,7 +28,11 @@ import { Log } from './reloading/log.js'
 import { pollingFrom, type ReloaderOptions, settingsFrom, type WatchOptions } from './reloading/options.js'
 import { ReloadCycle } from './reloading/reload-cycle.js'
 import { type RequestFacts, type RequestMatcher, Rules } from './reloading/rules.js'
+import { Chore } from './reloading/timing.js'
 import { type PathLike, toAbsolutePath } from './tree/paths.js'
+
+/** Writing types walks the whole tree, which the request that follows a save should not have to wait for. */
+const TYPES_DELAY_MS = 100
 
 // biome-ignore lint/suspicious/noExplicitAny: a loader of any namespace will do
 type AnyLoader = Loader<any>
@@ -35,7 +48,8 @@ export class Reloader extends Executor {
   readonly #interlock: Interlock
   readonly #rules = new Rules()
   readonly #requests: Requests
-  #loadAhead: (() => void) | undefined
+  readonly #loadAhead: Chore
+  readonly #writeTypes: Chore | undefined
 
   constructor(loaders: AnyLoader | readonly AnyLoader[], options: ReloaderOptions = {}) {
     super()
@@ -60,10 +74,16 @@ export class Reloader extends Executor {
         if (unit) unit.loadError = error
       })
     }
-    if (settings.onError === 'keep' && cores.length > 0) {
-      // A save may land before the first unit. The caller gets to finish its own setup first.
-      this.#loadAhead = () => loadWhatLoads(cores)
-      setImmediate(() => this.#loadAheadOnce()).unref()
+    // A broken save may land before the first unit. The caller gets to finish its own setup first.
+    this.#loadAhead = new Chore(() => loadWhatLoads(cores))
+    if (this.#changes && settings.onError === 'keep') this.#loadAhead.schedule(0)
+
+    const { types } = options
+    if (this.#changes && types) {
+      const chore = new Chore(keepTypesFresh(all, types === true ? undefined : toAbsolutePath(types)))
+      this.#writeTypes = chore
+      this.#changes.onSourceChange = () => chore.schedule(TYPES_DELAY_MS)
+      chore.schedule(0)
     }
   }
 
@@ -76,17 +96,18 @@ export class Reloader extends Executor {
   async watch(options: WatchOptions = {}): Promise<void> {
     const polling = pollingFrom(options)
     await this.#changes?.watch(polling)
-    this.#loadAheadOnce()
+    this.#loadAhead.flush()
   }
 
   /** Stops watching and aborts `signal`, so that the process can exit. */
   async close(): Promise<void> {
-    this.#loadAhead = undefined
+    this.#loadAhead.cancel()
     this.#cycle.controller.abort()
     await this.#changes?.close()
     // A reload that is under way makes a new signal.
     await this.#interlock.settled()
     this.#cycle.controller.abort()
+    this.#writeTypes?.flush()
   }
 
   /** Reloads once running work has ended, whether or not anything has changed. It rejects if that fails. */
@@ -140,7 +161,7 @@ export class Reloader extends Executor {
   }
 
   /** Wraps a request listener of `node:http`. */
-  handler<Req extends NodeRequest, Res extends NodeResponse>(
+  handler<Req extends NodeRequest = IncomingMessage, Res extends NodeResponse = ServerResponse>(
     handle: (request: Req, response: Res) => unknown,
   ): (request: Req, response: Res) => unknown {
     return nodeHandler(this.#requests, checkCallback(handle))
@@ -166,11 +187,5 @@ export class Reloader extends Executor {
     handle: (request: Request, ...rest: Rest) => Response | Promise<Response>,
   ): (request: Request, ...rest: Rest) => Response | Promise<Response> {
     return fetchHandler(this.#requests, checkCallback(handle))
-  }
-
-  #loadAheadOnce(): void {
-    const load = this.#loadAhead
-    this.#loadAhead = undefined
-    load?.()
   }
 }

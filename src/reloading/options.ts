@@ -1,4 +1,5 @@
 import type { Logger } from '../loader/logger.js'
+import type { PathLike } from '../tree/paths.js'
 
 export interface ReloaderOptions {
   /** What a change reloads: everything, or the changed files and what depends on them. Default `'all'`. */
@@ -9,6 +10,8 @@ export interface ReloaderOptions {
   drainTimeout?: number
   /** What broken code leads to: an error page, the old code staying in use, or a thrown error. Default `'show'`. */
   onError?: 'show' | 'keep' | 'throw'
+  /** Keeps the generated types fresh while reloading is on: at their usual path, or at this one. Default `false`. */
+  types?: boolean | PathLike
   /** Gets every line; warnings by its `warn`, if it has one. Default: the loader's, and stderr for warnings. */
   logger?: Logger
 }
@@ -21,11 +24,13 @@ export interface WatchOptions {
 export type Settings = Required<Pick<ReloaderOptions, 'scope' | 'cooldown' | 'drainTimeout' | 'onError'>>
 
 export function settingsFrom(options: ReloaderOptions): Settings {
-  const { scope = 'all', cooldown = 0, drainTimeout = 2000, onError = 'show', logger } = options
+  const { scope = 'all', cooldown = 0, drainTimeout = 2000, onError = 'show', types = false, logger } = options
   checkOption('scope', scope, ['all', 'changed'].includes(scope), "'all' or 'changed'")
   checkOption('onError', onError, ['show', 'keep', 'throw'].includes(onError), "'show', 'keep' or 'throw'")
   for (const [name, value] of Object.entries({ cooldown, drainTimeout }))
     checkOption(name, value, typeof value === 'number' && value >= 0, 'a number of milliseconds, 0 or more')
+  const isPath = types instanceof URL || (typeof types === 'string' && types !== '')
+  checkOption('types', types, typeof types === 'boolean' || isPath, 'a boolean or a path')
   const canLog = logger === undefined || typeof logger === 'function' || typeof logger?.debug === 'function'
   checkOption('logger', logger, canLog, 'a function, or an object with a debug method')
   return { scope, cooldown, drainTimeout, onError }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
-import { BROKEN, exporting, get, listen, reloaderWith, turns } from './support.js'
+import { BROKEN, exporting, get, listen, reloaderWith } from './support.js'
 
 const FILES = { 'app/a.ts': exporting(1) }
 const HTML = { headers: { accept: 'text/html,*/*' } }
@@ -115,7 +115,8 @@ for (const scope of ['all', 'changed']) {
     test('a name that nobody has read survives a broken save, even before the first unit', async (t) => {
       for (const watch of [false, true]) {
         const { App, reloader, write } = await reloaderWith(t, { 'app/x/b.ts': exporting(1) }, { ...options, watch })
-        if (!watch) await turns(1)
+        // Timers fire in order, so the Reloader's own has had its turn.
+        if (!watch) await new Promise((resolve) => setTimeout(resolve))
         write({ 'app/x/b.ts': BROKEN })
         assert.equal(await reloader.wrap(() => App.X.B), 1)
       }

@@ -188,7 +188,7 @@ test('misuse is refused with the remedy', async (t) => {
   assert.throws(() => new Reloader(newLoader(t)), SetupRequiredError)
   assert.throws(() => new Reloader(Loader), /expected a Loader/)
   assert.throws(() => new Reloader([]), /at least one Loader/)
-  const options = { scope: 'some', onError: 'hide', cooldown: -1, drainTimeout: '2s', logger: {} }
+  const options = { scope: 'some', onError: 'hide', cooldown: -1, drainTimeout: '2s', types: 1, logger: {} }
   for (const [name, value] of Object.entries(options))
     assert.throws(() => new Reloader(loader, { [name]: value }), new RegExp(`^TypeError: ${name} must be .*, but is `))
 })

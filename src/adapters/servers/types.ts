@@ -1,5 +1,12 @@
 // What the adapters need of each framework, by shape, so that Typewerk's types depend on none of theirs.
 
+// biome-ignore-start lint/suspicious/noTsIgnore: in a project without @types/node these become `any`, not an error
+/** @ts-ignore */
+export type IncomingMessage = import('node:http').IncomingMessage
+/** @ts-ignore */
+export type ServerResponse = import('node:http').ServerResponse
+// biome-ignore-end lint/suspicious/noTsIgnore: see above
+
 /** Node's `IncomingMessage`, or its HTTP/2 counterpart. */
 export interface NodeRequest {
   method?: string | undefined
@@ -12,7 +19,7 @@ export interface NodeResponse {
   statusCode: number
   readonly headersSent: boolean
   setHeader(name: string, value: string): unknown
-  end(body?: string): unknown
+  end(body: string): unknown
 }
 
 export type Middleware = (request: NodeRequest, response: NodeResponse, next: (error?: unknown) => void) => void
