@@ -1,0 +1,38 @@
+// npm run bench [-- SECTION... --rounds N]. docs/performance.md gives the method.
+import { availableParallelism, cpus } from 'node:os'
+import { parseArgs } from 'node:util'
+import { bootScaling, bootTimes, rxjsBootTimes } from './boot.js'
+import { compilers, heapGrowth, reads } from './in-process.js'
+import { row } from './report.js'
+import { rxjsSaveTimes, saveScaling, saveTimes } from './saves.js'
+import { throughput } from './throughput.js'
+import { installPeers } from './workspace.js'
+
+const SECTIONS = {
+  boot: [bootTimes],
+  save: [saveTimes],
+  heap: [heapGrowth],
+  read: [reads],
+  throughput: [throughput],
+  scale: [bootScaling, saveScaling],
+  rxjs: [rxjsBootTimes, rxjsSaveTimes],
+  compilers: [compilers],
+}
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '9' } },
+})
+const rounds = Number(values.rounds)
+if (positionals.some((name) => !Object.hasOwn(SECTIONS, name)) || !Number.isInteger(rounds) || rounds < 1) {
+  console.error(`usage: npm run bench -- [${Object.keys(SECTIONS).join('|')}]... [--rounds N]`)
+  process.exit(2)
+}
+
+await installPeers()
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}, ${process.platform}\n`)
+row('Median', 'Typewerk', 'Against', 'Ratio', 'Target')
+row('---', '---', '---', '---', '---')
+for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+  for (const measure of SECTIONS[name]) await measure(rounds)
+}
