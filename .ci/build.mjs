@@ -40,12 +40,16 @@ rmSync('dist/all', { recursive: true })
 
 await build({
   ...shared,
-  entryPoints: { ...shared.entryPoints, cli: 'src/cli/main.ts' },
+  entryPoints: { ...shared.entryPoints, commands: 'src/cli/main.ts' },
   format: 'esm',
   splitting: true,
   packages: 'external',
   outdir: 'dist',
 })
+
+// An old Node can't even link the commands, so the loader's check of the version has to run first.
+const launcher = "#!/usr/bin/env node\nimport './index.js'\nimport('./commands.js')\n"
+writeFileSync('dist/cli.js', launcher, { mode: 0o755 })
 
 // Each adapter stands alone. Sharing code with the loader would split what `import 'typewerk'` loads into more files.
 const adapters = {
