@@ -117,7 +117,7 @@ for (const runtime of ['bun', 'deno']) {
       const mode = `with reloading ${reloading ? 'on' : 'off'}`
 
       test(`errors name the file, and the line of the source, ${mode}`, {
-        skip: runtime === 'bun' && reloading,
+        skip: runtime === 'bun' && reloading && 'Bun shows the lines of the compiled code',
       }, async (t) => {
         const files = {
           'app/wrong.ts': 'export class Other {}',
