@@ -47,6 +47,8 @@ export class NullInflector implements InflectorLike {
 }
 
 function wordsOf(basename: string): string[] {
+  // Compiling the Unicode patterns takes milliseconds, and lowercase ASCII has no case changes to find.
+  if (/^[a-z\d._-]*$/.test(basename)) return basename.match(/[a-z\d]+/g) ?? []
   // change-case takes combining marks for separators, which would drop the vowels of scripts such as Devanagari.
   return /\p{M}/u.test(basename) ? basename.split(/[^\p{L}\p{M}\d]+/u).filter(Boolean) : split(basename)
 }

@@ -150,3 +150,15 @@ test('passing on a name that is not exported gives no export, and in JavaScript 
   assert.throws(() => App.Many, { name: 'NameError', message: /It exports: Types/ })
   assert.throws(() => App.Plain, { name: 'SyntaxError', message: /an export named 'Shape'/ })
 })
+
+test('a file may export a class named like a global', (t) => {
+  for (const extra of ['', 'export const more = 1']) {
+    const names = ['Object', 'Symbol', 'Reflect', 'Promise']
+    const files = Object.fromEntries(names.map((name) => [`app/${name}.ts`, `export class ${name} {}\n${extra}`]))
+    const App = appWith(t, files).loader.setup()
+    assert.deepEqual(
+      names.map((name) => [App[name].name, App[name] === globalThis[name]]),
+      names.map((name) => [name, false]),
+    )
+  }
+})

@@ -60,10 +60,13 @@ function compileModule(file: string, text: string, settings: Settings): Compiled
   }
 }
 
-/** The variables have a scope of their own, because files often declare a `__dirname` themselves. */
+/**
+ * The variables have a scope of their own, because files often declare a `__dirname` themselves. The parentheses tell
+ * V8 that both functions will run, so that it parses the file once.
+ */
 function wrap(variables: readonly string[], keyword: string, body: string, file: string, mappings: string): string {
   const parameters = [CONTEXT, ...variables].join(', ')
-  return `return (${parameters}) => ${keyword} () {\n${body}\n}\n${inlineSourceMap(file, `;${mappings}`)}`
+  return `return (function (${parameters}) { return (${keyword} () {\n${body}\n}) })\n${inlineSourceMap(file, `;${mappings}`)}`
 }
 
 function awaitsAtTopLevel(code: string): boolean {

@@ -32,8 +32,10 @@ export function splitLinkStep(code: string, source: string): Linkable {
   const imports: StaticImport[] = []
   const header = code
     .slice(0, end)
-    .replace(/^(Object\.defineProperty|_export\d*)\(exports,/m, `$1(${CONTEXT}.exports,`)
-    .replace('enumerable: true,', 'configurable: true, $&')
+    // The runner defines the exports, because the file may have an `Object` of its own.
+    .replace(/^function _export\d*\(.*?^\}/ms, (helper) => helper.replace(/./g, ''))
+    .replace(/^_export\d*\(exports, /m, `${CONTEXT}.exportAll(`)
+    .replace(/^Object\.defineProperty\(exports, /m, `${CONTEXT}.exportOne(`)
     .replace(REQUIRE_LINE, (_line, local: string | undefined, star: string | undefined, literal: string) => {
       const specifier = parseLiteral(literal)
       const names = [...(named.get(specifier) ?? [])].filter((name) => usesExport(body, `${local}.${name}`))

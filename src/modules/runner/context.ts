@@ -25,8 +25,12 @@ class ModuleContext {
     this.#importers = importers
   }
 
-  get exports(): Exports {
-    return this.#module.namespace
+  exportOne(name: string, { get }: PropertyDescriptor): void {
+    Object.defineProperty(this.#module.namespace, name, { get, enumerable: true, configurable: true })
+  }
+
+  exportAll(getters: object): void {
+    Object.defineProperties(this.#module.namespace, Object.getOwnPropertyDescriptors(getters))
   }
 
   bind(index: number, binder: (namespace: Exports) => void): void {

@@ -39,9 +39,11 @@ export function mapStackTraces(file: string, code: string): void {
 }
 
 function install(): void {
-  const previous = Error.prepareStackTrace
+  // Bun's own formatter ignores the call sites that it is given.
+  const isBuiltIn = Error.prepareStackTrace?.name === 'ErrorPrepareStackTrace'
+  const previous = isBuiltIn && process.versions.bun ? undefined : Error.prepareStackTrace
   // With source maps on, Node's formatter would map our frames a second time if it has a map for the same file.
-  const hideFile = previous?.name === 'ErrorPrepareStackTrace'
+  const hideFile = isBuiltIn && previous !== undefined
   Error.prepareStackTrace = (error, sites) => {
     const mapped = sites.map((site) => mapSite(site, hideFile))
     if (previous) return previous(error, mapped)
