@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
-import { readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs'
+import fs, { readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs'
+import { syncBuiltinESMExports } from 'node:module'
 import { describe, test } from 'node:test'
 import { FileUpdateChecker, Reloader } from 'typewerk'
 import { appWith } from '../support/loader.js'
@@ -221,6 +222,23 @@ test('a burst of events too large for the kernel loses no save', async (t) => {
   write({ 'app/a.ts': exporting(2) })
   while (process.platform !== 'linux' && (await reloader.wrap(() => App.A)) === 1);
   assert.equal(await reloader.wrap(() => App.A), 2)
+})
+
+test('where the system refuses to watch, it says so once and checks by stat', async (t) => {
+  const refusal = t.mock.method(fs, 'watch', () => {
+    throw Object.assign(new Error('System limit for number of file watchers reached'), { code: 'ENOSPC' })
+  })
+  syncBuiltinESMExports()
+  t.after(() => {
+    refusal.mock.restore()
+    syncBuiltinESMExports()
+  })
+  const { App, reloader, write, lines } = await reloaderWith(t, { 'app/x/a.ts': exporting(1) }, { watch: true })
+  for (const version of [2, 3]) {
+    write({ 'app/x/a.ts': exporting(version) })
+    assert.equal(await reloader.wrap(() => App.X.A), version)
+  }
+  assert.equal(lines.filter((line) => /can't watch.*polling.*System limit/s.test(line)).length, 1)
 })
 
 test('a root that is pushed later is checked from the next reload on', async (t) => {
