@@ -164,6 +164,11 @@ test('a target that throws is a problem that no call mends', async (t) => {
   assert.deepEqual([problems, remedies, remediesSuffice], [['throws: app.ts app/user.ts'], [], false])
 })
 
+test('a rejection that a file leaves behind is a problem', async (t) => {
+  const dir = writeProject(t, { 'app/late.ts': "export const Late = Promise.reject(new Error('unhandled'))" })
+  assert.deepEqual((await check(dir, 'app')).problems, ['throws: app/late.ts'])
+})
+
 const IMPORTERS = {
   'app/user.ts': "import { help } from '../lib/help.js'\nexport class User { help = help }",
   'app/post.ts': 'export class Post {}',

@@ -22,6 +22,22 @@ test('the bin runs by itself and tells its version', async () => {
   assert.equal((await run(CLI, ['--version'])).stdout, `${version}\n`)
 })
 
+test('colour and progress show on a terminal only', async (t) => {
+  const dir = writeProject(t, {
+    'app/user.ts': 'export class User {}',
+    'terminal.js': `for (const stream of [process.stdout, process.stderr])
+      Object.assign(stream, { isTTY: true, hasColors: () => true, getColorDepth: () => 8 })`,
+  })
+  const check = (...flags) =>
+    run(process.execPath, [...flags, CLI, 'check', 'app'], { cwd: dir, env: { FORCE_COLOR: '1' } })
+  assert.deepEqual(await check(), { status: 0, stdout: 'Checked 1 file: no problems.\n', stderr: '' })
+  assert.deepEqual(await check('--import=./terminal.js'), {
+    status: 0,
+    stdout: 'Checked 1 file: \x1b[32mno problems\x1b[39m.\n',
+    stderr: '\r\x1b[KLoading App.User\r\x1b[K',
+  })
+})
+
 test('misuse exits with 2 and says what to do', async (t) => {
   const dir = writeProject(t, {
     'boot.ts': setupModule(),

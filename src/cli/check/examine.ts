@@ -39,6 +39,8 @@ export async function examine(target: Target): Promise<Examination> {
   const strays = [...bootFailures, ...target.failures]
     .filter((error) => !causes.has(describe(error)))
     .map((error) => loadFinding(error, target.path))
+    // The target only stands in for a place that is not known.
+    .map((finding) => (finding.kind === 'throws' ? { ...finding, files: finding.files.slice(0, 1) } : finding))
 
   return {
     problems: [...merged([...faults, ...strays]), ...imports.problems],
