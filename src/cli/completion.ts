@@ -1,42 +1,75 @@
 import type { AsyncCompleter } from 'node:readline'
-import { flatten, type NameNode, nameTreesOf } from '../codegen/name-tree.js'
+import { type NameNode, nameTreesOf } from '../codegen/name-tree.js'
 import type { LoaderCore } from '../loader/core.js'
 import { registry } from '../loader/registry.js'
+import { isObject } from '../modules/loaded-module.js'
+import { isIdentifier } from '../naming/cpath.js'
 
 const DOTTED_NAME = /(?<![\p{ID_Continue}$.])((?:[\p{ID_Start}$_][\p{ID_Continue}$]*\.)+)([\p{ID_Continue}$]*)$/u
 
 /**
- * Node's completer reads each property on the way to the cursor, which would load it. This one takes managed names
- * from the directory tree, and keeps the loaders sealed while Node's adds the rest.
+ * Node's completer either reads each property on the way to the cursor, which would load it, or, from Node 24, stops
+ * at a Proxy. This one takes managed names from the directory tree, and leaves the rest to Node's with loaders sealed.
  */
 export function completerFor(cores: readonly LoaderCore[], nodeCompleter: AsyncCompleter): AsyncCompleter {
   return (line, callback) => {
-    const [typed, owner = '', start = ''] = DOTTED_NAME.exec(line) ?? []
-    const managed = namesUnder(cores, owner.slice(0, -1))
-      .filter(({ cname }) => cname.startsWith(start))
-      .map(({ cname }) => owner + cname)
-    if (typed !== undefined && managed.length > 0) return callback(null, [managed, typed])
-
-    const open = [...registry].filter(({ sealed }) => !sealed)
-    for (const core of open) core.sealed = true
+    const unseal = sealAll()
+    const [typed = '', owner = '', start = ''] = DOTTED_NAME.exec(line) ?? []
+    const members = owner ? cores.flatMap((core) => membersAt(core, owner.split('.').slice(0, -1))) : []
+    if (members.length > 0) {
+      unseal()
+      const matches = [...new Set(members)].filter((name) => name.startsWith(start))
+      return callback(null, [matches.sort().map((name) => owner + name), typed])
+    }
     nodeCompleter(line, (error, result) => {
-      for (const core of open) core.sealed = false
+      unseal()
       callback(null, error || !result ? [[], line] : result)
     })
   }
 }
 
-function namesUnder(cores: readonly LoaderCore[], owner: string): readonly NameNode[] {
-  if (owner === '') return []
-  return cores.flatMap((core) =>
-    nameTreesOf(core, () => {}).flatMap(({ holder, label, names }) => {
-      if (owner === label) return names
-      const cpath = owner.startsWith(`${label}.`)
-        ? owner.slice(label.length + 1)
-        : core.global && holder === core.root
-          ? owner
-          : undefined
-      return flatten(names).find((node) => node.cpath === cpath)?.children ?? []
-    }),
-  )
+/** A sealed loader throws instead of loading. */
+function sealAll(): () => void {
+  const open = [...registry].filter(({ sealed }) => !sealed)
+  for (const core of open) core.sealed = true
+  return () => {
+    for (const core of open) core.sealed = false
+  }
+}
+
+/** The children of a managed name and, if it is loaded, its value's own members. */
+function membersAt(core: LoaderCore, path: readonly string[]): string[] {
+  const cnames = path[0] === core.name ? path.slice(1) : core.global ? path : undefined
+  if (!cnames) return []
+  let names: readonly NameNode[] = namesOf(core)
+  let value: unknown = core.root
+  for (const cname of cnames) {
+    const node = names.find((other) => other.cname === cname)
+    if (!node && !isObject(value)) return []
+    names = node?.children ?? []
+    value = node ? readIfLoaded(value, cname) : Object.getOwnPropertyDescriptor(value, cname)?.value
+  }
+  return [...names.map(({ cname }) => cname), ...propertiesOf(value)]
+}
+
+/** A directory that can't be read must not end the session. */
+function namesOf(core: LoaderCore): readonly NameNode[] {
+  try {
+    return nameTreesOf(core, () => {})[0]?.names ?? []
+  } catch {
+    return []
+  }
+}
+
+function readIfLoaded(holder: unknown, cname: string): unknown {
+  try {
+    return isObject(holder) ? holder[cname] : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function propertiesOf(value: unknown): string[] {
+  if (value === Object.prototype || value === Function.prototype || !isObject(value)) return []
+  return [...Object.getOwnPropertyNames(value), ...propertiesOf(Object.getPrototypeOf(value))].filter(isIdentifier)
 }

@@ -169,6 +169,20 @@ test('a rejection that a file leaves behind is a problem', async (t) => {
   assert.deepEqual((await check(dir, 'app')).problems, ['throws: app/late.ts'])
 })
 
+test('in a CommonJS package, the target and the files that import it share one loader', async (t) => {
+  const dir = writeProject(t, {
+    'package.json': { type: 'commonjs' },
+    'app.ts': `import { Loader } from 'typewerk'
+      export const App = new Loader().pushDir(__dirname + '/app').setup()`,
+    'app/base.ts': 'export class Base {}',
+    'app/user.ts': `${READS}import { Loader } from 'typewerk'
+      export class User extends App.Base {}
+      if (Loader.allDirs().length !== 1) throw new Error('a second copy of Typewerk')`,
+    'app/wrong.ts': 'export class Right {}',
+  })
+  assert.deepEqual((await check(dir)).problems, ['missing-export: app/wrong.ts'])
+})
+
 const IMPORTERS = {
   'app/user.ts': "import { help } from '../lib/help.js'\nexport class User { help = help }",
   'app/post.ts': 'export class Post {}',

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { runOk, TSX } from '../support/process.js'
 import { writeFiles, writeProject } from '../support/tree.js'
 import { noisy, setupModule, start, typewerk } from './support.js'
 
@@ -54,6 +55,14 @@ test('it is replaced whole, and only when changed; --check fails on drift and wr
   await typewerk(dir, 'types')
   assert.notEqual(stamp()[0], before[0])
   assert.deepEqual(readdirSync(dir).sort(), ['app', 'app.gen.ts', 'app.ts', 'node_modules', 'package.json'])
+})
+
+test('a Reloader in the target writes the same file, but not while the command runs it', async (t) => {
+  const after = "await new (await import('typewerk')).Reloader(loader, { types: true }).close()"
+  const dir = writeProject(t, { ...FILES, 'app.ts': setupModule('.enableReloading()', after) })
+  assert.match((await typewerk(dir, 'types', '--check')).stdout, /is missing/)
+  await runOk(process.execPath, [...TSX, 'app.ts'], { cwd: dir })
+  assert.match((await typewerk(dir, 'types', '--check')).stdout, /is up to date/)
 })
 
 test("--out makes its directory, and never replaces a user's file", async (t) => {

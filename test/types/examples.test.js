@@ -9,16 +9,17 @@ import { assertCompiles, COMPILERS } from './support.js'
 
 /** How each example's types are generated, and a file that they type. */
 const EXAMPLES = {
+  blog: { args: ['src/server.ts'], used: 'src/app/services/publisher.ts' },
   shop: { args: [], used: 'src/catalog/product.ts' },
   tour: { args: ['app', '--out', 'app.gen.ts'], used: 'app/greeter.ts' },
 }
 
 for (const [name, { args, used }] of Object.entries(EXAMPLES)) {
   test(`fixtures/${name} has fresh types, and compiles with them`, async (t) => {
-    const dir = writeProject(t, {}, ['@types'])
+    const dir = writeProject(t, {}, ['@types', 'sql.js', 'ws'])
     cpSync(join(CHECKOUT, 'fixtures', name), dir, { recursive: true })
-    const { status, stdout } = await typewerk(dir, 'types', '--check', ...args)
-    assert.equal(status, 0, stdout)
+    const { status, stdout, stderr } = await typewerk(dir, 'types', '--check', ...args)
+    assert.equal(status, 0, stdout + stderr)
     for (const tsc of Object.values(COMPILERS)) await assertCompiles(tsc, dir, '--noEmit', '--skipLibCheck')
 
     // Were the namespace untyped, a name could go unnoticed.
