@@ -32,13 +32,17 @@ export function containApplication(onStray: (error: unknown) => void): () => voi
   }
 }
 
-/** Whether the work ends before `giveUp` says so, and before the process has nothing left to wait for. */
-export async function endsInTime(work: Promise<unknown>, milliseconds: number, giveUp = () => true): Promise<boolean> {
+/**
+ * Whether the work ends within `seconds`, and before the process has nothing left to wait for. Only the seconds
+ * in which `isTimed` holds count.
+ */
+export async function endsInTime(work: Promise<unknown>, seconds: number, isTimed = () => true): Promise<boolean> {
   let stop = () => {}
   const stopped = new Promise<boolean>((resolve) => {
     stop = () => resolve(false)
   })
-  const timer = setInterval(() => giveUp() && stop(), milliseconds).unref()
+  let waited = 0
+  const timer = setInterval(() => isTimed() && ++waited >= seconds && stop(), 1000).unref()
   process.once('beforeExit', stop)
   try {
     return await Promise.race([work.then(() => true), stopped])

@@ -53,13 +53,13 @@ function loadOrphan(core: LoaderCore, { file, cname, cpath, asModule }: NameNode
   throw missingExport(file, cname, cpath, label, exportNames(module))
 }
 
-const PRELOAD_PATIENCE = 30_000
+const PRELOAD_SECONDS = 30
 
 /** Makes every name pending again, and preloads what the target had. A failure goes among the target's. */
 export async function reloadAll({ cores, failures }: Target): Promise<void> {
   const setUp = cores.filter(({ isSetUp }) => isSetUp)
   await endsInTime(
     reloadAndPreload(setUp, {}).catch((error) => failures.push(error)),
-    PRELOAD_PATIENCE,
+    PRELOAD_SECONDS,
   )
 }

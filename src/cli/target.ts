@@ -34,8 +34,8 @@ export interface TargetOptions {
   readonly interactive?: boolean
 }
 
-/** How long a target that has set a loader up may go on waiting, for a database say, before the command goes on. */
-const PATIENCE = { configuration: 2_000, evaluation: 30_000 }
+/** The seconds that a target which has set a loader up may go on waiting, for a database say. */
+const PATIENCE = { configuration: 5, evaluation: 30 }
 
 /** Runs TARGET far enough to learn its loaders. A process can do this once. */
 export async function loadTarget(given: string | undefined, options: TargetOptions = {}): Promise<Target> {
