@@ -11,42 +11,68 @@ declare const COMPILER_FINGERPRINT: string
 /** An entry lives in the shard named by the first character of its key, and each shard is trimmed by itself. */
 const SHARD_BYTES = 8 * 1024 * 1024
 const LARGE_ENTRY = 128 * 1024
+const CHECKSUM_BYTES = 64
 
-export function cacheKey(file: string, text: string, settings: Settings): string {
-  return sha256(`${COMPILER_FINGERPRINT}\0${file}\0${JSON.stringify(settings)}\0${text}`)
+export interface CacheEntry extends Compiled {
+  /** V8's bytecode for the top level. V8 itself refuses what another version or other flags made. */
+  readonly bytecode?: Buffer
 }
 
-/** A missing, unreadable or damaged entry is a miss. */
-export function readCache(key: string): Compiled | undefined {
+export function cacheKey(file: string, text: string, settings: Settings): string {
+  return sha256(`${COMPILER_FINGERPRINT}\0${process.version}\0${file}\0${JSON.stringify(settings)}\0${text}`)
+}
+
+/** An entry is a checksum, a line of JSON, the code and the bytecode. A missing or damaged one is a miss. */
+export function readCache(key: string): CacheEntry | undefined {
   const path = entryPath(key)
   if (path === undefined) return undefined
   try {
-    const stored = fs.readFileSync(path, 'utf8')
-    const content = stored.slice(key.length)
-    if (stored.slice(0, key.length) !== sha256(key + content)) return undefined
-    const codeStart = content.indexOf('\n') + 1
-    return { ...JSON.parse(content.slice(0, codeStart)), code: content.slice(codeStart) }
+    const stored = fs.readFileSync(path)
+    if (stored.toString('latin1', 0, CHECKSUM_BYTES) !== sha256(stored.subarray(CHECKSUM_BYTES))) return undefined
+    const codeStart = stored.indexOf(0x0a, CHECKSUM_BYTES) + 1
+    const facts = JSON.parse(stored.toString('utf8', CHECKSUM_BYTES, codeStart))
+    if (facts.key !== key) return undefined
+    const codeEnd = codeStart + facts.codeBytes
+    facts.code = stored.toString('utf8', codeStart, codeEnd)
+    facts.bytecode = codeEnd < stored.length ? stored.subarray(codeEnd) : undefined
+    return facts
   } catch {
     return undefined
   }
 }
 
 /** The cache only saves time, so a failure to write is no error. */
-export function writeCache(key: string, { code, ...facts }: Compiled): void {
+export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry): void {
   const path = entryPath(key)
   if (path === undefined) return
-  const content = `${JSON.stringify(facts)}\n${code}`
+  const text = Buffer.from(`${JSON.stringify({ ...facts, key, codeBytes: Buffer.byteLength(code) })}\n${code}`)
+  const content = bytecode ? Buffer.concat([text, bytecode]) : text
   // Renamed into place, so that another process never reads half an entry.
   const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}`
   try {
     fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
-    fs.writeFileSync(draft, sha256(key + content) + content, { mode: 0o600, flag: 'wx' })
+    fs.writeFileSync(draft, Buffer.concat([Buffer.from(sha256(content)), content]), { mode: 0o600, flag: 'wx' })
     fs.renameSync(draft, path)
     // Keys are evenly spread, so this trims at one write in 64 with no count to share between processes.
     if (/[048c]0$/.test(key) || content.length > LARGE_ENTRY) trim(dirname(path))
   } catch {
     // A draft that is left behind goes at a later trim.
   }
+}
+
+const WRITE_DELAY_MS = 200
+/** By file, so that of many quick saves only the last is written. */
+const unwritten = new Map<string, [key: string, entry: CacheEntry]>()
+
+export function writeCacheLater(file: string, key: string, entry: CacheEntry): void {
+  if (unwritten.size === 0) {
+    const write = () => {
+      for (const pending of unwritten.values()) writeCache(...pending)
+      unwritten.clear()
+    }
+    setTimeout(write, WRITE_DELAY_MS).unref()
+  }
+  unwritten.set(file, [key, entry])
 }
 
 function trim(shard: string): void {

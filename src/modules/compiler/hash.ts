@@ -1,3 +1,3 @@
-export function sha256(text: string): string {
-  return process.getBuiltinModule('node:crypto').hash('sha256', text, 'hex')
+export function sha256(data: string | Buffer): string {
+  return process.getBuiltinModule('node:crypto').hash('sha256', data, 'hex')
 }

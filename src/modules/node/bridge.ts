@@ -1,6 +1,7 @@
-// Everything that leans on Node's undocumented `Module#_compile` is in this file, and test/node-facts.test.js pins it.
+// Everything that leans on Node's undocumented `Module#_compile` is in this file, and node-facts.test.js pins it.
 import Module from 'node:module'
 import { dirname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { codeOf } from '../../errors.js'
 import type { Exports } from '../loaded-module.js'
 import { otherRuntime } from './other-runtimes.js'
@@ -17,6 +18,8 @@ interface CompilingModule extends Module {
   _compile(source: string, file: string, format: 'module' | 'commonjs'): unknown
 }
 
+/** It can't compile, so nothing is filed where there is no instance. */
+const PROBE = 'export { typewerkProbe }'
 const INSTANTIATED = 2
 const ERRORED = 5
 /** Keeps our glue out of coverage reports and away from breakpoints, even where it has the URL of a user's file. */
@@ -50,12 +53,32 @@ export function importNow(url: string): Exports {
 export function hasInstance(file: string): boolean {
   if (otherRuntime) return otherRuntime.hasInstance(file)
   try {
-    // This source can't compile, so nothing is filed when there is no instance.
-    evaluate('export { typewerkProbe }', newModule(file))
+    evaluate(PROBE, newModule(file))
     return true
   } catch (error) {
     return !String((error as Error | undefined)?.message).includes('typewerkProbe')
   }
+}
+
+/** As `importNow`. In an eager load most files have been imported by others, and those need no glue module. */
+export function importFileNow(file: string): Exports {
+  if (!otherRuntime) {
+    const module = newModule(file)
+    try {
+      evaluate(PROBE, module)
+      // `module.exports` would not do: it is made for `require`, and may be a copy.
+      const namespace = wrapOf(module)?.getNamespace()
+      if (namespace) return namespace
+    } catch {
+      // There is no instance, or its trouble is about to be met again.
+    }
+  }
+  return importNow(pathToFileURL(file).href)
+}
+
+function wrapOf(module: Module): ModuleWrap | undefined {
+  const symbol = Object.getOwnPropertySymbols(module).find(({ description }) => description === 'kRequiredModuleSymbol')
+  return symbol && Reflect.get(module, symbol)
 }
 
 /** Makes `source` the module that `import` gives for `file` from now on. */
@@ -94,8 +117,7 @@ export function startAsyncGraph(url: string): { finished?: Promise<unknown>; nam
   } catch (error) {
     if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
   }
-  const symbol = Object.getOwnPropertySymbols(module).find(({ description }) => description === 'kRequiredModuleSymbol')
-  const wrap: ModuleWrap | undefined = symbol && Reflect.get(module, symbol)
+  const wrap = wrapOf(module)
   if (wrap?.getStatus() !== INSTANTIATED) return undefined
   const finished = wrap.evaluate(-1, false)
   // `namespace` reports the failure.

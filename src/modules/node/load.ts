@@ -10,7 +10,7 @@ import type { Exports, Format, LoadedModule } from '../loaded-module.js'
 import { nodeHas, tryResolve } from '../ownership.js'
 import { declaredFormat } from '../project/package-json.js'
 import { awaitingInNode, isPreloaded } from './awaiting.js'
-import { hasInstance, importNow, startAsyncGraph } from './bridge.js'
+import { hasInstance, importFileNow, importNow, startAsyncGraph } from './bridge.js'
 import { nodeRequire } from './require.js'
 
 /** What Node says, before it evaluates anything, of JavaScript that leans on TypeScript or on its way of resolving. */
@@ -52,7 +52,7 @@ function loadFile(file: string, importer: Format | undefined): LoadedModule {
       if (!importer && nodeRequire.cache[file]?.loaded === false) throw circularLoad(file)
       if (!util.types.isModuleNamespaceObject(exports)) return { format: 'commonjs', exports }
     }
-    return imported(file, () => importNow(pathToFileURL(file).href))
+    return imported(file, () => importFileNow(file))
   } catch (error) {
     if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
     const [awaiting] = awaitingInNode(file)

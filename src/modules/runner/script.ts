@@ -1,11 +1,12 @@
 import { vm } from '../../builtins.js'
 import { syntaxErrorAt } from '../code-frame.js'
-import { cacheKey, readCache, writeCache } from '../compiler/cache.js'
+import { type CacheEntry, cacheKey, readCache, writeCache, writeCacheLater } from '../compiler/cache.js'
 import { asPlainCommonJs, compile } from '../compiler/compile.js'
 import { COMMONJS_VARIABLES, CONTEXT, type Compiled } from '../compiler/compiled.js'
 import { settingsFor } from '../compiler/settings.js'
 import { locatorFor, mappingsOf } from '../compiler/source-map.js'
 import { runWithSourceMap } from '../node/bridge.js'
+import { otherRuntime } from '../node/other-runtimes.js'
 import { parseJson, readText } from '../project/read-text.js'
 import { mapStackTraces } from './stack-traces.js'
 
@@ -28,35 +29,36 @@ export function scriptFor(file: string): Script {
   let script = scripts.get(file)
   if (script?.key === key) return script
 
-  let compiled = asPlainCommonJs(file, text, settings) ?? readCache(key)
-  if (!compiled) {
-    compiled = compile(file, text, settings)
-    writeCache(key, compiled)
-  }
-  const { format, imports, awaits } = compiled
-  script = {
-    key,
-    format,
-    imports,
-    awaits,
-    emitsMetadata: settings.transform.decoratorMetadata && compiled.code.includes('_ts_metadata('),
-    instantiate: compiled.mapped ? mapped(file, text, compiled.code) : plain(file, compiled.code),
-  }
+  const cached = asPlainCommonJs(file, text, settings) ?? readCache(key)
+  const compiled = cached ?? compile(file, text, settings)
+  const { format, imports, awaits, code } = compiled
+  const emitsMetadata = settings.transform.decoratorMetadata && code.includes('_ts_metadata(')
+  // An edit is compiled while a request waits, and only the next process needs it in the cache.
+  const isEdit = script !== undefined
+  const { instantiate, bytecode } = compiled.mapped
+    ? mapped(file, text, compiled, !cached && !isEdit)
+    : { instantiate: plain(file, code) }
+  if (!cached && isEdit) writeCacheLater(file, key, compiled)
+  else if (!cached) writeCache(key, { ...compiled, bytecode })
+  script = { key, format, imports, awaits, emitsMetadata, instantiate }
   scripts.set(file, script)
   return script
 }
 
-function mapped(file: string, text: string, code: string): Script['instantiate'] {
-  let instantiate: unknown
+function mapped(file: string, text: string, { code, bytecode }: CacheEntry, wantsBytecode: boolean) {
+  let made: { instantiate: Script['instantiate']; bytecode?: Buffer }
   try {
-    instantiate = process.env.NODE_V8_COVERAGE
-      ? runWithSourceMap(code, file)
-      : vm.compileFunction(code, [], { filename: file })()
+    if (process.env.NODE_V8_COVERAGE) made = { instantiate: runWithSourceMap(code, file) as Script['instantiate'] }
+    else {
+      const caching = otherRuntime ? {} : { cachedData: bytecode, produceCachedData: wantsBytecode }
+      const body = vm.compileFunction(code, [], { filename: file, ...caching })
+      made = { instantiate: body(), bytecode: body.cachedData }
+    }
   } catch (error) {
     throw atSourcePosition(error, file, text, code)
   }
   mapStackTraces(file, code)
-  return instantiate as Script['instantiate']
+  return made
 }
 
 function plain(file: string, code: string): Script['instantiate'] {
