@@ -65,6 +65,16 @@ await build({
   ...shared,
   format: 'cjs',
   outdir: 'dist/cjs',
+  plugins: [
+    {
+      name: 'inline change-case',
+      setup: ({ onLoad }) =>
+        onLoad({ filter: /on-demand\.ts$/ }, ({ path }) => ({
+          loader: 'ts',
+          contents: readFileSync(path, 'utf8').replace("requireIfBundled('change-case')", "require('change-case')"),
+        })),
+    },
+  ],
   define: { ...shared.define, 'import.meta.url': '__filename', 'import.meta.resolve': 'require.resolve' },
   footer: { js: '/*! Includes change-case, copyright Blake Embrey, under the same MIT terms as this package. */' },
 })

@@ -5,6 +5,7 @@ interface Packages {
   '@jridgewell/trace-mapping': typeof import('@jridgewell/trace-mapping')
   '@swc/core': typeof import('@swc/core')
   acorn: typeof import('acorn')
+  'change-case': typeof import('change-case')
   chokidar: typeof import('chokidar')
   'get-tsconfig': typeof import('get-tsconfig')
   picomatch: typeof import('picomatch')
@@ -17,17 +18,19 @@ const loaded: Partial<Packages> = {}
 
 /** Loads a dependency at its first use. A bundler can't see through this call, which keeps them out of bundles. */
 export function onDemand<Name extends keyof Packages>(name: Name): Packages[Name] {
-  loaded[name] ??= (name === 'picomatch' && bundledPicomatch()) || installed(name)
+  loaded[name] ??= bundled(name) ?? installed(name)
   return loaded[name] as Packages[Name]
 }
 
-/** Globs are matched in production too, so this one package belongs in a bundle. */
-function bundledPicomatch(): unknown {
+/** Names are split and globs are matched in production too, so those two packages belong in a bundle. */
+function bundled(name: string): unknown {
   try {
-    return requireIfBundled('picomatch')
+    if (name === 'picomatch') return requireIfBundled('picomatch')
+    if (name === 'change-case') return requireIfBundled('change-case')
   } catch {
-    return undefined
+    // This is no bundle.
   }
+  return undefined
 }
 
 function installed(name: string) {

@@ -1,4 +1,4 @@
-import { split } from 'change-case'
+import { onDemand } from '../on-demand.js'
 import { Overrides } from './overrides.js'
 
 /** Anything that turns a basename (no extension) into a name. `abspath` is the file or directory being named. */
@@ -47,10 +47,12 @@ export class NullInflector implements InflectorLike {
 }
 
 function wordsOf(basename: string): string[] {
-  // Compiling the Unicode patterns takes milliseconds, and lowercase ASCII has no case changes to find.
+  // Loading change-case and compiling its Unicode patterns takes milliseconds, and lowercase ASCII has no case changes to find.
   if (/^[a-z\d._-]*$/.test(basename)) return basename.match(/[a-z\d]+/g) ?? []
   // change-case takes combining marks for separators, which would drop the vowels of scripts such as Devanagari.
-  return /\p{M}/u.test(basename) ? basename.split(/[^\p{L}\p{M}\d]+/u).filter(Boolean) : split(basename)
+  return /\p{M}/u.test(basename)
+    ? basename.split(/[^\p{L}\p{M}\d]+/u).filter(Boolean)
+    : onDemand('change-case').split(basename)
 }
 
 function capitalize(word: string): string {

@@ -52,15 +52,20 @@ export function transform(file: string, text: string, format: Format, settings: 
   }
 }
 
-/** swc reports in prose only: a reason, numbered source lines, and under one of them a row of carets. */
+/**
+ * swc reports in prose only: a reason, numbered source lines, and under one of them a row of carets. On a
+ * terminal it draws with box characters, which are escaped here because one wide character slows the whole bundle's load.
+ */
 function toSyntaxError(error: unknown, file: string, text: string): unknown {
   const report = process
     .getBuiltinModule('node:util')
     .stripVTControlCharacters(String((error as Error)?.message ?? error))
-  const reason = /^\s*[x×] (.*)/.exec(report)?.[1]
+  const reason = /^\s*[x\xd7] (.*)/.exec(report)?.[1]
   if (reason === undefined) return error
   const lines = splitLines(text.trimEnd())
-  const marked = /^ *(\d+) [|│] .*\n *[:·] ( *)[\^|─┬▲]/m.exec(report) ?? /^ *(\d+) [|│] (?:,->|╭─▶)()/m.exec(report)
+  const marked =
+    /^ *(\d+) [|\u2502] .*\n *[:\xb7] ( *)[\^|\u2500\u252c\u25b2]/m.exec(report) ??
+    /^ *(\d+) [|\u2502] (?:,->|\u256d\u2500\u25b6)()/m.exec(report)
   const line = Math.min(Number(marked?.[1] ?? lines.length), lines.length)
   const content = lines[line - 1] ?? ''
   const column = marked ? columnAtWidth(content, marked[2]?.length ?? 0) : content.length + 1
