@@ -152,3 +152,13 @@ test('a shard over 8 MB loses its oldest entries', async (t) => {
   await boot()
   assert.deepEqual(entries().sort(), [entry, older[0], older[1]].sort())
 })
+
+test('an entry gains bytecode at its second use, and gives the same under other V8 flags', async (t) => {
+  const { boot, entries } = project(t)
+  const sizes = []
+  for (const NODE_OPTIONS of ['', '', '', '--max-old-space-size=200 --stack-trace-limit=3']) {
+    assert.deepEqual((await boot({ NODE_OPTIONS })).values, [1])
+    sizes.push(statSync(entries()[0]).size)
+  }
+  assert.ok(sizes[1] > sizes[0] && sizes[2] === sizes[1], String(sizes))
+})

@@ -173,3 +173,25 @@ test('a reload whose scan throws is recovered from by the next', (t) => {
   loader.reload()
   assert.equal(App.A, 1)
 })
+
+test('a large application stays right, positions included, through many reloads', (t) => {
+  const names = Array.from({ length: 120 }, (_, index) => `N${index + 100}`)
+  const source = (name) => `type Unused = 1\n\nexport const ${name} = () => new Error('${name}').stack`
+  const { loader, path } = appWith(t, Object.fromEntries(names.map((name) => [`app/${name}.ts`, source(name)])), {
+    reloading,
+  })
+  const App = loader.setup()
+  for (let round = 0; round < 12; round++) {
+    loader.reload()
+    loader.eagerLoad()
+    assert.ok(App.N219().includes(`${path('app/N219.ts')}:3:27`), App.N219())
+  }
+})
+
+test('a dependency may be recorded before reloading is enabled', (t) => {
+  const { loader, path } = appWith(t, { 'app/a.ts': 'export class A {}', 'data.yml': '' })
+  const App = loader.recordDependency(path('data.yml'), path('app/a.ts')).enableReloading().setup()
+  const before = App.A
+  loader.reload({ only: path('data.yml') })
+  assert.notEqual(App.A, before)
+})

@@ -56,3 +56,13 @@ test('import.meta.resolve in compiled source answers from that path, also for a 
   const { url, compile } = project(t, { 'package.json': { imports: { '#a': './missing.js' } } })
   assert.equal(compile('glue.mjs', 'export const { resolve } = import.meta').resolve('#a'), url('missing.js'))
 })
+
+test('_compile hands over the handle of an existing instance before it does anything with it', async (t) => {
+  const { dir, url, compile } = project(t, { 'a.js': 'throw new Error("evaluation failed")' })
+  await assert.rejects(import(url('a.js')))
+  const [first, second] = [new Module(join(dir, 'glue.mjs')), new Module(join(dir, 'a.js'))]
+  compile('glue.mjs', '', first)
+  const key = Object.getOwnPropertySymbols(first).find(({ description }) => description === 'kRequiredModuleSymbol')
+  Object.defineProperty(second, key, { set: (wrap) => assert.fail(`status ${wrap.getStatus()}`) })
+  assert.throws(() => compile('a.js', '', second), { message: 'status 5' })
+})

@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from 'node:path'
 import { fs } from '../../builtins.js'
 import { childPath } from '../../tree/paths.js'
+import { borrowBytes } from '../project/borrow-bytes.js'
 import type { Compiled } from './compiled.js'
 import { sha256 } from './hash.js'
 import type { Settings } from './settings.js'
@@ -14,7 +15,7 @@ const LARGE_ENTRY = 128 * 1024
 const CHECKSUM_BYTES = 64
 
 export interface CacheEntry extends Compiled {
-  /** V8's bytecode for the top level. V8 itself refuses what another version or other flags made. */
+  /** V8's bytecode for the top level. As read, it is valid until the next file is read. */
   readonly bytecode?: Buffer
 }
 
@@ -27,7 +28,7 @@ export function readCache(key: string): CacheEntry | undefined {
   const path = entryPath(key)
   if (path === undefined) return undefined
   try {
-    const stored = fs.readFileSync(path)
+    const stored = borrowBytes(path) as Buffer
     if (stored.toString('latin1', 0, CHECKSUM_BYTES) !== sha256(stored.subarray(CHECKSUM_BYTES))) return undefined
     const codeStart = stored.indexOf(0x0a, CHECKSUM_BYTES) + 1
     const facts = JSON.parse(stored.toString('utf8', CHECKSUM_BYTES, codeStart))
@@ -41,6 +42,9 @@ export function readCache(key: string): CacheEntry | undefined {
   }
 }
 
+/** The shards that are known to exist. */
+const shards = new Set<string>()
+
 /** The cache only saves time, so a failure to write is no error. */
 export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry): void {
   const path = entryPath(key)
@@ -50,13 +54,15 @@ export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry
   // Renamed into place, so that another process never reads half an entry.
   const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}`
   try {
-    fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+    if (!shards.has(dirname(path))) fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+    shards.add(dirname(path))
     fs.writeFileSync(draft, Buffer.concat([Buffer.from(sha256(content)), content]), { mode: 0o600, flag: 'wx' })
     fs.renameSync(draft, path)
     // Keys are evenly spread, so this trims at one write in 64 with no count to share between processes.
     if (/[048c]0$/.test(key) || content.length > LARGE_ENTRY) trim(dirname(path))
   } catch {
-    // A draft that is left behind goes at a later trim.
+    // The shard may have been cleaned away. A draft that is left behind goes at a later trim.
+    shards.delete(dirname(path))
   }
 }
 

@@ -9,6 +9,10 @@ import { otherRuntime } from './other-runtimes.js'
 /** Node's handle on a V8 module. */
 interface ModuleWrap {
   getStatus(): number
+  /** From Node 24. */
+  readonly hasAsyncGraph?: boolean
+  /** In Node 20.20 and 22. */
+  isGraphAsync?(): boolean
   evaluate(timeout: number, breakOnSigint: boolean): Promise<unknown>
   getNamespace(): Exports
   getError(): unknown
@@ -18,9 +22,8 @@ interface CompilingModule extends Module {
   _compile(source: string, file: string, format: 'module' | 'commonjs'): unknown
 }
 
-/** It can't compile, so nothing is filed where there is no instance. */
-const PROBE = 'export { typewerkProbe }'
 const INSTANTIATED = 2
+const EVALUATED = 4
 const ERRORED = 5
 /** Keeps our glue out of coverage reports and away from breakpoints, even where it has the URL of a user's file. */
 const HIDDEN = '\n//# sourceURL=typewerk:bridge'
@@ -49,36 +52,59 @@ export function importNow(url: string): Exports {
   return evaluate(reexport(url)).namespace as Exports
 }
 
+/** The key under which Node puts its handle on a module that it has been asked to compile. */
+let wrapKey: symbol | null | undefined
+
+function keyOfWrap(): symbol | null {
+  if (wrapKey === undefined) {
+    const module = newModule()
+    evaluate('', module)
+    wrapKey =
+      Object.getOwnPropertySymbols(module).find(({ description }) => description === 'kRequiredModuleSymbol') ?? null
+  }
+  return wrapKey
+}
+
+const FOUND = Symbol('found')
+
+/** Asks Node to compile what can't be compiled. It does that only where it has no instance, and then files nothing. */
+function probe(file: string): { readonly wrap?: ModuleWrap } | undefined {
+  const key = keyOfWrap()
+  const module = newModule(file)
+  const found: { wrap?: ModuleWrap } = {}
+  const { stackTraceLimit } = Error
+  if (key) {
+    // Node hands over the instance before it would evaluate it. Stopping there means that no user code runs here,
+    // and so the stack, which is most of the cost, can be left out.
+    Object.defineProperty(module, key, {
+      set(wrap: ModuleWrap | undefined) {
+        found.wrap = wrap
+        throw FOUND
+      },
+    })
+    Error.stackTraceLimit = 0
+  }
+  try {
+    evaluate('export { typewerkProbe }', module)
+    return found
+  } catch (error) {
+    return String((error as Error | undefined)?.message).includes('typewerkProbe') ? undefined : found
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit
+  }
+}
+
 /** Whether `import` has an instance of the file, in whatever state. */
 export function hasInstance(file: string): boolean {
-  if (otherRuntime) return otherRuntime.hasInstance(file)
-  try {
-    evaluate(PROBE, newModule(file))
-    return true
-  } catch (error) {
-    return !String((error as Error | undefined)?.message).includes('typewerkProbe')
-  }
+  return otherRuntime ? otherRuntime.hasInstance(file) : probe(file) !== undefined
 }
 
 /** As `importNow`. In an eager load most files have been imported by others, and those need no glue module. */
 export function importFileNow(file: string): Exports {
-  if (!otherRuntime) {
-    const module = newModule(file)
-    try {
-      evaluate(PROBE, module)
-      // `module.exports` would not do: it is made for `require`, and may be a copy.
-      const namespace = wrapOf(module)?.getNamespace()
-      if (namespace) return namespace
-    } catch {
-      // There is no instance, or its trouble is about to be met again.
-    }
-  }
+  const wrap = otherRuntime ? undefined : probe(file)?.wrap
+  if (wrap?.getStatus() === EVALUATED && (wrap.hasAsyncGraph ?? wrap.isGraphAsync?.()) === false)
+    return wrap.getNamespace()
   return importNow(pathToFileURL(file).href)
-}
-
-function wrapOf(module: Module): ModuleWrap | undefined {
-  const symbol = Object.getOwnPropertySymbols(module).find(({ description }) => description === 'kRequiredModuleSymbol')
-  return symbol && Reflect.get(module, symbol)
 }
 
 /** Makes `source` the module that `import` gives for `file` from now on. */
@@ -117,7 +143,8 @@ export function startAsyncGraph(url: string): { finished?: Promise<unknown>; nam
   } catch (error) {
     if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
   }
-  const wrap = wrapOf(module)
+  const key = keyOfWrap()
+  const wrap: ModuleWrap | null = key && Reflect.get(module, key)
   if (wrap?.getStatus() !== INSTANTIATED) return undefined
   const finished = wrap.evaluate(-1, false)
   // `namespace` reports the failure.

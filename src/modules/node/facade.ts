@@ -19,13 +19,15 @@ export function fileFacade(file: string, exports: Exports, ready?: Promise<unkno
   const names = Object.keys(exports).map((name) => JSON.stringify(name))
   const handover: Handover = { exports, ready }
   handovers().set(file, handover)
+  const exported = names.map((name, index) => `v${index} as ${name}`)
+  const pattern = `{ ${names.map((name, index) => `${name}: v${index}`)} }`
   fileInstance(
     file,
-    `const handover = globalThis[Symbol.for('${HANDOVER}')].get(${JSON.stringify(file)})
-    ${names.map((name, index) => `let v${index}; export { v${index} as ${name} }`).join('\n')}
-    ${ready ? 'await handover.ready' : ''}
-    handover.refresh = () => { ${names.map((name, index) => `v${index} = handover.exports[${name}]`).join('\n')} }
-    handover.refresh()`,
+    `const h = globalThis[Symbol.for('${HANDOVER}')].get(${JSON.stringify(file)})
+${ready ? 'await h.ready' : ''}
+let ${pattern} = h.exports
+export { ${exported} }
+h.refresh = () => (${pattern} = h.exports)`,
   )
   return () => handover.refresh?.()
 }

@@ -1,6 +1,7 @@
-import { fs, util } from '../../builtins.js'
+import { util } from '../../builtins.js'
 import { codeOf, LimitError, TypewerkError } from '../../errors.js'
 import { splitLines, syntaxErrorAt } from '../code-frame.js'
+import { borrowBytes } from './borrow-bytes.js'
 
 const MAX_BYTES = 32 * 1024 * 1024
 
@@ -35,18 +36,14 @@ export function moduleNotFound(what: string, importer?: string, code = 'ERR_MODU
 }
 
 function readBytes(file: string): Buffer {
-  let descriptor: number
+  let bytes: Buffer | undefined
   try {
-    descriptor = fs.openSync(file, 'r')
+    bytes = borrowBytes(file, MAX_BYTES)
   } catch (error) {
     throw codeOf(error) === 'ENOENT' ? moduleNotFound(file) : error
   }
-  try {
-    if (fs.fstatSync(descriptor).size <= MAX_BYTES) return fs.readFileSync(descriptor)
-    throw new LimitError(`${file} is larger than 32 MB, the most that is compiled\n  Split it, or read it as data`)
-  } finally {
-    fs.closeSync(descriptor)
-  }
+  if (bytes) return bytes
+  throw new LimitError(`${file} is larger than 32 MB, the most that is compiled\n  Split it, or read it as data`)
 }
 
 function decodeUtf8(file: string, bytes: Buffer): string {

@@ -8,6 +8,7 @@ import { locatorFor, mappingsOf } from '../compiler/source-map.js'
 import { runWithSourceMap } from '../node/bridge.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { parseJson, readText } from '../project/read-text.js'
+import { untilReload } from '../project/until-reload.js'
 import { mapStackTraces } from './stack-traces.js'
 
 /** A compiled file. It holds no state, so a file that did not change keeps its script across reloads. */
@@ -18,7 +19,25 @@ export interface Script extends Omit<Compiled, 'code' | 'mapped'> {
   instantiate(context: object, ...commonJsVariables: unknown[]): (this: unknown) => unknown
 }
 
-const scripts = new Map<string, Script>()
+interface KeptScript extends Script {
+  reuses: number
+}
+
+const scripts = new Map<string, KeptScript>()
+
+const MAX_REUSES = 4
+/** The first files after a reload are those that a request is waiting for. */
+const URGENT_FILES = 100
+const reusedSinceReload = untilReload(() => ({ count: 0 }))
+
+/**
+ * V8 takes a top level that has run about ten times for hot, and keeps 5 KB of machine code for it. Across a whole
+ * application that is reloaded and eager loaded at each save, that memory buys nothing, so such scripts are renewed.
+ */
+function isWorn(script: KeptScript): boolean {
+  const isUrgent = ++reusedSinceReload('').count <= URGENT_FILES
+  return ++script.reuses > MAX_REUSES && !isUrgent
+}
 
 /** The script for what the file holds now. Its text is always read: no timestamp tells two quick writes apart. */
 export function scriptFor(file: string): Script {
@@ -26,39 +45,38 @@ export function scriptFor(file: string): Script {
   if (file.endsWith('.json')) return jsonScript(file, text)
   const settings = settingsFor(file, text)
   const key = cacheKey(file, text, settings)
-  let script = scripts.get(file)
-  if (script?.key === key) return script
+  const known = scripts.get(file)
+  const isEdit = known !== undefined && known.key !== key
+  if (known && !isEdit && !isWorn(known)) return known
 
-  const cached = asPlainCommonJs(file, text, settings) ?? readCache(key)
+  const cached: CacheEntry | undefined = asPlainCommonJs(file, text, settings) ?? readCache(key)
   const compiled = cached ?? compile(file, text, settings)
   const { format, imports, awaits, code } = compiled
-  const emitsMetadata = settings.transform.decoratorMetadata && code.includes('_ts_metadata(')
   // An edit is compiled while a request waits, and only the next process needs it in the cache.
-  const isEdit = script !== undefined
-  const { instantiate, bytecode } = compiled.mapped
-    ? mapped(file, text, compiled, !cached && !isEdit)
-    : { instantiate: plain(file, code) }
   if (!cached && isEdit) writeCacheLater(file, key, compiled)
-  else if (!cached) writeCache(key, { ...compiled, bytecode })
-  script = { key, format, imports, awaits, emitsMetadata, instantiate }
+  else if (!cached) writeCache(key, compiled)
+
+  let instantiate: Script['instantiate']
+  try {
+    instantiate = compiled.mapped ? mapped(file, key, compiled, cached !== undefined) : plain(file, code)
+  } catch (error) {
+    throw atSourcePosition(error, file, text, code)
+  }
+  const emitsMetadata = settings.transform.decoratorMetadata && code.includes('_ts_metadata(')
+  const script = { key, format, imports, awaits, emitsMetadata, instantiate, reuses: 0 }
   scripts.set(file, script)
   return script
 }
 
-function mapped(file: string, text: string, { code, bytecode }: CacheEntry, wantsBytecode: boolean) {
-  let made: { instantiate: Script['instantiate']; bytecode?: Buffer }
-  try {
-    if (process.env.NODE_V8_COVERAGE) made = { instantiate: runWithSourceMap(code, file) as Script['instantiate'] }
-    else {
-      const caching = otherRuntime ? {} : { cachedData: bytecode, produceCachedData: wantsBytecode }
-      const body = vm.compileFunction(code, [], { filename: file, ...caching })
-      made = { instantiate: body(), bytecode: body.cachedData }
-    }
-  } catch (error) {
-    throw atSourcePosition(error, file, text, code)
-  }
-  mapStackTraces(file, code)
-  return made
+function mapped(file: string, key: string, entry: CacheEntry, wasCached: boolean): Script['instantiate'] {
+  const { code, bytecode } = entry
+  mapStackTraces(file, key, code)
+  if (process.env.NODE_V8_COVERAGE) return runWithSourceMap(code, file) as Script['instantiate']
+  // Bytecode is added at an entry's second use, so a first boot or a throwaway container doesn't pay for it.
+  const caching = otherRuntime ? {} : { cachedData: bytecode, produceCachedData: wasCached && !bytecode }
+  const body = vm.compileFunction(code, [], { filename: file, ...caching })
+  if (body.cachedData) writeCache(key, { ...entry, bytecode: body.cachedData })
+  return body()
 }
 
 function plain(file: string, code: string): Script['instantiate'] {

@@ -6,10 +6,12 @@ const OLD_VERSIONS_KEPT = 4
 
 /** One compiled text of a file. It is only ever decoded for an error or, to let the text go, when it is replaced. */
 class Version {
+  readonly key: string
   #source: string | { hash: string; mappings: string }
   #locator: Locator | undefined
 
-  constructor(code: string) {
+  constructor(key: string, code: string) {
+    this.key = key
     this.#source = code
   }
 
@@ -29,13 +31,13 @@ class Version {
 const versions = new Map<string, Version[]>()
 
 /** Makes stack traces through `code` show positions in `file`. */
-export function mapStackTraces(file: string, code: string): void {
+export function mapStackTraces(file: string, key: string, code: string): void {
   if (versions.size === 0) install()
-  const known = versions.get(file) ?? []
+  const known = versions.get(file)?.filter((version) => version.key !== key) ?? []
   known[0]?.compact()
   // The oldest stays: it is what a server goes on running through any number of rolled-back saves.
   const kept = known.length > OLD_VERSIONS_KEPT ? known.toSpliced(OLD_VERSIONS_KEPT - 1, 1) : known
-  versions.set(file, [new Version(code), ...kept])
+  versions.set(file, [new Version(key, code), ...kept])
 }
 
 function install(): void {
