@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict'
 import { spawnSync } from 'node:child_process'
+import { readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
 import { CONTROLLER } from './app.js'
-import { compare, interleave, medians } from './report.js'
+import { compare, figure, interleave, medians, row } from './report.js'
 import { environmentFor, generatedProject, rxjsProject } from './workspace.js'
 
 const TSX = ['--import', 'tsx']
@@ -21,9 +23,9 @@ function boot(dir, args, answer, { cold = false } = {}) {
   }
 }
 
-/** The first round warms the caches and is not counted. */
+/** The first rounds warm the caches and are not counted. Typewerk adds bytecode to its own in the second. */
 async function measure(rounds, boots) {
-  await interleave(1, boots)
+  await interleave(2, boots)
   return interleave(rounds, boots)
 }
 
@@ -37,6 +39,8 @@ const all = (classes) => ({ ...ONE, classes })
 
 export async function bootTimes(rounds) {
   const dir = await generatedProject('boot', 1000, { build: true })
+  const idle = medians(await measure(rounds, { node: boot(dir, ['-p', '"{}"'], {}) }), ({ ms }) => ms)
+  row('Start and end Node, which every boot includes', '', figure(idle.node, 'ms'), '', '')
   const readOne = boot(dir, [...TSX, 'import-one.js', '.'], ONE)
   await race(
     'Boot and read one controller, TypeScript, warm',
@@ -87,6 +91,28 @@ export async function bootScaling(rounds) {
     const { ours, ...peers } = medians(samples, (sample) => sample[key])
     compare(`10,000 files: eagerLoad, ${title}`, unit, ours, peers, { atMost: 11 })
   }
+}
+
+export async function typesScaling(rounds) {
+  const generate = (dir) => () => {
+    rmSync(join(dir, 'app/app.gen.ts'), { force: true })
+    const start = performance.now()
+    const { status, stderr } = spawnSync(process.execPath, ['../node_modules/typewerk/dist/cli.js', 'types', 'app'], {
+      cwd: dir,
+      env: environmentFor(dir),
+    })
+    const ms = performance.now() - start
+    assert.equal(status, 0, String(stderr))
+    assert.match(readFileSync(join(dir, 'app/app.gen.ts'), 'utf8'), /ControllersItem249/)
+    return { ms }
+  }
+  const [small, large] = [await generatedProject('small', 1000), await generatedProject('large', 10_000)]
+  await race(
+    '10,000 files: typewerk types',
+    Math.ceil(rounds / 2),
+    { ours: generate(large), '1,000 files': generate(small) },
+    { atMost: 12 },
+  )
 }
 
 export async function rxjsBootTimes(rounds) {

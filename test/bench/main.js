@@ -1,7 +1,7 @@
 // npm run bench [-- SECTION... --rounds N]. docs/performance.md gives the method.
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
-import { bootScaling, bootTimes, rxjsBootTimes } from './boot.js'
+import { bootScaling, bootTimes, rxjsBootTimes, typesScaling } from './boot.js'
 import { compilers, heapGrowth, reads } from './in-process.js'
 import { row } from './report.js'
 import { rxjsSaveTimes, saveScaling, saveTimes } from './saves.js'
@@ -14,7 +14,7 @@ const SECTIONS = {
   heap: [heapGrowth],
   read: [reads],
   throughput: [throughput],
-  scale: [bootScaling, saveScaling],
+  scale: [bootScaling, saveScaling, typesScaling],
   rxjs: [rxjsBootTimes, rxjsSaveTimes],
   compilers: [compilers],
 }

@@ -22,12 +22,12 @@ const GENERATED = {
   answer: (n) => String(CONTROLLER.version - 1 + n),
 }
 
+// An operator that no other file imports: for any other, hot-hook needs a restart.
 const RXJS = {
   subject: 'rxjs',
-  file: 'src/internal/operators/map.ts',
-  edit: (text, n) =>
-    text.replace('project.call(thisArg, value, index++)', `(project.call(thisArg, value, index++) as any) + ${n - 1}`),
-  answer: (n) => String(1 + n),
+  file: 'src/internal/operators/count.ts',
+  edit: (text, n) => text.replace('total + 1', `total + ${n}`),
+  answer: (n) => String(n),
 }
 
 /** Each server has a project of its own, so that a save wakes no other. */

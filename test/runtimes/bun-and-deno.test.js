@@ -116,9 +116,7 @@ for (const runtime of ['bun', 'deno']) {
     for (const reloading of [false, true]) {
       const mode = `with reloading ${reloading ? 'on' : 'off'}`
 
-      test(`errors name the file, and the line of the source, ${mode}`, {
-        skip: runtime === 'bun' && reloading && 'Bun shows the lines of the compiled code',
-      }, async (t) => {
+      test(`errors name the file, and the line of the source, ${mode}`, async (t) => {
         const files = {
           'app/wrong.ts': 'export class Other {}',
           'app/broken.ts': 'interface Gone {\n}\n\nthrow new Error("boom")\nexport {}',

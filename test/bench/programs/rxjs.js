@@ -1,4 +1,4 @@
-import { doubled, rxjsFiles } from './subjects.js'
+import { emitted, rxjsFiles } from './subjects.js'
 
 const [tool, what] = process.argv.slice(2)
 let modules
@@ -11,4 +11,4 @@ if (tool === 'typewerk') {
   if (what === 'all') await Promise.all(rxjsFiles().map((file) => import(`./${file}`)))
   modules = await Promise.all([import('./src/internal/observable/of.ts'), import('./src/internal/operators/map.ts')])
 }
-console.log(JSON.stringify({ seen: doubled(modules[0].of, modules[1].map, 1, 2, 3) }))
+console.log(JSON.stringify({ seen: emitted(modules[0].of(1, 2, 3).pipe(modules[1].map((x) => x * 2))) }))

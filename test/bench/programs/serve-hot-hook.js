@@ -1,5 +1,6 @@
 import { hot } from 'hot-hook'
+import { serveWith } from './listen.js'
+import { subject } from './subjects.js'
 
-await hot.init({ root: import.meta.filename, boundaries: ['./all.ts', './app/**/*.ts', './src/**/*.ts'] })
-const { serveWith } = await import('./listen.js')
-serveWith((file) => import(`./${file}`, import.meta.hot?.boundary ?? { with: { hot: 'true' } }))
+await hot.init({ root: import.meta.filename, boundaries: subject.boundaries })
+serveWith((file) => import(`./${file}`))

@@ -9,17 +9,16 @@ export function rxjsFiles() {
   return names.map((name) => `src/internal/${name.replaceAll('\\', '/')}`)
 }
 
-export function doubled(of, map, ...values) {
+export function emitted(observable) {
   const seen = []
-  of(...values)
-    .pipe(map((x) => x * 2))
-    .subscribe((x) => seen.push(x))
+  observable.subscribe((value) => seen.push(value))
   return seen
 }
 
 export const SUBJECTS = {
   generated: {
     root: 'app',
+    boundaries: ['./all.ts', './app/controllers/**/*.ts'],
     loadAll: (load) => load('all.ts'),
     answer: async (load) => (await load('app/controllers/area0/controllers-item0.ts')).ControllersItem0.version(),
     answerFrom: (App) => App.Controllers.Area0.ControllersItem0.version(),
@@ -27,14 +26,15 @@ export const SUBJECTS = {
   rxjs: {
     root: 'src/internal',
     loadAll: (load) => Promise.all(rxjsFiles().map((file) => load(file))),
+    boundaries: ['./src/internal/operators/count.ts'],
     async answer(load) {
-      const [{ of }, { map }] = [
+      const [{ of }, { count }] = [
         await load('src/internal/observable/of.ts'),
-        await load('src/internal/operators/map.ts'),
+        await load('src/internal/operators/count.ts'),
       ]
-      return doubled(of, map, 1)
+      return emitted(of('one').pipe(count()))
     },
-    answerFrom: (Rx) => doubled(Rx.observable.of.of, Rx.operators.map.map, 1),
+    answerFrom: (Rx) => emitted(Rx.observable.of.of('one').pipe(Rx.operators.count.count())),
   },
 }
 
