@@ -3,7 +3,7 @@ import { isInNodeModules } from '../tree/paths.js'
 import { explainImportCycle } from './import-cycle.js'
 import type { ModuleSource } from './module-source.js'
 import { awaitingInNode } from './node/awaiting.js'
-import { discard, targetFor } from './ownership.js'
+import { discard, nodeHas, permanentModule, targetFor } from './ownership.js'
 import { readText } from './project/read-text.js'
 import type { ReloadGroup } from './reload-group.js'
 import { evaluateAwaiting, evaluateNow } from './runner/evaluate.js'
@@ -30,6 +30,11 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
         const entry = callers.includes(file) ? (awaiting.get(file) as string) : file
         await evaluateAwaiting(targetFor(entry, group), group, callers)
       }
+    },
+
+    isEvaluated(file) {
+      const module = group?.modules.get(file) ?? permanentModule(file)
+      return module ? module.status === 'evaluated' : !group?.owns(file) && nodeHas(file)
     },
 
     forgetIfEdited(file) {

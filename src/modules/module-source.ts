@@ -6,6 +6,8 @@ export interface ModuleSource {
   load(file: string): LoadedModule
   /** Waits out the top-level await that `files` need. `callers` are the files that wait for this in turn. */
   preload(files: readonly string[], callers: readonly string[]): Promise<void>
+  /** Whether `load` would run nothing. */
+  isEvaluated?(file: string): boolean
   /** Makes the next `load` evaluate the file again, if it is reloadable and has been edited. */
   forgetIfEdited?(file: string): void
 }

@@ -7,6 +7,7 @@ import { nameKey } from './keys.js'
 import { noteOrigin } from './origin.js'
 import type { Changes } from './owner.js'
 import { Scope, scopesOn } from './scope.js'
+import { readImportedSuperclasses } from './superclasses.js'
 import { valueFor } from './value.js'
 
 /**
@@ -172,6 +173,7 @@ export class Slot {
     let value: unknown
     try {
       value = valueFor(this)
+      readImportedSuperclasses(value, this)
       if (this.definition.feeds.length > 0) this.#attachChildren(value)
     } catch (error) {
       owner.group?.noteLoadError(error)

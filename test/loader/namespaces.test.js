@@ -136,3 +136,24 @@ test('an nsfile in a root is skipped, and one for a borrowed namespace is a conf
   loader.root.Given = {}
   assert.throws(() => loader.setup(), ConflictError)
 })
+
+test('a subclass inherits the children of a parent that it imports, and a namesake is left pending', (t) => {
+  for (const [extension, reloading] of [
+    ['ts', true],
+    ['ts', false],
+    ['js', false],
+  ]) {
+    const files = {
+      a: 'export class A {}',
+      'a/x': 'export const X = "a"',
+      'deep/b': 'import { A } from "../a.js"; export class B extends A {}',
+      c: 'export class C extends Map {}',
+      map: 'ran("map")',
+      'map/y': '',
+    }
+    const named = Object.entries(files).map(([name, text]) => [`app/${name}.${extension}`, text])
+    const { loader, ran } = appWith(t, Object.fromEntries(named), { reloading })
+    const App = loader.setup()
+    assert.deepEqual([App.Deep.B.X, App.C.name, ran], ['a', 'C', []])
+  }
+})
