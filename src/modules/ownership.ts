@@ -1,10 +1,10 @@
-import { isAbsolute } from 'node:path'
+import { extname, isAbsolute } from 'node:path'
 import { needsCompiler, SOURCE_EXTENSION } from '../naming/extensions.js'
 import { isInNodeModules } from '../tree/paths.js'
 import { resetDependencies } from './dependency-graph.js'
 import { put } from './journal.js'
 import { hasInstance } from './node/bridge.js'
-import { nodeRequire } from './node/require.js'
+import { nodeRequire, requireHandlesTypeScript } from './node/require.js'
 import { declaredFormat } from './project/package-json.js'
 import { readText } from './project/read-text.js'
 import { resolve } from './project/resolve.js'
@@ -27,8 +27,10 @@ export function targetFor(id: string, home: ReloadGroup | undefined, importedByR
   const known = permanent.get(id)
   if (known) return known
   if (ownedByNode.has(id)) return id
-  if ((needsCompiler(id) || (importedByRunner && leadsToRunner(id, home))) && !nodeHas(id)) return takeOver(id, home)
-  if (importedByRunner || needsCompiler(id)) ownedByNode.add(id)
+  // Compiled code in production is not looked into. It goes to Node, and comes back only if Node can't link it.
+  const looksFirst = importedByRunner || requireHandlesTypeScript()
+  if ((needsCompiler(id) || (looksFirst && needsRunner(id, home))) && !nodeHas(id)) return takeOver(id, home)
+  if (looksFirst || needsCompiler(id)) ownedByNode.add(id)
   return id
 }
 
@@ -82,13 +84,20 @@ export function warnOfStaleImport(file: string, importer = 'code that is not rel
   )
 }
 
+function needsRunner(file: string, home: ReloadGroup | undefined): boolean {
+  const seen = new Set<string>()
+  if (leadsToRunner(file, home, seen)) return true
+  for (const plain of seen) ownedByNode.add(plain)
+  return false
+}
+
 const PROJECT_SPECIFIER = /\b(?:from|import|require\s*\()\s*['"]([.#][^'"\n]*)['"]/g
 
 /**
  * Whether a project's JavaScript file imports, at any remove, something of the runner's, of which Node would make a
- * second copy. A pattern is enough to find the imports: a false hit only costs a compile.
+ * second copy, or leaves out an extension that Node needs. A pattern is enough to find the imports: a false hit only costs a compile.
  */
-function leadsToRunner(file: string, home: ReloadGroup | undefined, seen = new Set<string>()): boolean {
+function leadsToRunner(file: string, home: ReloadGroup | undefined, seen: Set<string>): boolean {
   if (isInNodeModules(file) || !SOURCE_EXTENSION.test(file) || ownedByNode.has(file) || seen.has(file)) return false
   seen.add(file)
   home?.noteUnmanagedImport(file)
@@ -96,6 +105,12 @@ function leadsToRunner(file: string, home: ReloadGroup | undefined, seen = new S
     return [...readText(file).matchAll(PROJECT_SPECIFIER)].some(([, specifier]) => {
       const id = tryResolve(specifier as string, file)
       if (id === undefined || !isAbsolute(id)) return false
+      if (
+        declaredFormat(file) === 'module' &&
+        extname(id) !== extname(specifier as string) &&
+        specifier?.startsWith('.')
+      )
+        return true
       return needsCompiler(id) || groupOwning(id, home) !== undefined || leadsToRunner(id, home, seen)
     })
   } catch {

@@ -201,3 +201,34 @@ test('old classes and namespaces are collected after a reload', async (t) => {
     [false, false, true, false],
   ])
 })
+
+test('a cycle of JavaScript that Node cannot link by itself is evaluated once', async (t) => {
+  const dir = writeProject(t, {
+    'app/a.js': `import { B } from './b.js'; import './c'; ${countJs('a')}export class A { static b = () => B }`,
+    'app/b.js': `import { A } from './a.js'; ${countJs('b')}export class B { static a = () => A }`,
+    'app/c.js': '',
+    'main.js': `import { Loader } from 'typewerk'
+      const App = new Loader().pushDir('app').setup()
+      const same = App.A.b() === App.B && App.B.a() === App.A
+      const imported = !process.argv[2] || (await import('./app/b.js')).B === App.B
+      console.log(JSON.stringify([same, imported, globalThis.runs]))`,
+  })
+  for (const args of [['main.js'], [...TSX, 'main.js', 'import']])
+    assert.deepEqual(await nodeJson(dir, args), [true, true, ['b', 'a']])
+})
+
+test('a read during an import() of the same file gives that instance, or says to wait', async (t) => {
+  const dir = writeProject(t, {
+    'app/user.js': `${countJs('user')}export class User {}`,
+    'main.js': `import { Loader } from 'typewerk'
+      const App = new Loader().pushDir('app').setup()
+      const importing = import('./app/user.js')
+      for (let tick = 0; tick < 20; tick++) await undefined
+      let early
+      try { early = App.User.name } catch (error) { early = error.code }
+      console.log(JSON.stringify([early, (await importing).User === App.User, globalThis.runs]))`,
+  })
+  const [early, ...rest] = await nodeJson(dir, ['main.js'])
+  assert.ok(['User', 'TYPEWERK_IMPORT_IN_PROGRESS'].includes(early), early)
+  assert.deepEqual(rest, [true, ['user']])
+})

@@ -1,7 +1,7 @@
 import { isAbsolute } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { fs, util } from '../../builtins.js'
-import { AsyncModuleError, codeOf } from '../../errors.js'
+import { AsyncModuleError, codeOf, TypewerkError } from '../../errors.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../naming/extensions.js'
 import { disk } from '../../tree/file-system.js'
 import { parsesAsFunction } from '../compiler/syntax-tree.js'
@@ -40,6 +40,7 @@ export function loadInNode(
     return whileLoading(id, () => asReader(undefined, () => loadFile(id, importer)))
   } catch (error) {
     if (runnerMayTry(id, error)) return undefined
+    if (isRace(error)) throw stillBeingImported(id, error)
     throw codeOf(error) === 'ERR_REQUIRE_CYCLE_MODULE' ? toCircularLoad(id, through, error as Error) : error
   }
 }
@@ -80,6 +81,8 @@ function imported(id: string, load: () => Exports): LoadedModule {
 function runnerMayTry(file: string, error: unknown): boolean {
   // Node remembers a failure for good, but this one, from a read at the file's top level, has since been mended.
   if (error instanceof AsyncModuleError) return isPreloaded(error.file)
+  // What is left in Node of a cycle that it failed to link can never be linked.
+  if (codeOf(error) === 'ERR_VM_MODULE_LINK_FAILURE') return true
   if (file.endsWith('.json')) return error instanceof SyntaxError
   if (!SOURCE_EXTENSION.test(file) || !(error instanceof SyntaxError || BEYOND_NODE.has(codeOf(error)))) return false
   if (disk.kindOf(file) !== 'file') return false
@@ -87,6 +90,23 @@ function runnerMayTry(file: string, error: unknown): boolean {
   const declared = declaredFormat(file)
   if (declared !== 'module' && parsesAsFunction(fs.readFileSync(file, 'utf8'))) return false
   return declared === 'commonjs' || !nodeHas(file)
+}
+
+/** Node 24 has a code for it. Before that it trips over its own half-made record. */
+function isRace(error: unknown): boolean {
+  if (codeOf(error) === 'ERR_REQUIRE_ESM_RACE_CONDITION') return true
+  const tripped =
+    codeOf(error) === 'ERR_INTERNAL_ASSERTION' || /reading 'getStatus'/.test(String((error as Error)?.message))
+  return tripped && /^ +at .*node:internal\//.test(/^ +at .*/m.exec(String((error as Error).stack))?.[0] ?? '')
+}
+
+function stillBeingImported(file: string, cause: unknown): TypewerkError {
+  return new TypewerkError(
+    'TYPEWERK_IMPORT_IN_PROGRESS',
+    `can't load ${file} synchronously while an import() of it, or of something it imports, is under way\n` +
+      '  Await that import first, and read the name again',
+    { cause },
+  )
 }
 
 function toCircularLoad(file: string, through: readonly string[], { message }: Error): Error {
