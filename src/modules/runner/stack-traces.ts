@@ -1,3 +1,4 @@
+import { vm } from '../../builtins.js'
 import { sha256 } from '../compiler/hash.js'
 import { type LineAndColumn, type Locator, locatorFor, mappingsOf } from '../compiler/source-map.js'
 
@@ -40,7 +41,14 @@ export function mapStackTraces(file: string, key: string, code: string): void {
   versions.set(file, [new Version(key, code), ...kept])
 }
 
+/** Bun counts a line of its own before a compiled function. */
+let extraLines = 0
+
 function install(): void {
+  if (process.versions.bun) {
+    const stack = vm.compileFunction('return new Error().stack', [], { filename: 'first-line' })()
+    extraLines = Number(/first-line:(\d+)/.exec(stack)?.[1] ?? 1) - 1
+  }
   // Bun's own formatter ignores the call sites that it is given.
   const isBuiltIn = Error.prepareStackTrace?.name === 'ErrorPrepareStackTrace'
   const previous = isBuiltIn && process.versions.bun ? undefined : Error.prepareStackTrace
@@ -60,7 +68,7 @@ function mapSite(site: NodeJS.CallSite, hideFile: boolean): NodeJS.CallSite {
   // Bun and Deno give no hash, which leaves the newest version as the best guess.
   const hash: string | undefined = site.getScriptHash?.()
   const version = hash ? known.find((candidate) => candidate.compact().hash === hash) : known[0]
-  const line = site.getLineNumber() ?? 0
+  const line = (site.getLineNumber() ?? 0) - extraLines
   const column = site.getColumnNumber() ?? 0
   const original = line > 0 && column > 0 ? version?.locate({ line, column }) : undefined
   if (!original) return site
