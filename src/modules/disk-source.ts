@@ -1,4 +1,5 @@
 import { basename } from 'node:path'
+import { unicodePattern } from '../naming/unicode-pattern.js'
 import { isInNodeModules } from '../tree/paths.js'
 import { explainImportCycle } from './import-cycle.js'
 import type { ModuleSource } from './module-source.js'
@@ -75,7 +76,7 @@ function awaitingFiles(entries: readonly string[], group: ReloadGroup | undefine
  */
 function readsFirst(awaiting: readonly string[], entries: readonly string[]): readonly string[] {
   if (awaiting.length < 2) return awaiting
-  const simplify = (name: string) => name.replace(/[^\p{L}\d]/gu, '').toLowerCase()
+  const simplify = (name: string) => name.replace(unicodePattern('[^\\p{L}\\d]', 'g'), '').toLowerCase()
   const byName = new Map<string, string[]>()
   for (const file of entries) {
     const name = simplify(basename(file).replace(/\.\w+$/, ''))
@@ -88,7 +89,7 @@ function readsFirst(awaiting: readonly string[], entries: readonly string[]): re
     seen.add(file)
     if (!isInNodeModules(file)) {
       staticImportsOf(file).files.forEach(visit)
-      for (const [, name] of readText(file).matchAll(/\.([\p{L}\d_$]+)/gu))
+      for (const [, name] of readText(file).matchAll(unicodePattern('\\.([\\p{L}\\d_$]+)', 'g')))
         byName.get(simplify(name as string))?.forEach(visit)
     }
     if (awaiting.includes(file)) ordered.push(file)

@@ -1,4 +1,5 @@
 import { CircularLoadError } from '../errors.js'
+import { unicodePattern } from '../naming/unicode-pattern.js'
 import { isInNodeModules } from '../tree/paths.js'
 import { readText } from './project/read-text.js'
 import { staticImportsOf } from './static-imports.js'
@@ -33,7 +34,5 @@ function findCycle(path: readonly string[], seen: Set<string>, name: string): st
 }
 
 function mentions(file: string, name: string): boolean {
-  return readText(file)
-    .split(/[^\p{ID_Continue}$]+/u)
-    .includes(name)
+  return readText(file).split(unicodePattern('[^\\p{ID_Continue}$]+')).includes(name)
 }

@@ -1,8 +1,12 @@
 import { NameError, quote } from '../errors.js'
+import { unicodePattern } from './unicode-pattern.js'
 
 export function isIdentifier(name: string): boolean {
   // The ASCII test comes first because compiling the Unicode one costs a millisecond.
-  return /^[A-Za-z_$][\w$]*$/.test(name) || /^[\p{ID_Start}$_][\p{ID_Continue}$\u200c\u200d]*$/u.test(name)
+  return (
+    /^[A-Za-z_$][\w$]*$/.test(name) ||
+    unicodePattern('^[\\p{ID_Start}$_][\\p{ID_Continue}$\\u200c\\u200d]*$').test(name)
+  )
 }
 
 export function joinCpath(parent: string, cname: string): string {

@@ -1,5 +1,6 @@
 import { onDemand } from '../on-demand.js'
 import { Overrides } from './overrides.js'
+import { unicodePattern } from './unicode-pattern.js'
 
 /** Anything that turns a basename (no extension) into a name. `abspath` is the file or directory being named. */
 export interface InflectorLike {
@@ -50,8 +51,8 @@ function wordsOf(basename: string): string[] {
   // Loading change-case and compiling its Unicode patterns takes milliseconds, and lowercase ASCII has no case changes to find.
   if (/^[a-z\d._-]*$/.test(basename)) return basename.match(/[a-z\d]+/g) ?? []
   // change-case takes combining marks for separators, which would drop the vowels of scripts such as Devanagari.
-  return /\p{M}/u.test(basename)
-    ? basename.split(/[^\p{L}\p{M}\d]+/u).filter(Boolean)
+  return unicodePattern('\\p{M}').test(basename)
+    ? basename.split(unicodePattern('[^\\p{L}\\p{M}\\d]+')).filter(Boolean)
     : onDemand('change-case').split(basename)
 }
 

@@ -7,8 +7,8 @@ const ask = (dir, args) => nodeJson(dir, args, { env: environmentFor(dir), timeo
 
 export async function heapGrowth() {
   const dir = await generatedProject('heap', 1000)
-  const peer = await ask(dir, ['--expose-gc', 'heap.js', 'tsx', '3'])
-  const ours = await ask(dir, ['--expose-gc', 'heap.js', 'typewerk', '200'])
+  const { all: peer } = await ask(dir, ['--expose-gc', 'heap.js', 'tsx', '3'])
+  const { all: ours, secondHalf } = await ask(dir, ['--expose-gc', 'heap.js', 'typewerk', '200'])
   const target = `< 2 MB: ${ours < 2 ? 'met' : 'MISSED'}`
   row(
     'Heap growth in 200 rounds of edit, reload, eagerLoad',
@@ -17,6 +17,7 @@ export async function heapGrowth() {
     '',
     target,
   )
+  row('Of that, in the last 100 rounds', figure(secondHalf, 'MB'), '', '', '')
 }
 
 export async function reads(rounds) {

@@ -1,4 +1,5 @@
 import { isTypeScript, languagePath } from '../../naming/extensions.js'
+import { unicodePattern } from '../../naming/unicode-pattern.js'
 import { onDemand } from '../../on-demand.js'
 import { splitLines, syntaxErrorAt } from '../code-frame.js'
 import type { Format } from '../loaded-module.js'
@@ -79,9 +80,13 @@ function columnAtWidth(content: string, width: number): number {
   for (const character of content) {
     if (cells >= width) break
     if (character === '\t') cells += 4 - (cells % 4)
-    else if (/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/u.test(character))
+    else if (
+      unicodePattern('[\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Hangul}\\p{Emoji_Presentation}]').test(
+        character,
+      )
+    )
       cells += 2
-    else if (!/\p{M}/u.test(character)) cells += 1
+    else if (!unicodePattern('\\p{M}').test(character)) cells += 1
     column += character.length
   }
   return column

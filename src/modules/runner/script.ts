@@ -25,16 +25,18 @@ interface KeptScript extends Script {
 
 const scripts = new Map<string, KeptScript>()
 
-const MAX_REUSES = 4
+const MAX_REUSES = 2
 /** The first files after a reload are those that a request is waiting for. */
-const URGENT_FILES = 100
+const URGENT_FILES = 64
 const reusedSinceReload = untilReload(() => ({ count: 0 }))
 
 /**
  * V8 takes a top level that has run about ten times for hot, and keeps 5 KB of machine code for it. Across a whole
  * application that is reloaded and eager loaded at each save, that memory buys nothing, so such scripts are renewed.
+ * From Node 22 that would not help, because V8 keeps the old script in a cache of its own.
  */
 function isWorn(script: KeptScript): boolean {
+  if (!process.version.startsWith('v20.')) return false
   const isUrgent = ++reusedSinceReload('').count <= URGENT_FILES
   return ++script.reuses > MAX_REUSES && !isUrgent
 }

@@ -36,5 +36,8 @@ async function heapAfter(count) {
 }
 
 const before = await heapAfter(WARM_UP)
-console.log((await heapAfter(Number(rounds))) - before)
+const half = Math.ceil(rounds / 2)
+const midway = await heapAfter(half)
+const after = await heapAfter(rounds - half)
+console.log(JSON.stringify({ all: after - before, secondHalf: after - midway }))
 writeFileSync(FILE, original)
