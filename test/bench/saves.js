@@ -67,7 +67,12 @@ function startersFor(programs, makeProject, app) {
 }
 
 async function compareSaves(prefix, rounds, makeProject, app) {
-  const slow = await withServers(startersFor(['tsx watch'], makeProject, app), (servers) => timeSaves(3, servers))
+  const slow = await withServers(startersFor(['tsx watch'], makeProject, app), (servers) =>
+    timeSaves(3, servers),
+  ).catch((error) => {
+    if (error.name !== 'AbortError') throw error
+    console.error('tsx watch did not restart within 20 s, so it is left out')
+  })
   await withServers(startersFor(['all', 'changed', 'hot-hook', 'Vite'], makeProject, app), async (servers) => {
     const { all, changed, ...peers } = await timeSaves(rounds * 3, servers)
     for (const [scope, ms] of Object.entries({ all, changed })) {

@@ -14,7 +14,7 @@ export async function startServer(dir, args) {
   const agent = new Agent({ keepAlive: true })
   const server = {
     port: undefined,
-    nextListen: () => once(child, 'port'),
+    nextListen: () => once(child, 'port', { signal: AbortSignal.timeout(20_000) }),
     /** Gives the body, whatever the status. */
     ask: (path) =>
       new Promise((resolve, reject) => {
