@@ -149,3 +149,35 @@ test('decorator metadata is never silently absent', (t) => {
   appWith(t, files).loader.setup().A
   assert.match(warn.mock.calls[0].arguments[0], /a\.ts .* npm install reflect-metadata/)
 })
+
+test('metadata for a type from another file is what tsc records', async (t) => {
+  for (const type of ['module', 'commonjs']) {
+    const files = {
+      'package.json': { type },
+      'tsconfig.json': { compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true } },
+      'types.ts': `export enum Level { Low, High }
+        export enum Role { Admin = 'admin' }
+        export enum Mixed { One = 1, Two = 'two' }
+        export interface Shape {}
+        export class Money {}`,
+      'app/a.ts': `import { Level, Mixed, Money, Role, Shape } from '../types.js'
+        const note = (..._: unknown[]) => {}
+        export class A {
+          @note role: Role
+          @note take(level: Level, mixed: Mixed, shape: Shape, money: Money): void {}
+        }`,
+      'main.mjs': `import 'reflect-metadata'
+        import { Loader } from 'typewerk'
+        const { prototype } = new Loader().pushDir('app').setup().A
+        const types = [Reflect.getMetadata('design:type', prototype, 'role'), ...Reflect.getMetadata('design:paramtypes', prototype, 'take')]
+        console.log(JSON.stringify(types.map(({ name }) => name)))`,
+    }
+    assert.deepEqual(await nodeJson(writeProject(t, files, ['reflect-metadata']), ['main.mjs']), [
+      'String',
+      'Number',
+      'Object',
+      'Object',
+      'Money',
+    ])
+  }
+})

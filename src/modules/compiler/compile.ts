@@ -1,7 +1,7 @@
 import { needsCompiler } from '../../naming/extensions.js'
 import { COMMONJS_VARIABLES, CONTEXT, type Compiled } from './compiled.js'
 import { END_OF_LINK_STEP, hoistedRequires, LAST_IMPORT, splitLinkStep } from './link-header.js'
-import { routeToRunner, tolerateCyclesInMetadata } from './rewrite.js'
+import { refineMetadata, routeToRunner, tolerateCyclesInMetadata } from './rewrite.js'
 import type { Settings } from './settings.js'
 import { inlineSourceMap } from './source-map.js'
 import { transform } from './swc.js'
@@ -33,7 +33,7 @@ function compileCommonJs(file: string, text: string, settings: Settings): Compil
   const { code, mappings } = transform(file, text, 'commonjs', settings)
   const routed = routeToRunner(withoutShebang(code))
   if (awaitsAtTopLevel(routed)) return undefined
-  const body = settings.transform.decoratorMetadata ? tolerateCyclesInMetadata(routed) : routed
+  const body = settings.transform.decoratorMetadata ? refineMetadata(tolerateCyclesInMetadata(routed)) : routed
   return {
     format: 'commonjs',
     code: wrap(COMMONJS_VARIABLES, 'function', body, file, mappings),
@@ -47,7 +47,10 @@ function compileModule(file: string, text: string, settings: Settings): Compiled
   const { code, mappings } = transform(file, text, 'module', settings, LAST_IMPORT)
   const { code: linkable, imports, exportedLocals } = splitLinkStep(withoutShebang(code), text)
   const mayBeLive = MUTABLE_EXPORT.test(text) || (/\bexport\s*\{/.test(text) && /(?:^|; ?)(?:let|var)\b/m.test(text))
-  const body = routeToRunner(linkable, mayBeLive ? exportedLocals : undefined)
+  const body = routeToRunner(
+    settings.transform.decoratorMetadata ? refineMetadata(linkable) : linkable,
+    mayBeLive ? exportedLocals : undefined,
+  )
   const awaits = awaitsAtTopLevel(body)
   const variables = settings.declared !== 'module' || IMPORT_ASSIGNMENT.test(text) ? COMMONJS_VARIABLES : []
   const keyword = awaits ? 'async function*' : 'function*'

@@ -44,3 +44,11 @@ export function tolerateCyclesInMetadata(code: string): string {
     `${CONTEXT}.absent(()=>${access})`.padEnd(test.length),
   )
 }
+
+/** swc can't tell what an imported name is, and records its value. The runner turns that into what tsc would record. */
+export function refineMetadata(code: string): string {
+  return code.replace(
+    'Reflect.metadata(metadataKey, metadataValue)',
+    `Reflect.metadata(metadataKey, ${CONTEXT}.designType(metadataValue))`,
+  )
+}

@@ -6,6 +6,7 @@ import { resolveAsImport } from '../node/bridge.js'
 import { tryResolve } from '../ownership.js'
 import { resolve } from '../project/resolve.js'
 import { followStatic } from './link.js'
+import { designType } from './metadata.js'
 import type { RunnerModule, Target } from './runner-module.js'
 
 /** The ways in which running code asks for more. */
@@ -66,6 +67,10 @@ class ModuleContext {
       for (const importer of module.sharedImporters) affected.add(importer)
     }
     return value
+  }
+
+  designType(recorded: unknown): unknown {
+    return designType(recorded)
   }
 
   absent(read: () => unknown): boolean {
