@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path'
-import { split } from 'change-case'
 import type { LoaderCore } from '../loader/core.js'
+import { onDemand } from '../on-demand.js'
 
 /** The module that set the loader up. A loader that the command made for a directory has none. */
 export function setupFileOf(core: LoaderCore): string | undefined {
@@ -11,5 +11,5 @@ export function setupFileOf(core: LoaderCore): string | undefined {
 export function defaultOutputPath(core: LoaderCore, suffix: string): string {
   const setupFile = setupFileOf(core)
   const directory = setupFile ? dirname(setupFile) : ([...core.tree.roots.values()][0]?.realPath ?? process.cwd())
-  return join(directory, (split(core.name).join('-').toLowerCase() || 'app') + suffix)
+  return join(directory, (onDemand('change-case').split(core.name).join('-').toLowerCase() || 'app') + suffix)
 }
