@@ -1,10 +1,10 @@
 import type { LoaderCore } from '../loader/core.js'
-import { anchorCpath } from '../loader/roots.js'
+import { anchorsOf } from '../loader/roots.js'
 import { joinCpath } from '../naming/cpath.js'
 import { Budget } from '../tree/budget.js'
 import type { FileEntry } from '../tree/entry.js'
 import { matchesLineage } from '../tree/locate.js'
-import { type Definition, type Feed, rootFeeds, scan } from '../tree/scan.js'
+import { type Definition, type Feed, scan } from '../tree/scan.js'
 import type { Tree } from '../tree/tree.js'
 import { linkGuard } from '../tree/walk.js'
 
@@ -28,14 +28,11 @@ type Report = (problem: unknown) => void
 
 /** Scans all the roots, loading nothing. The loader's root namespace comes first. `report` is that of `scan`. */
 export function nameTreesOf(core: LoaderCore, report?: Report): Anchored[] {
-  const { tree } = core
-  const anchors = new Set([undefined, ...tree.rootEntries().map(({ root }) => root.anchor)])
-  return [...anchors].map((anchor) => {
-    const holder = anchor ?? core.root
-    const cpath = anchorCpath(holder)
-    const label = Reflect.get(holder, Symbol.toStringTag) === 'Namespace' ? String(holder) : cpath
-    return { holder, label, names: namesIn(tree, rootFeeds(tree, anchor), cpath, report) }
-  })
+  return anchorsOf(core).map(({ holder, label, feeds, cpath }) => ({
+    holder,
+    label,
+    names: namesIn(core.tree, feeds, cpath, report),
+  }))
 }
 
 function namesIn(tree: Tree, roots: readonly Feed[], rootCpath: string, report?: Report): NameNode[] {

@@ -15,7 +15,7 @@ import type { Slot } from '../namespace/slot.js'
 import { Inflector } from '../naming/inflector.js'
 import { disk } from '../tree/file-system.js'
 import { covers } from '../tree/locate.js'
-import { entryOf, rootFeeds } from '../tree/scan.js'
+import { entryOf } from '../tree/scan.js'
 import { Tree } from '../tree/tree.js'
 import { NameCallbacks, type NameEvent } from './callbacks.js'
 import { Globals } from './globals.js'
@@ -27,7 +27,7 @@ import { warnOfEmptyPackage } from './manifest/inlined.js'
 import { bindOnDisk } from './manifest/on-disk.js'
 import type { LoaderOptions } from './options.js'
 import { registry } from './registry.js'
-import { anchorCpath, pushListedRoots } from './roots.js'
+import { anchorsOf, pushListedRoots } from './roots.js'
 
 /** All that lasts from one setup to the next unload. */
 export interface Generation {
@@ -128,11 +128,8 @@ export class LoaderCore implements Owner {
     this.binding?.prepare(this)
     const scopes: Scope[] = []
     try {
-      for (const anchor of new Set([undefined, ...this.tree.rootEntries().map(({ root }) => root.anchor)])) {
-        const holder = anchor ?? this.root
-        const cpath = anchorCpath(holder)
-        const label = cpath || (Reflect.get(holder, Symbol.toStringTag) === 'Namespace' ? String(holder) : '')
-        scopes.push(new Scope(this, holder, rootFeeds(this.tree, anchor), { cpath, label }))
+      for (const { holder, feeds, cpath, label } of anchorsOf(this)) {
+        scopes.push(new Scope(this, holder, feeds, { cpath, label }))
       }
     } catch (error) {
       for (const scope of scopes) scope.close()

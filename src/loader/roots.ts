@@ -3,6 +3,7 @@ import { isObject } from '../modules/loaded-module.js'
 import { originOf } from '../namespace/origin.js'
 import { parseCpath } from '../naming/cpath.js'
 import type { Root } from '../tree/entry.js'
+import { type Feed, rootFeeds } from '../tree/scan.js'
 import type { LoaderCore } from './core.js'
 import { BUNDLE_REMEDY, checkNotInlined } from './manifest/inlined.js'
 import type { PushDirOptions } from './options.js'
@@ -70,6 +71,26 @@ function positionOf(core: LoaderCore, namespace: unknown): Pick<Root, 'anchor' |
 }
 
 /** A class lends its name to the cpaths under it. A plain object has none to lend. */
-export function anchorCpath(anchor: object): string {
+function anchorCpath(anchor: object): string {
   return typeof anchor === 'function' && typeof anchor.name === 'string' ? anchor.name : ''
+}
+
+/** An object that roots hang from. */
+interface Anchor {
+  readonly holder: object
+  readonly cpath: string
+  /** What it is called: `App`, or a class's name. A plain object has no name. */
+  readonly label: string
+  readonly feeds: readonly Feed[]
+}
+
+/** The loader's root namespace comes first. */
+export function anchorsOf({ tree, root }: LoaderCore): Anchor[] {
+  const anchors = new Set([undefined, ...tree.rootEntries().map((entry) => entry.root.anchor)])
+  return [...anchors].map((anchor) => {
+    const holder = anchor ?? root
+    const cpath = anchorCpath(holder)
+    const label = cpath || (Reflect.get(holder, Symbol.toStringTag) === 'Namespace' ? String(holder) : '')
+    return { holder, cpath, label, feeds: rootFeeds(tree, anchor) }
+  })
 }

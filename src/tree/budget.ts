@@ -2,7 +2,7 @@ import { LimitError } from '../errors.js'
 import type { DirectoryEntry } from './entry.js'
 import type { FileSystem, Listed } from './file-system.js'
 
-const MAX_DEPTH = 64
+export const MAX_DEPTH = 64
 const MAX_ENTRIES = 500_000
 
 /** Keeps one walk within the limits, so that a root at `/` or a maze of links fails fast. */

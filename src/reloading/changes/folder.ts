@@ -1,4 +1,5 @@
 import { fs } from '../../builtins.js'
+import { MAX_DEPTH } from '../../tree/budget.js'
 import { disk, type Kind } from '../../tree/file-system.js'
 import { childPath } from '../../tree/paths.js'
 import { restamp, type Stamp, statOf } from './stamp.js'
@@ -16,8 +17,6 @@ export interface FolderObserver {
   /** The folder holds a link to a file, whose edits its own directory hears nothing of. */
   foundLink(folder: Folder): void
 }
-
-const MAX_DEPTH = 64
 
 /** What one directory held when it was last looked at. Each check reports the difference, and then forgets it. */
 export class Folder {
