@@ -12,8 +12,8 @@ const CORE_FILE = 'typewerk-core.js'
 /** Part of every key in the compile cache, so that no release ever reads what another one compiled. */
 function compilerFingerprint() {
   const hash = createHash('sha256').update(JSON.stringify(JSON.parse(readFileSync('package.json')).dependencies))
-  const files = readdirSync('src/compiler', { recursive: true }).filter((name) => name.endsWith('.ts'))
-  for (const name of files.sort()) hash.update(readFileSync(`src/compiler/${name}`))
+  const files = readdirSync('src/compile', { recursive: true }).filter((name) => name.endsWith('.ts'))
+  for (const name of files.sort()) hash.update(readFileSync(`src/compile/${name}`))
   return hash.digest('hex')
 }
 
@@ -55,7 +55,7 @@ function bundle(input, { inlined = [], define, alias, ...output }) {
 }
 
 rmSync('dist', { recursive: true, force: true })
-writeDeclarations(['index', 'adapters/bundlers/esbuild', 'adapters/bundlers/vite'])
+writeDeclarations(['index', 'esbuild', 'vite'])
 
 const PARTS = ['files', 'manifests', 'methods', 'runner', 'serving', 'watching']
 
@@ -65,17 +65,17 @@ if (!process.version) Promise.all([${PARTS.map((name) => `import('./part-${name}
 /** A chunk takes all that its file leads to, unless an earlier one has it. */
 const chunkOf = (name, index, all) => ({
   name: name === 'index' ? 'core' : name,
-  test: (id) => id === resolve(name === 'index' ? 'src/index.ts' : `src/parts/${name}.ts`),
+  test: (id) => id === resolve(name === 'index' ? 'src/entries/index.ts' : `src/entries/parts/${name}.ts`),
   priority: all.length - index,
 })
 await bundle(
   {
-    index: 'src/node-entry.ts',
-    whole: 'src/whole.ts',
-    cli: 'src/cli/launcher.ts',
-    register: 'src/register.ts',
-    supervised: 'src/supervised.ts',
-    ...Object.fromEntries(PARTS.map((name) => [`part-${name}`, `src/parts/${name}.ts`])),
+    index: 'src/entries/node.ts',
+    whole: 'src/entries/whole.ts',
+    cli: 'src/entries/cli.ts',
+    register: 'src/entries/register.ts',
+    supervised: 'src/entries/supervised.ts',
+    ...Object.fromEntries(PARTS.map((name) => [`part-${name}`, `src/entries/parts/${name}.ts`])),
   },
   {
     codeSplitting: { groups: ['index', ...PARTS].map(chunkOf) },
@@ -87,22 +87,22 @@ await bundle(
 chmodSync('dist/cli.js', 0o755)
 
 // Each adapter stands alone. Sharing code with the loader would split what `import 'typewerk'` loads into more files.
-await bundle({ esbuild: 'src/adapters/bundlers/esbuild.ts' }, {})
-await bundle({ vite: 'src/adapters/bundlers/vite.ts' }, {})
-await bundle({ 'vitest-setup': 'src/adapters/vitest/setup.ts' }, {})
+await bundle({ esbuild: 'src/entries/esbuild.ts' }, {})
+await bundle({ vite: 'src/entries/vite.ts' }, {})
+await bundle({ 'vitest-setup': 'src/testing/setup.ts' }, {})
 
 // What `typewerk build` copies into a package. It has no dependency, and nothing that a user's bundler could trip on.
-const PLAIN_TEXT = resolve('src/copies/plain-text.ts')
+const PLAIN_TEXT = resolve('src/entries/copies/plain-text.ts')
 for (const flavour of ['loader', 'whole']) {
   for (const [format, extension] of Object.entries({ esm: 'mjs', cjs: 'cjs' })) {
     const name = `copy-${flavour}.${extension}`
-    await bundle(`src/copies/${flavour}.ts`, {
+    await bundle(`src/entries/copies/${flavour}.ts`, {
       entryFileNames: name,
       format,
       esModule: true,
       inlined: ['change-case', 'picomatch'],
       define: { IS_COPY: 'true', IS_SMALL_COPY: String(flavour === 'loader'), 'import.meta': '{}' },
-      alias: flavour === 'loader' ? { '../text/read-text.js': PLAIN_TEXT, '../text/json.js': PLAIN_TEXT } : {},
+
       // A bundle in ES form has no `require` for built-in modules.
       intro: format === 'cjs' ? 'var require = process.getBuiltinModule' : '',
       plugins: [minifying(name, creditFor(flavour))],
@@ -112,7 +112,7 @@ for (const flavour of ['loader', 'whole']) {
 
 // Node's own `require` takes the ES build. This one is for module systems that cannot, such as Jest's, so it
 // carries change-case, which is published as an ES module only.
-await bundle('src/whole.ts', {
+await bundle('src/entries/whole.ts', {
   dir: 'dist/cjs',
   entryFileNames: CORE_FILE,
   format: 'cjs',

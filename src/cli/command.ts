@@ -1,4 +1,4 @@
-import { TypewerkError } from '../errors.js'
+import { TypewerkError } from '../base/errors.js'
 
 export const FINE = 0
 export const FINDINGS = 1

@@ -1,8 +1,8 @@
 import { relative } from 'node:path'
 import { inspect } from 'node:util'
-import { TypewerkError } from '../errors.js'
-import { paintFor, type Style } from '../text/terminal-text.js'
-import { toPosix } from '../tree/paths.js'
+import { TypewerkError } from '../base/errors.js'
+import { toPosix } from '../base/paths.js'
+import { paintFor, type Style } from '../base/text/terminal-text.js'
 
 // Taken before the application runs, since it may replace or change any of them.
 const writeOut = process.stdout.write.bind(process.stdout)

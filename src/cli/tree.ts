@@ -1,7 +1,7 @@
-import { type Anchored, flatten, type NameNode, nameTreesOf } from '../codegen/name-tree.js'
-import { printable } from '../text/terminal-text.js'
+import { printable } from '../base/text/terminal-text.js'
+import { type Anchored, flatten, type NameNode, nameTreesOf } from '../generate/name-tree.js'
 import { type Command, FINDINGS, FINE } from './command.js'
-import { loadTarget } from './target.js'
+import { loadTarget } from './target/target.js'
 import { describe, note, paint, print, shownPath } from './terminal.js'
 
 export const tree: Command = {

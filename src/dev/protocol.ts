@@ -1,6 +1,6 @@
 // What the supervisor and a process of the program tell each other. They share inherited descriptors and one file in
 // a private directory, so nobody else can join in.
-import type { Explanation } from '../text/explanation.js'
+import type { Explanation } from '../base/text/explanation.js'
 
 /** Lines of JSON. The program blocks on it, which lets it ask from the middle of its own synchronous code. */
 export const LINE_FD = 3

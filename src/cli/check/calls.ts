@@ -1,5 +1,5 @@
-import { literal } from '../../codegen/generated-file.js'
-import type { Tree } from '../../tree/tree.js'
+import type { Tree } from '../../autoload/tree/tree.js'
+import { literal } from '../../generate/generated-file.js'
 
 /** One piece of configuration. It is plain data, since it goes from one process to the next. */
 export interface Call {

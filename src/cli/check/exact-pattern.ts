@@ -1,8 +1,8 @@
 import { basename, dirname, relative } from 'node:path'
-import type { Entry } from '../../tree/entry.js'
-import { PathSet } from '../../tree/path-set.js'
-import { toPosix } from '../../tree/paths.js'
-import type { Tree } from '../../tree/tree.js'
+import type { Entry } from '../../autoload/tree/entry.js'
+import { PathSet } from '../../autoload/tree/path-set.js'
+import type { Tree } from '../../autoload/tree/tree.js'
+import { toPosix } from '../../base/paths.js'
 
 /** A relative pattern starts at every root, and may be a glob. This finds the shortest that fits no other entry. */
 export function exactPattern(

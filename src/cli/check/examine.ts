@@ -1,4 +1,4 @@
-import { groupBy } from '../../codegen/group-by.js'
+import { groupBy } from '../../base/group-by.js'
 import { type Call, inForce, inlineCode } from './calls.js'
 import { type Finding, isNaming, withoutCalls } from './finding.js'
 import type { CallsByLoader, Trial } from './trial.js'

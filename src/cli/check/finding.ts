@@ -1,8 +1,15 @@
 import { dirname } from 'node:path'
-import { AsyncModuleError, CircularLoadError, ConflictError, codeOf, NameError, TypewerkError } from '../../errors.js'
-import type { SourcePosition } from '../../text/code-frame.js'
-import type { Entry } from '../../tree/entry.js'
-import { isInNodeModules, toPath } from '../../tree/paths.js'
+import type { Entry } from '../../autoload/tree/entry.js'
+import {
+  AsyncModuleError,
+  CircularLoadError,
+  ConflictError,
+  codeOf,
+  NameError,
+  TypewerkError,
+} from '../../base/errors.js'
+import { isInNodeModules, toPath } from '../../base/paths.js'
+import type { SourcePosition } from '../../base/text/code-frame.js'
 import { describe } from '../terminal.js'
 
 const OWN_DIRECTORY = dirname(toPath(import.meta.url))

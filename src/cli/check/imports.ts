@@ -1,8 +1,8 @@
 import { dirname } from 'node:path'
-import { nodesIn, propertyRead } from '../../codegen/source-syntax.js'
-import { reloadsByItself } from '../intercept.js'
+import { nodesIn, propertyRead } from '../../generate/source-syntax.js'
 import { homeOf, importedFrom, importsOf, isGenerated, sourcesIn } from '../project-files.js'
-import type { Target } from '../target.js'
+import { reloadsByItself } from '../target/intercept.js'
+import type { Target } from '../target/target.js'
 import type { Finding } from './finding.js'
 
 export interface ImportFindings {

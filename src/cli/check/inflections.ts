@@ -1,9 +1,9 @@
-import { groupBy } from '../../codegen/group-by.js'
-import { isIdentifier } from '../../naming/cpath.js'
-import { SOURCE_EXTENSION } from '../../naming/extensions.js'
-import { type Entry, hasOwnName } from '../../tree/entry.js'
-import { cpathOf } from '../../tree/names.js'
-import type { Tree } from '../../tree/tree.js'
+import { isIdentifier } from '../../autoload/naming/cpath.js'
+import { type Entry, hasOwnName } from '../../autoload/tree/entry.js'
+import { cpathOf } from '../../autoload/tree/names.js'
+import type { Tree } from '../../autoload/tree/tree.js'
+import { SOURCE_EXTENSION } from '../../base/extensions.js'
+import { groupBy } from '../../base/group-by.js'
 import type { Fault, Kind } from './finding.js'
 
 export interface Inflection {

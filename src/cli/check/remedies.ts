@@ -1,5 +1,5 @@
-import type { Tree } from '../../tree/tree.js'
-import { walk } from '../../tree/walk.js'
+import type { Tree } from '../../autoload/tree/tree.js'
+import { walk } from '../../autoload/tree/walk.js'
 import type { Call } from './calls.js'
 import { exactPattern } from './exact-pattern.js'
 import { type Fault, isNaming } from './finding.js'

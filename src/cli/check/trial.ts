@@ -1,9 +1,10 @@
 // One look at the tree, with the calls that have been chosen so far. It takes a process of its own.
-import { filesOf, flatten, nameTreesOf } from '../../codegen/name-tree.js'
-import { program } from '../../host/program.js'
-import type { LoaderLayout } from '../../loader/roles.js'
-import { matchesLineage } from '../../tree/locate.js'
-import { loadTarget, type Target } from '../target.js'
+
+import type { LoaderLayout } from '../../autoload/loader/roles.js'
+import { matchesLineage } from '../../autoload/tree/locate.js'
+import { filesOf, flatten, nameTreesOf } from '../../generate/name-tree.js'
+import { program } from '../../node/program.js'
+import { loadTarget, type Target } from '../target/target.js'
 import { describe } from '../terminal.js'
 import { apply, type Call } from './calls.js'
 import { type Fault, type Finding, isNaming, loadFinding } from './finding.js'

@@ -1,13 +1,13 @@
 // Configuration that has no effect.
 import { resolve } from 'node:path'
-import { quote } from '../../errors.js'
-import { Inflector } from '../../naming/inflector.js'
-import { type Root, rootEntry } from '../../tree/entry.js'
-import { listIfReadable } from '../../tree/file-system.js'
-import { PathSet } from '../../tree/path-set.js'
-import { childPath } from '../../tree/paths.js'
-import type { Tree } from '../../tree/tree.js'
-import { walk } from '../../tree/walk.js'
+import { Inflector } from '../../autoload/naming/inflector.js'
+import { type Root, rootEntry } from '../../autoload/tree/entry.js'
+import { PathSet } from '../../autoload/tree/path-set.js'
+import type { Tree } from '../../autoload/tree/tree.js'
+import { walk } from '../../autoload/tree/walk.js'
+import { listIfReadable } from '../../base/disk/file-system.js'
+import { quote } from '../../base/errors.js'
+import { childPath } from '../../base/paths.js'
 import type { Finding } from './finding.js'
 
 export function unmatchedInflections(tree: Tree): Finding[] {

@@ -1,5 +1,5 @@
-import { groupBy } from '../../codegen/group-by.js'
-import { printable } from '../../text/terminal-text.js'
+import { groupBy } from '../../base/group-by.js'
+import { printable } from '../../base/text/terminal-text.js'
 import type { Graph, Vertex } from './dependencies.js'
 
 interface Notation {

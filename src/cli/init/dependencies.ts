@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process'
 import { basename, dirname, join, relative, resolve } from 'node:path'
-import { parseJson } from '../../text/json.js'
-import { readText } from '../../text/read-text.js'
-import { disk } from '../../tree/file-system.js'
-import { toPosix } from '../../tree/paths.js'
-import { ownFile } from '../command-line.js'
+import { disk } from '../../base/disk/file-system.js'
+import { readText } from '../../base/disk/read-text.js'
+import { toPosix } from '../../base/paths.js'
+import { parseJson } from '../../base/text/json.js'
+import { ownFile } from '../run/command-line.js'
 import { PackageManifest } from './manifest.js'
 
 /** The version of a package that the code in a directory would get. */

@@ -1,9 +1,9 @@
 import { basename, join } from 'node:path'
-import { fs } from '../../builtins.js'
-import { isObject } from '../../host/loaded-module.js'
-import { parseJson } from '../../text/json.js'
-import { readText } from '../../text/read-text.js'
-import { disk } from '../../tree/file-system.js'
+import { fs } from '../../base/builtins.js'
+import { disk } from '../../base/disk/file-system.js'
+import { readText } from '../../base/disk/read-text.js'
+import { parseJson } from '../../base/text/json.js'
+import { isObject } from '../../node/loaded-module.js'
 import { UsageError } from '../command.js'
 
 const DEPENDENCY_FIELDS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies']

@@ -1,4 +1,4 @@
-import type { Format } from '../../host/loaded-module.js'
+import type { Format } from '../../node/loaded-module.js'
 
 export const ENTRY = 'src/server.ts'
 export const SETUP_MODULE = 'src/app.ts'

@@ -1,6 +1,6 @@
 // What a package's own package.json runs.
 import { basename } from 'node:path'
-import { fieldsIn, stringsIn } from '../../codegen/own-package.js'
+import { fieldsIn, stringsIn } from '../../generate/own-package.js'
 import { sourceAt } from '../project-files.js'
 
 /** Any other tool may only read the files that it is given, as a linter or a schema generator does. */

@@ -1,8 +1,6 @@
 // What a file does by being run, as far as its syntax shows.
 import type { Node } from 'oxc-parser'
-import { declarationIn } from '../../codegen/build/inert.js'
-import { nodesIn, propertyRead, syntaxOf } from '../../codegen/source-syntax.js'
-import { pathOf } from '../../compiler/declarations/paths.js'
+import { pathOf } from '../../compile/declarations/paths.js'
 import {
   boundNames,
   declaredNames,
@@ -12,7 +10,9 @@ import {
   stringValue,
   walk,
   withoutParentheses,
-} from '../../compiler/syntax/walk.js'
+} from '../../compile/syntax/walk.js'
+import { declarationIn } from '../../generate/build/inert.js'
+import { nodesIn, propertyRead, syntaxOf } from '../../generate/source-syntax.js'
 
 function nodesRunAtOnce(file: string): Node[] {
   const program = syntaxOf(file)?.program

@@ -1,6 +1,6 @@
 import type { RequestListener } from 'node:http'
-import { errorPage } from '../../adapters/servers/error-page.js'
-import type { Explanation } from '../../text/explanation.js'
+import type { Explanation } from '../../base/text/explanation.js'
+import { errorPage } from '../../reload/servers/error-page.js'
 import type { Listening } from './listening.js'
 
 /** Answers on the ports of a program that has crashed, until a save. The supervisor could never stop accepting again. */

@@ -1,8 +1,8 @@
 // Shows what the program does with the disk, by wrapping the functions of `node:fs`.
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { fs } from '../../builtins.js'
-import { wrapMethod } from '../../host/wrap.js'
+import { fs } from '../../base/builtins.js'
+import { wrapMethod } from '../../node/wrap.js'
 
 export interface FileCall {
   readonly kind: 'look' | 'read' | 'list' | 'list deep' | 'write' | 'open to write'

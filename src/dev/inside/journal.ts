@@ -1,4 +1,4 @@
-import { fs } from '../../builtins.js'
+import { fs } from '../../base/builtins.js'
 import { JOURNAL_VARIABLE, type Note } from '../protocol.js'
 
 const { openSync, writeSync } = fs

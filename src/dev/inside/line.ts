@@ -1,5 +1,5 @@
-import { fs } from '../../builtins.js'
-import { codeOf } from '../../errors.js'
+import { fs } from '../../base/builtins.js'
+import { codeOf } from '../../base/errors.js'
 import { LINE_FD, type Request } from '../protocol.js'
 
 const { readSync, writeSync } = fs

@@ -1,7 +1,7 @@
 // The supervisor keeps a copy of each listening socket and never accepts on it. So between two processes the port
 // stays open, and connections wait in the kernel.
 import type { AddressInfo, Server, Socket } from 'node:net'
-import { wrapMethod } from '../../host/wrap.js'
+import { wrapMethod } from '../../node/wrap.js'
 import type { Handle, Parcel, PortFacts } from '../protocol.js'
 import { Connections } from './connections.js'
 import { ask } from './line.js'

@@ -1,8 +1,8 @@
 import { basename } from 'node:path'
-import { nodeHas } from '../../runner/ownership.js'
-import { instanceOf } from '../../runner/registry.js'
-import { dependenciesOf } from '../../tracking/dependency-graph.js'
-import { groupOwning, registeredGroups } from '../../tracking/reload-group.js'
+import { dependenciesOf } from '../../autoload/tracking/dependency-graph.js'
+import { groupOwning, registeredGroups } from '../../autoload/tracking/reload-group.js'
+import { nodeHas } from '../../run/ownership.js'
+import { instanceOf } from '../../run/registry.js'
 
 /** Whether a Reloader will bring a change of each of these files to all the code that uses it. */
 export function areReloadable(files: readonly string[]): boolean {

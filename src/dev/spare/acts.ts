@@ -1,11 +1,11 @@
 // Tells when a package does more as it loads than define things, or looks at something that will have changed by the
 // time that the program asks for it.
-import { fs } from '../../builtins.js'
-import { commonJsLoader } from '../../host/common-js-loader.js'
-import { declaredFormat } from '../../host/package-json.js'
-import { wrapMethod } from '../../host/wrap.js'
-import { SOURCE_EXTENSION } from '../../naming/extensions.js'
-import { isInNodeModules } from '../../tree/paths.js'
+import { fs } from '../../base/builtins.js'
+import { SOURCE_EXTENSION } from '../../base/extensions.js'
+import { isInNodeModules } from '../../base/paths.js'
+import { commonJsLoader } from '../../node/common-js-loader.js'
+import { declaredFormat } from '../../node/package-json.js'
+import { wrapMethod } from '../../node/wrap.js'
 import { type FileCall, fileCallListeners, unheard } from '../inside/file-calls.js'
 
 /** Made by merely loading a part of Node, or by work that is over when its call returns. */

@@ -1,7 +1,7 @@
 import { sep } from 'node:path'
-import { fs } from '../../builtins.js'
-import { environmentLogger } from '../../loader/logger.js'
-import { printable } from '../../text/terminal-text.js'
+import { environmentLogger } from '../../autoload/loader/logger.js'
+import { fs } from '../../base/builtins.js'
+import { printable } from '../../base/text/terminal-text.js'
 
 const isOn = environmentLogger() !== undefined
 const { writeSync } = fs

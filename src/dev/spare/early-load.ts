@@ -1,5 +1,5 @@
-import { commonJsLoader, newCommonJsModule } from '../../host/common-js-loader.js'
-import { nodeRequire } from '../../host/require.js'
+import { commonJsLoader, newCommonJsModule } from '../../node/common-js-loader.js'
+import { nodeRequire } from '../../node/require.js'
 import type { Setting } from '../protocol.js'
 import type { Planned } from './plan.js'
 import { changeEnv, circumstances, envChanges, setEnv } from './setting.js'

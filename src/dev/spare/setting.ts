@@ -1,6 +1,6 @@
 import Module from 'node:module'
-import { commonJsLoader } from '../../host/common-js-loader.js'
-import { nodeRequire } from '../../host/require.js'
+import { commonJsLoader } from '../../node/common-js-loader.js'
+import { nodeRequire } from '../../node/require.js'
 import type { Setting } from '../protocol.js'
 
 type Environment = Readonly<Record<string, string | undefined>>

@@ -1,6 +1,6 @@
 // The objects through which a package and the program can affect each other without an import between them.
-import { isObject } from '../../host/loaded-module.js'
-import { wrapMethod } from '../../host/wrap.js'
+import { isObject } from '../../node/loaded-module.js'
+import { wrapMethod } from '../../node/wrap.js'
 
 type Properties = ReadonlyMap<string | symbol, PropertyDescriptor>
 

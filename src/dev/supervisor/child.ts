@@ -2,7 +2,7 @@ import { type ChildProcess, type SendHandle, spawn } from 'node:child_process'
 import { EventEmitter } from 'node:events'
 import { createInterface } from 'node:readline'
 import type { Duplex, Writable } from 'node:stream'
-import { settlesWithin } from '../../reloading/timing.js'
+import { settlesWithin } from '../../base/timing.js'
 import {
   BELL_FD,
   type Handle,

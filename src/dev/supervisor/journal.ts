@@ -1,5 +1,5 @@
-import { fs } from '../../builtins.js'
-import type { Explanation } from '../../text/explanation.js'
+import { fs } from '../../base/builtins.js'
+import type { Explanation } from '../../base/text/explanation.js'
 import type { Note } from '../protocol.js'
 import { OwnWrites } from './own-writes.js'
 

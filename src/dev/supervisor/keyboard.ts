@@ -1,4 +1,4 @@
-import { fs } from '../../builtins.js'
+import { fs } from '../../base/builtins.js'
 import type { Child, Launch } from './child.js'
 
 /** Enter or `rs` restarts, until the program reads standard input itself. From then on all of it is the program's. */

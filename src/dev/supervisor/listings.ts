@@ -1,11 +1,11 @@
 import { basename, dirname } from 'node:path'
-import { isDeclarationFile, SOURCE_EXTENSION } from '../../naming/extensions.js'
-import { plainFiles } from '../../reloading/changes/file-list.js'
-import type { Report } from '../../reloading/changes/folder.js'
-import { Snapshot } from '../../reloading/changes/snapshot.js'
-import { statOf } from '../../reloading/changes/stamp.js'
-import { listIfReadable } from '../../tree/file-system.js'
-import { childPath, isWithin } from '../../tree/paths.js'
+import { listIfReadable } from '../../base/disk/file-system.js'
+import { isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
+import { childPath, isWithin } from '../../base/paths.js'
+import { plainFiles } from '../../watch/file-list.js'
+import type { Report } from '../../watch/folder.js'
+import { Snapshot } from '../../watch/snapshot.js'
+import { statOf } from '../../watch/stamp.js'
 
 /** Notices a source file that comes or goes in a directory that the program has listed. An edit is not that. */
 export class Listings {

@@ -1,5 +1,5 @@
-import { codeOf } from '../../errors.js'
-import { listFiles, statusLine } from '../../text/terminal-text.js'
+import { codeOf } from '../../base/errors.js'
+import { listFiles, statusLine } from '../../base/text/terminal-text.js'
 import type { Ending } from './child.js'
 import { GRACE_MS } from './run.js'
 

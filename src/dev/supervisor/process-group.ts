@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises'
-import { fs } from '../../builtins.js'
+import { fs } from '../../base/builtins.js'
 
 /** Windows has none. There Node puts its children in a job, which ends with it. */
 export const HAS_GROUPS = process.platform !== 'win32'

@@ -1,4 +1,4 @@
-import { settlesWithin } from '../../reloading/timing.js'
+import { settlesWithin } from '../../base/timing.js'
 import type { Handle, Order, Parcel, Request, TraceEvent } from '../protocol.js'
 import type { Child } from './child.js'
 import type { Ports } from './ports.js'

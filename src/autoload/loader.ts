@@ -1,0 +1,309 @@
+import { callerFile, callerFiles } from '../base/call-stack.js'
+import { SetupRequiredError, TypewerkError } from '../base/errors.js'
+import { type PathLike, type PathPatterns, toAbsolutePath } from '../base/paths.js'
+import { checkCallback } from './loader/callbacks.js'
+import { LoaderCore, registry } from './loader/core.js'
+import { cores } from './loader/core-of.js'
+import type { Fake, KnownCpath, ValueAt, WithRoot } from './loader/cpath-types.js'
+import { builtCopies, checkNamespace, eagerLoad, eagerLoadEach } from './loader/eager-load.js'
+import { loaderForPackage } from './loader/for-package.js'
+import type { DirsOptions } from './loader/introspection.js'
+import { environmentLogger, type Logger } from './loader/logger.js'
+import type { EagerLoadOptions, LoaderOptions, PushDirOptions, ReloadOptions } from './loader/options.js'
+import { pushRoot } from './loader/roots.js'
+import type { Namespace } from './namespace/untyped.js'
+import type { InflectorLike } from './naming/inflector.js'
+import { part } from './part.js'
+import { suppliesFor } from './supplies.js'
+import { markBootModule } from './tracking/evaluation.js'
+
+/** Turns directory trees into a namespace whose names load on first read. `T` is the type of that namespace. */
+export class Loader<T = Namespace> {
+  /** Copied by each new loader that is given no `logger`. */
+  static defaultLogger: Logger | undefined
+
+  readonly #core: LoaderCore
+  /** Each root's namespace as it was pushed. */
+  readonly #namespaces = new Map<string, object | string | undefined>()
+
+  constructor(options: LoaderOptions = {}) {
+    const logger = options.logger ?? Loader.defaultLogger ?? environmentLogger()
+    this.#core = new LoaderCore({ ...options, logger }, suppliesFor(options))
+    cores.set(this, this.#core)
+  }
+
+  /** The loader for a library: its root is the directory of `entry`, by default the calling file. */
+  static forPackage<T = Namespace>(entry?: PathLike, options: LoaderOptions = {}): Loader<T> {
+    const given = entry === undefined ? callerFile(Loader.forPackage) : toAbsolutePath(entry)
+    const create = (settings: LoaderOptions) => new Loader<unknown>(settings)
+    const inBundle = options.manifest && part('manifests').packageInBundle(given, options, create)
+    return (inBundle || loaderForPackage(given, options, create)) as Loader<T>
+  }
+
+  /** Eager loads every loader that is set up. */
+  static eagerLoadAll(): void {
+    markBootModule(callerFile(Loader.eagerLoadAll))
+    eagerLoadEach(registry)
+    for (const eagerLoadCopy of builtCopies()) eagerLoadCopy()
+  }
+
+  /** Eager loads a namespace in every loader that is set up. */
+  static eagerLoadNamespace(namespace: object): void {
+    checkNamespace(namespace)
+    for (const core of registry)
+      if (core.generation) part('methods').eagerLoadNamespace(core, core.generation, namespace)
+  }
+
+  /** The roots of all loaders. */
+  static allDirs(): readonly string[] {
+    return Object.freeze([...registry].flatMap((core) => part('methods').dirs(core, {})))
+  }
+
+  /** The root namespace. It keeps its identity for ever. */
+  get root(): T {
+    return this.#core.root as T
+  }
+
+  get name(): string {
+    return this.#core.name
+  }
+
+  get tag(): string {
+    return this.#core.tag
+  }
+
+  set tag(tag: string) {
+    this.#core.tag = tag
+  }
+
+  get logger(): Logger | undefined {
+    return this.#core.logger
+  }
+
+  set logger(logger: Logger | undefined) {
+    this.#core.logger = logger
+  }
+
+  get inflector(): InflectorLike {
+    return this.#core.tree.inflector
+  }
+
+  get reloadingEnabled(): boolean {
+    return this.#core.group !== undefined
+  }
+
+  /** Adds a root. Where two roots define one name, the earlier wins. */
+  pushDir(dir: PathLike, options: PushDirOptions = {}): this {
+    const root = pushRoot(this.#core, toAbsolutePath(dir), options, registry)
+    this.#namespaces.set(root.path, options.namespace)
+    return this.#reconfigured()
+  }
+
+  /** Leaves files or directories out. Relative patterns, here and below, start at each root. */
+  ignore(...patterns: PathPatterns): this {
+    this.#core.tree.ignore(patterns)
+    return this.#reconfigured()
+  }
+
+  /** Makes directories add no segment to the names in them. */
+  collapse(...patterns: PathPatterns): this {
+    this.#core.tree.collapsed.add(patterns)
+    return this.#reconfigured()
+  }
+
+  /** Keeps files or directories out of eager loads. They still load when they are read. */
+  doNotEagerLoad(...patterns: PathPatterns): this {
+    this.#core.tree.notEager.add(patterns)
+    return this
+  }
+
+  /** Makes the name of each of these files give its whole module. */
+  asModule(...patterns: PathPatterns): this {
+    this.#core.tree.wholeModules.add(patterns)
+    return this.#reconfigured()
+  }
+
+  /** Names files and directories by hand, by basename without extension: `{ 'html-parser': 'HTMLParser' }`. */
+  inflect(overrides: Readonly<Record<string, string>>): this {
+    this.#core.tree.overrides.add(overrides)
+    return this.#reconfigured()
+  }
+
+  /** Allows `reload`. It must come before `setup`. */
+  enableReloading(): this {
+    if (this.#core.group) return this
+    if (this.#core.isSetUp) {
+      throw new TypewerkError(
+        'TYPEWERK_ALREADY_SET_UP',
+        "can't enable reloading after setup\n  Call loader.enableReloading() before loader.setup()",
+      )
+    }
+    this.#core.enableReloading()
+    return this
+  }
+
+  /** Logs to standard output. */
+  log(): this {
+    this.#core.logger = (line) => console.log(line)
+    return this
+  }
+
+  /** Defines the top-level names and gives the root namespace. It evaluates no file. */
+  setup(): T {
+    const core = this.#core
+    if (core.generation) return this.root
+    const caller = callerFile(this.setup)
+    if (caller !== undefined) {
+      markBootModule(caller)
+      core.setupFiles.add(caller)
+      core.group?.pinned.add(caller)
+    }
+    if (registry.has(core)) core.group?.register()
+    core.open()
+    core.isSetUp = true
+    core.runSetupCallbacks()
+    return this.root
+  }
+
+  /** Loads every name. It throws what a read would throw, so it also checks the project. */
+  eagerLoad({ force = false, seal = false }: EagerLoadOptions = {}): void {
+    markBootModule(callerFile(this.eagerLoad))
+    eagerLoad(this.#core, this.#core.requireSetup('eagerLoad'), force)
+    if (seal) this.#core.sealed = true
+  }
+
+  /** Loads the names in one directory, and the namespaces above it. */
+  eagerLoadDir(dir: PathLike): void {
+    part('methods').eagerLoadDir(this.#core, this.#core.requireSetup('eagerLoadDir'), toAbsolutePath(dir))
+  }
+
+  /** Loads the names that this loader has in a namespace, across its roots. */
+  eagerLoadNamespace(namespace: object): void {
+    part('methods').eagerLoadNamespace(this.#core, this.#core.requireSetup('eagerLoadNamespace'), namespace)
+  }
+
+  /** Loads one managed file and gives the value of its name. */
+  loadFile(file: PathLike): unknown {
+    this.#core.requireSetup('loadFile')
+    return part('methods').loadFile(this.#core, toAbsolutePath(file))
+  }
+
+  /** Evaluates files or directories with top-level await allowed; with no argument, all that `eagerLoad` would. */
+  async preload(...paths: ReadonlyArray<PathLike | readonly PathLike[]>): Promise<void> {
+    const core = this.#core
+    const { EVERYTHING, existing, preload } = part('methods')
+    if (paths.length === 0) core.requireSetup('preload')
+    const wanted =
+      paths.length > 0 ? paths.flat().map((path) => existing(core, toAbsolutePath(path)).path) : [EVERYTHING]
+    // Before setup a reloadable file must not be taken for one that Node may keep.
+    if (registry.has(core)) core.group?.register()
+    for (const path of wanted) core.preloaded.add(path)
+    const started = Date.now()
+    await preload(core, wanted, callerFiles(this.preload))
+    core.preloadMs = Math.max(core.preloadMs, Date.now() - started)
+  }
+
+  /** Makes the names pending again, so that the next read runs what is on disk now. It waits for nobody. */
+  reload(options: ReloadOptions = {}): void {
+    part('methods').reload([this.#core], options)
+  }
+
+  /** Removes every name. `setup` can follow. */
+  unload(): void {
+    if (!this.#core.isSetUp) throw new SetupRequiredError('unload')
+    part('methods').unload(this.#core)
+  }
+
+  /** Takes the loader out of all that loaders share, so that another may manage its directories. */
+  unregister(): void {
+    registry.delete(this.#core)
+    this.#core.group?.unregister()
+    this.#core.showGlobals()
+  }
+
+  /** Says that `dependents` must be reloaded when `path` changes, where no import or read shows it. */
+  recordDependency(path: PathLike, ...dependents: readonly PathLike[]): this {
+    part('methods').recordDependency(this.#core, toAbsolutePath(path), dependents.map(toAbsolutePath))
+    return this
+  }
+
+  /** The value of a managed name, such as `'Admin.User'`. Throws `NameError` if there is none. */
+  constantize<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>): ValueAt<R, C>
+  constantize(cpath: string): unknown {
+    this.#core.requireSetup('constantize')
+    return part('methods').constantize(this.#core, cpath)
+  }
+
+  /** As `constantize`, but gives `undefined` if no file defines the name. A file that fails still throws. */
+  safeConstantize<R, C extends string>(this: WithRoot<R>, cpath: C): ValueAt<R, C> | undefined
+  safeConstantize(cpath: string): unknown {
+    this.#core.requireSetup('safeConstantize')
+    return part('methods').safeConstantize(this.#core, cpath)
+  }
+
+  /** For tests: the name gives `fake` and its file is not evaluated. Gives a function that restores it. */
+  stub<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>, fake: Fake<ValueAt<R, C>>): () => void
+  stub(cpath: string, fake: unknown): () => void {
+    this.#core.requireSetup('stub')
+    return part('methods').stub(this.#core, cpath, fake)
+  }
+
+  /** Runs at setup and after each reload; at once, if the loader is set up. */
+  onSetup(callback: () => void): this {
+    this.#core.onSetup.push(checkCallback(callback))
+    if (this.#core.generation) callback()
+    return this
+  }
+
+  /** Runs each time the name is loaded, or, without a cpath, each time any name is. */
+  onLoad<R, C extends string>(
+    this: WithRoot<R>,
+    cpath: KnownCpath<R, C>,
+    callback: (value: ValueAt<R, C>, abspath: string) => void,
+  ): this
+  onLoad(callback: (cpath: string, value: unknown, abspath: string) => void): this
+  onLoad(...args: Parameters<LoaderCore['onLoad']['add']>): this {
+    this.#core.onLoad.add(...args)
+    return this
+  }
+
+  /** Runs before a loaded name is unloaded, or, without a cpath, before any is. */
+  onUnload<R, C extends string>(
+    this: WithRoot<R>,
+    cpath: KnownCpath<R, C>,
+    callback: (value: ValueAt<R, C>, abspath: string) => void,
+  ): this
+  onUnload(callback: (cpath: string, value: unknown, abspath: string) => void): this
+  onUnload(...args: Parameters<LoaderCore['onUnload']['add']>): this {
+    this.#core.onUnload.add(...args)
+    return this
+  }
+
+  /** The roots, in the order they were pushed. */
+  dirs(options: DirsOptions & { namespaces: true }): Readonly<Record<string, object | string>>
+  dirs(options?: DirsOptions): readonly string[]
+  dirs(options: DirsOptions = {}): readonly string[] | Readonly<Record<string, object | string>> {
+    const paths = part('methods').dirs(this.#core, options)
+    if (!options.namespaces) return Object.freeze(paths)
+    return Object.freeze(Object.fromEntries(paths.map((path) => [path, this.#namespaces.get(path) ?? this.#core.root])))
+  }
+
+  /** The cpath that a file or directory stands for, or `undefined` if it has none. It loads nothing. */
+  cpathExpectedAt(path: PathLike): string | undefined {
+    return part('methods').cpathExpectedAt(this.#core, toAbsolutePath(path))
+  }
+
+  /** The cpath of every root, directory and file, by absolute path. It loads nothing. */
+  allExpectedCpaths(): Record<string, string> {
+    return part('methods').allExpectedCpaths(this.#core)
+  }
+
+  isLoaded(cpath: string): boolean {
+    return part('methods').isLoaded(this.#core, cpath)
+  }
+
+  #reconfigured(): this {
+    this.#core.reconfigured = true
+    return this
+  }
+}

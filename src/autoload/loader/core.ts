@@ -1,0 +1,199 @@
+import { sourceDisk } from '../../base/disk/file-system.js'
+import { forgetDisk } from '../../base/disk/until-reload.js'
+import { SetupRequiredError } from '../../base/errors.js'
+import type { ManifestBinding } from '../manifest/binding.js'
+import type { OpenManifest } from '../manifest/format.js'
+import { isChunk, warnOfEmptyPackage } from '../manifest/inlined.js'
+import type { Scope, Slot } from '../namespace/model.js'
+import { createNamespace } from '../namespace/proxy.js'
+import { OpenScope } from '../namespace/scope.js'
+import { Inflector } from '../naming/inflector.js'
+import type { FileFacts, ModuleSource } from '../sources/module-source.js'
+import { asReader } from '../tracking/evaluation.js'
+import { assign, put } from '../tracking/journal.js'
+import type { ReloadGroup } from '../tracking/reload-group.js'
+import type { FileEntry } from '../tree/entry.js'
+import { refuseNegations } from '../tree/glob.js'
+import { entryOf } from '../tree/scan.js'
+import { Tree } from '../tree/tree.js'
+import { NameCallbacks, type NameEvent } from './callbacks.js'
+import { Globals } from './globals.js'
+import { type Logger, writeLog } from './logger.js'
+import type { LoaderOptions } from './options.js'
+import type { Generation, LoaderInputs, LoaderNames } from './roles.js'
+import { anchorsOf, pushListedRoots } from './roots.js'
+
+/** What a loader needs of the rest of Typewerk, which is loaded only when it is asked for. */
+export interface Supplies {
+  /** It is asked again when reloading is turned on. */
+  source(group: ReloadGroup | undefined): ModuleSource
+  facts(manifest: OpenManifest | undefined): FileFacts
+  missingExport(tree: Tree, file: FileEntry, slot: Slot, found: readonly string[]): Error
+  readImported(core: LoaderNames, file: string): void
+  /** There is none in a package that `typewerk build` has made. */
+  group(tree: Tree): ReloadGroup | undefined
+  binding(name: string, isReloading: () => boolean): ManifestBinding | undefined
+}
+
+/** Every loader of the process, in the order they were made. */
+export const registry = new Set<LoaderCore>()
+
+/** The state behind a `Loader`, closed to users. */
+export class LoaderCore implements LoaderNames, LoaderInputs {
+  readonly name: string
+  readonly root: object
+  readonly tree: Tree
+  readonly facts: FileFacts
+  readonly global: boolean
+  tag: string
+  logger: Logger | undefined
+  modules: ModuleSource
+  group: ReloadGroup | undefined
+  generation: Generation | undefined
+  isSetUp = false
+  sealed = false
+  /** Whether the configuration has changed since the last scan, which a partial reload can't follow. */
+  reconfigured = false
+  readonly onSetup: Array<() => void> = []
+  readonly onLoad = new NameCallbacks()
+  readonly onUnload = new NameCallbacks()
+  readonly setupFiles = new Set<string>()
+  readonly stubs = new Map<string, Array<{ value: unknown }>>()
+  readonly recordedDependencies = new Map<string, Set<string>>()
+  readonly recordedDependencyListeners = new Set<(path: string) => void>()
+  readonly preloaded = new Set<string>()
+  /** The longest that a call of `preload` has taken, which is how long a reload may expect to. */
+  preloadMs = 0
+  readonly binding: ManifestBinding | undefined
+  /** Whether it was told to read the disk even in a bundle. */
+  readonly insistsOnDisk: boolean
+  packageEntry: string | undefined
+  readonly #globals: Globals | undefined
+  readonly #supplies: Supplies
+
+  constructor(options: LoaderOptions, supplies: Supplies) {
+    const { name = 'App', tag = name, inflector = new Inflector(), nsfile, importer } = options
+    if (typeof inflector?.camelize !== 'function')
+      throw new TypeError('an inflector needs a camelize(basename, abspath) method')
+    this.name = name
+    this.tag = tag
+    this.logger = options.logger
+    this.root = createNamespace(name)
+    this.binding = supplies.binding(name, () => this.group !== undefined)
+    this.insistsOnDisk = options.manifest === false || importer !== undefined
+    this.tree = new Tree({ fileSystem: this.binding?.fileSystem ?? sourceDisk, inflector, nsfile, log: this.log })
+    this.#supplies = supplies
+    this.facts = supplies.facts(this.binding?.manifest)
+    const usual = supplies.source(undefined)
+    this.modules = this.binding?.modules(usual) ?? usual
+    this.global = Boolean(options.global)
+    this.#globals = this.global ? new Globals(this.root) : undefined
+    registry.add(this)
+  }
+
+  readonly log = (message: () => string): void => {
+    if (this.logger) writeLog(this.logger, this.tag, message())
+  }
+
+  enableReloading(): void {
+    this.group = this.binding?.manifest.bundled ? undefined : this.#supplies.group(this.tree)
+    if (this.group) this.modules = this.#supplies.source(this.group)
+    else this.log(() => 'reloading stays off, because this is a bundle or a built package')
+  }
+
+  requireSetup(method: string): Generation {
+    if (!this.generation) throw new SetupRequiredError(method)
+    return this.generation
+  }
+
+  /** Defines the top-level names of every root: all of them, or none. */
+  open(): void {
+    this.group?.reloader?.takeIn()
+    forgetDisk()
+    this.group?.followRootLinks()
+    if (this.tree.roots.size === 0) pushListedRoots(this, registry)
+    if (this.binding) this.binding.prepare(this)
+    else if (!IS_COPY) for (const { patterns } of this.tree.pathSets) refuseNegations(patterns, this.tree)
+    this.modules.prepare?.()
+    const scopes: Scope[] = []
+    try {
+      for (const { holder, feeds, cpath, label } of anchorsOf(this)) {
+        scopes.push(new OpenScope(this, holder, feeds, { cpath, label }))
+      }
+    } catch (error) {
+      for (const scope of scopes) scope.close()
+      throw error
+    }
+    if (
+      !IS_COPY &&
+      this.packageEntry !== undefined &&
+      scopes.every(({ slots }) => [...slots.values()].every(({ path }) => isChunk(path)))
+    )
+      warnOfEmptyPackage(this.packageEntry)
+    assign(this, 'generation', {
+      scopes,
+      readSlots: new Map(),
+      followed: new Map(),
+      unfinished: new Set<string>(),
+      eagerLoaded: 'no',
+    })
+    assign(this, 'reconfigured', false)
+    this.showGlobals()
+  }
+
+  /** Removes every name and drops the reloadable files. Gives the objects that lost names. */
+  close(): object[] {
+    if (this.logger)
+      for (const slot of this.loadedSlots()) if (slot.scope.parent) this.log(() => `${slot.label} is unloaded`)
+    const holders = this.generation?.scopes.flatMap((scope) => scope.close()) ?? []
+    assign(this, 'generation', undefined)
+    this.group?.dropAll()
+    this.showGlobals()
+    return holders
+  }
+
+  showGlobals(): void {
+    const shown = registry.has(this) ? this.generation?.scopes[0]?.slots.keys() : undefined
+    this.#globals?.show([...(shown ?? [])])
+  }
+
+  runSetupCallbacks(): void {
+    for (const callback of [...this.onSetup]) callback()
+  }
+
+  /** In load order, parents first. */
+  loadedSlots(): Slot[] {
+    const slots = new Set([...(this.generation?.readSlots.values() ?? [])].flat())
+    return [...slots].filter((slot) => slot.loaded && !slot.stale && slot.present)
+  }
+
+  missingExport(file: FileEntry, slot: Slot, found: readonly string[]): Error {
+    return this.#supplies.missingExport(this.tree, file, slot, found)
+  }
+
+  stubFor(cpath: string): { value: unknown } | undefined {
+    return this.stubs.get(cpath)?.at(-1)
+  }
+
+  willLoad(slot: Slot): void {
+    if (!this.generation || (!this.group && this.onUnload.empty)) return
+    const { readSlots } = this.generation
+    const { realPath } = entryOf(slot.definition)
+    const others = readSlots.get(realPath)?.filter((other) => other !== slot && !other.stale) ?? []
+    put(readSlots, realPath, [...others, slot])
+  }
+
+  didLoad(slot: Slot): void {
+    if (this.onLoad.empty) return
+    const file = slot.definition.file?.realPath
+    // What a callback reads is needed by the file it patches, not by whichever file happened to read that first.
+    asReader(this.group && file, () => {
+      for (const call of this.onLoad.callsFor(eventFor(slot))) call()
+    })
+    if (file) this.#supplies.readImported(this, file)
+  }
+}
+
+export function eventFor(slot: Slot): NameEvent {
+  return { cpath: slot.cpath, value: slot.loaded?.value, path: slot.path }
+}

@@ -1,0 +1,105 @@
+import { readText } from '../../base/disk/read-text.js'
+import { NameError } from '../../base/errors.js'
+import { isBlankScript } from '../../base/text/blank-script.js'
+import { nearNames } from '../../base/text/near-names.js'
+import { isObject } from '../../node/loaded-module.js'
+import { scopesOn } from '../namespace/holders.js'
+import type { Scope, Slot } from '../namespace/model.js'
+import { parseCpath, splitCpath } from '../naming/cpath.js'
+import { type Feed, scan } from '../tree/scan.js'
+import type { LoaderNames } from './roles.js'
+
+/** Each outermost scope that the cpath may lie in, with the cnames that lead on from it. */
+function* startingPoints(core: LoaderNames, cnames: readonly string[]): Generator<[Scope, readonly string[]]> {
+  for (const scope of core.generation?.scopes ?? []) {
+    if (scope.cpath === '') yield [scope, cnames]
+    else if (scope.cpath === cnames[0] && cnames.length > 1) yield [scope, cnames.slice(1)]
+  }
+}
+
+/** The names that any loader manages on an object. A static member or an inherited one is not among them. */
+function managedSlot(holder: unknown, cname: string): Slot | undefined {
+  if (!isObject(holder)) return undefined
+  return scopesOn(holder)
+    .map((scope) => scope.slots.get(cname))
+    .find((slot) => slot && slot.role !== 'shadowed' && slot.present)
+}
+
+type Lookup = { value: unknown } | { missing: string; holder: unknown }
+
+function lookUp(core: LoaderNames, cnames: readonly string[], read = (slot: Slot) => slot.read()): Lookup {
+  let furthest = { depth: -1, missing: cnames[0] as string, holder: undefined as unknown }
+  for (const [scope, path] of startingPoints(core, cnames)) {
+    let value: unknown = scope.holder
+    const depth = path.findIndex((cname) => {
+      const slot = managedSlot(value, cname)
+      if (slot) value = read(slot)
+      return !slot
+    })
+    if (depth === -1) return { value }
+    const reached = depth + cnames.length - path.length
+    if (reached > furthest.depth) furthest = { depth: reached, missing: path[depth] as string, holder: value }
+  }
+  return furthest
+}
+
+export function constantize(core: LoaderNames, cpath: string): unknown {
+  const cnames = parseCpath(cpath)
+  const result = lookUp(core, cnames)
+  if ('value' in result) return result.value
+  const names = isObject(result.holder) ? scopesOn(result.holder).flatMap((scope) => [...scope.slots.keys()]) : []
+  throw unknownName(core, cnames, result.missing, names)
+}
+
+export function safeConstantize(core: LoaderNames, cpath: string): unknown {
+  const cnames = typeof cpath === 'string' ? splitCpath(cpath) : undefined
+  const result = cnames && lookUp(core, cnames)
+  return result && 'value' in result ? result.value : undefined
+}
+
+/** For a name that was loaded before a reload. Its file may be gone now, or have only types, but may not be empty. */
+export function loadAgain(core: LoaderNames, cpath: string): void {
+  const isEmptied = ({ lacked, path }: Slot) => lacked === 'code' && isBlankScript(readText(path))
+  lookUp(core, parseCpath(cpath), (slot) => slot.readUnlessTypesOnly() ?? (isEmptied(slot) ? slot.read() : undefined))
+}
+
+function unknownName(core: LoaderNames, cnames: readonly string[], missing: string, names: readonly string[]) {
+  const cpath = cnames.join('.')
+  const near = nearNames(missing, new Set(names)).filter((name) => name !== missing)
+  const remedy = near.length > 0 ? `Did you mean ${near.join(' or ')}?` : '`typewerk tree` lists the names there are'
+  return new NameError(`no file or directory defines ${missing} (${core.name}.${cpath})\n  ${remedy}`, {
+    constantName: missing,
+    cpath,
+  })
+}
+
+/** The loader's own slot for a cpath, if its namespace has been read. It loads nothing. */
+export function slotAt(core: LoaderNames, cnames: readonly string[]): Slot | undefined {
+  for (const [scope, path] of startingPoints(core, cnames)) {
+    let slot = scope.slots.get(path[0] as string)
+    for (const cname of path.slice(1)) slot = slot?.children?.slots.get(cname)
+    if (slot) return slot
+  }
+  return undefined
+}
+
+export function isLoaded(core: LoaderNames, cpath: string): boolean {
+  const slot = slotAt(core, parseCpath(cpath))
+  return slot?.present === true && (slot.loaded !== undefined || slot.role === 'borrowed')
+}
+
+/** Throws unless the tree defines the cpath. It loads nothing. */
+export function checkDefined(core: LoaderNames, cnames: readonly string[]): void {
+  let miss = { cname: cnames[0] as string, names: [] as string[] }
+  for (const [scope, path] of startingPoints(core, cnames)) {
+    let feeds: readonly Feed[] = scope.feeds
+    const defined = path.every((cname) => {
+      const { definitions } = scan(core.tree, feeds)
+      feeds = definitions.get(cname)?.feeds ?? []
+      miss = { cname, names: [...definitions.keys()] }
+      return definitions.has(cname)
+    })
+    if (defined) return
+  }
+  throw unknownName(core, cnames, miss.cname, miss.names)
+}

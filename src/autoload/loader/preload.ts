@@ -1,0 +1,123 @@
+import { AsyncModuleError, AutoloadDisabledError } from '../../base/errors.js'
+import type { Bear } from '../sources/module-source.js'
+import { type DirectoryEntry, type FileEntry, rootEntry } from '../tree/entry.js'
+import { locate, matchesLineage } from '../tree/locate.js'
+import { cnamesOf, cpathOf } from '../tree/names.js'
+import { Tree } from '../tree/tree.js'
+import { walk } from '../tree/walk.js'
+import { eagerLoad } from './eager-load.js'
+import { eagerLoadDir } from './eager-load-part.js'
+import { existing } from './load-file.js'
+import type { LoaderInputs, LoaderNames } from './roles.js'
+
+interface Wanted {
+  readonly realPath: string
+  readonly cname?: string
+}
+
+/** What a path given to `preload` comes to: the files it may need, and how to load it once their waiting is over. */
+interface Plan {
+  readonly files: readonly Wanted[]
+  load(): void
+}
+
+export const EVERYTHING = 'all'
+
+/** `paths` are absolute, or `EVERYTHING`. `callers` are the files that wait for this. */
+export async function preload(
+  core: LoaderNames,
+  paths: readonly string[],
+  callers: readonly string[],
+  bear?: Bear,
+): Promise<void> {
+  if (core.sealed) throw new AutoloadDisabledError('preload')
+  // Lets a caller that doesn't await finish, and one that does show as suspended.
+  await undefined
+  const plans = paths.map((path) => (path === EVERYTHING ? planEverything(core) : planPath(core, path)))
+  const wanted = plans.flatMap(({ files }) => files)
+  const named = new Map<string, string[]>()
+  for (const { realPath, cname } of wanted) if (cname) named.set(cname, [...(named.get(cname) ?? []), realPath])
+  await core.modules.preload(
+    wanted.map(({ realPath }) => realPath),
+    callers,
+    named,
+    bear,
+  )
+  for (const { load } of plans) await withPreloads(core, callers, load, bear)
+}
+
+/** Preloads what the loader has been told to before, as far as that is still there. */
+export async function preloadAgain(core: LoaderNames & LoaderInputs, bear?: Bear): Promise<void> {
+  const paths = [...core.preloaded].filter((path) => path === EVERYTHING || core.tree.fileSystem.kindOf(path))
+  if (paths.length > 0) await preload(core, paths, [], bear)
+}
+
+/** A read at the top level of a file shows what it needs only by failing. */
+export async function withPreloads(
+  core: LoaderNames,
+  callers: readonly string[],
+  load: () => void,
+  bear?: Bear,
+): Promise<void> {
+  const tried = new Set<string>()
+  for (;;) {
+    try {
+      return load()
+    } catch (error) {
+      if (!(error instanceof AsyncModuleError) || tried.has(error.file)) {
+        if (!bear) throw error
+        return void (await bear(Promise.reject(error), EVERYTHING))
+      }
+      tried.add(error.file)
+      await core.modules.preload([error.file], callers, undefined, bear)
+    }
+  }
+}
+
+function planEverything(core: LoaderNames): Plan {
+  return {
+    files: eagerFiles(core, core.tree.rootEntries()),
+    load: () => eagerLoad(core, core.requireSetup('preload'), false),
+  }
+}
+
+function planPath(core: LoaderNames, given: string): Plan {
+  const { tree, modules } = core
+  const { path, kind } = existing(core, given)
+  const realPath = tree.fileSystem.realPath(path)
+  const entry = locate(tree, path, kind)
+  if (typeof entry !== 'string' && entry.kind === 'directory' && !matchesLineage(tree.notEager, entry)) {
+    return { files: eagerFiles(core, [entry]), load: () => eagerLoadDir(core, core.requireSetup('preload'), path) }
+  }
+  core.group?.noteLink(path, realPath)
+  const files = kind === 'file' ? [realPath] : sourceFilesIn(core, path, realPath)
+  const cname = typeof entry === 'string' || kind !== 'file' ? undefined : cnamesOf(tree, entry).at(-1)
+  return {
+    files: files.map((file) => ({ realPath: file, cname })),
+    load: () => files.map((file) => modules.load(file)),
+  }
+}
+
+/** The files under the directories that an eager load evaluates. */
+function eagerFiles(core: LoaderNames, directories: readonly DirectoryEntry[]): Wanted[] {
+  const { tree } = core
+  const winners = new Map<string, FileEntry>()
+  for (const entry of walk(tree, directories)) {
+    if (entry.kind !== 'file') continue
+    const cpath = cpathOf(tree, entry)
+    if (!winners.has(cpath)) winners.set(cpath, entry)
+  }
+  return [...winners]
+    .filter(
+      ([cpath, file]) =>
+        !core.stubFor(cpath) && !core.setupFiles.has(file.realPath) && !matchesLineage(tree.notEager, file),
+    )
+    .map(([cpath, { realPath }]) => ({ realPath, cname: cpath.slice(cpath.lastIndexOf('.') + 1) }))
+}
+
+/** A directory outside the loader's rules is walked by the default ones. */
+function sourceFilesIn({ tree }: LoaderNames, path: string, realPath: string): string[] {
+  const plain = new Tree({ fileSystem: tree.fileSystem, inflector: tree.inflector, nsfile: undefined, log: () => {} })
+  const directory = rootEntry({ path, realPath, anchor: undefined, mount: [], cpath: '', inflector: undefined })
+  return [...walk(plain, [directory])].filter(({ kind }) => kind === 'file').map((entry) => entry.realPath)
+}

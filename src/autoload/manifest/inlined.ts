@@ -1,0 +1,37 @@
+import { basename } from 'node:path'
+import { TypewerkError } from '../../base/errors.js'
+
+export const BUNDLE_REMEDY =
+  "add the plugin from 'typewerk/esbuild' or 'typewerk/vite', or run `typewerk manifest` and pass the loader { manifest }"
+
+/** The name of the file that the build puts this code in. */
+declare const CORE_FILE: string
+
+/** A bundle that read its sources from disk would run a second copy of all that they import. */
+export function checkNotInlined(root: string): void {
+  if (!isInlined()) return
+  throw new TypewerkError(
+    'TYPEWERK_MANIFEST_REQUIRED',
+    `can't autoload ${root}: this is a bundle, and the loader has no manifest\n` +
+      `  To bundle the files, ${BUNDLE_REMEDY}\n  To load them from disk, pass { manifest: false }`,
+  )
+}
+
+/** Whether a file is named as bundlers name the code that entries share: with a hash. */
+export function isChunk(path: string): boolean {
+  return /-(?=.*[A-Z\d])[\w-]{8}\.[cm]?js$/.test(basename(path))
+}
+
+/** A bundle that leaves Typewerk external looks like any other entry, except that nothing lies beside it. */
+export function warnOfEmptyPackage(entry: string): void {
+  process.emitWarning(`forPackage() found no files beside ${entry}. If that is a bundle, ${BUNDLE_REMEDY}.`, {
+    code: 'TYPEWERK_EMPTY_PACKAGE',
+  })
+}
+
+/** It asks nothing of the disk: a process that has dropped its privileges may no longer read where it came from. */
+function isInlined(): boolean {
+  // A bundle in CommonJS form has no `import.meta`.
+  const url: string | undefined = import.meta.url
+  return !url || basename(url.split('?')[0] as string) !== CORE_FILE
+}

@@ -1,0 +1,43 @@
+import { readText } from '../../base/disk/read-text.js'
+import { isTypeScript } from '../../base/extensions.js'
+import { onDemand } from '../../base/on-demand.js'
+import { isObject, type LoadedModule } from '../../node/loaded-module.js'
+
+/** The named export, else the default, else a replaced `module.exports`. Presence counts, not truthiness. */
+export function expectedExport(module: LoadedModule, cname: string, file: string): { value: unknown } | undefined {
+  const { format, exports } = module
+  if (!isObject(exports)) return { value: exports }
+  const isBuiltIn = typeof exports === 'function' && ['name', 'length', 'prototype'].includes(cname)
+  if (Object.hasOwn(exports, cname) && !isBuiltIn) return { value: exports[cname] }
+  if (Object.hasOwn(exports, 'default')) return { value: exports.default }
+  return format === 'commonjs' && !exports.__esModule && (module.wasReplaced ?? wasReplaced(exports, file))
+    ? { value: exports }
+    : undefined
+}
+
+export function exportNames({ exports }: LoadedModule): string[] {
+  return isObject(exports)
+    ? Object.keys(exports)
+        .filter((name) => name !== '__esModule')
+        .sort()
+    : []
+}
+
+/** Node keeps no record of it, so for a plain object only the text can tell. */
+function wasReplaced(exports: object, file: string): boolean {
+  if (Object.getPrototypeOf(exports) !== Object.prototype) return true
+  try {
+    // The lexer forgets a re-export when it meets another assignment to `module.exports`.
+    const found = onDemand('cjs-module-lexer').parse(
+      `module.exports = require('${EARLIER}');\n${readText(file).replace('#!', '//')}`,
+    )
+    // It doesn't know TypeScript's `export =`.
+    const isAssigned = isTypeScript(file) && found.exports.length === 0 && Object.keys(exports).length > 0
+    return isAssigned || !found.reexports.includes(EARLIER)
+  } catch {
+    // In a bundle the text is gone.
+    return true
+  }
+}
+
+const EARLIER = 'typewerk:earlier'

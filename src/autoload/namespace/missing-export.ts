@@ -1,0 +1,33 @@
+import { basename } from 'node:path'
+import { type NameError, quote } from '../../base/errors.js'
+import { nearNames } from '../../base/text/near-names.js'
+import { isIdentifier } from '../naming/cpath.js'
+import type { FileEntry } from '../tree/entry.js'
+import { patternFor } from '../tree/names.js'
+import type { Tree } from '../tree/tree.js'
+import { lacking, type Name } from './lacking.js'
+import { guessRename, renameFor } from './rename-advice.js'
+
+/** The error for a file that has code, and exports what is `found` instead of its name. */
+export function missingExport(tree: Tree, file: FileEntry, name: Name, found: readonly string[]): NameError {
+  const exported = found.length > 0 ? `It exports: ${listed(found)}` : 'It exports nothing'
+  return lacking(file, name, exported, remedy(tree, file, name.cname, found))
+}
+
+function listed(names: readonly string[]): string {
+  return names.length > 12 ? `${names.slice(0, 12).join(', ')} and ${names.length - 12} more` : names.join(', ')
+}
+
+function remedy(tree: Tree, file: FileEntry, cname: string, found: readonly string[]): string {
+  const pattern = quote(patternFor(file))
+  const [meant = guessRename(tree, file, cname, found)?.name] = found.length === 1 ? found : nearNames(cname, found)
+  if (meant === undefined || !isIdentifier(meant)) {
+    const asModule = found.length > 0 ? `loader.asModule(${pattern}) to get the whole module, or ` : ''
+    return `Export ${cname}, or call ${asModule}loader.ignore(${pattern})`
+  }
+  const entry = file.isNsfile ? file.parent : file
+  const rename = renameFor(tree, file, cname, meant)
+  const [own, children] = rename?.toInflect === undefined ? (rename?.moves.map(([, to]) => basename(to)) ?? []) : []
+  const moves = `the ${entry.kind} to ${own}${children ? ` and its directory to ${children}` : ''}, rename `
+  return `Rename ${own ? moves : ''}the export, or call loader.inflect({ ${quote(entry.basename)}: '${meant}' })`
+}

@@ -1,0 +1,75 @@
+import type { InspectOptions } from 'node:util'
+import { util } from '../../base/builtins.js'
+import { evaluation, noteRead } from '../tracking/evaluation.js'
+import { anchorKey, listingKey, nameKey } from './keys.js'
+
+type Target = Record<PropertyKey, unknown>
+
+/** Pending names are getters on the target, so all that is left to the traps is to see who reads what. */
+class Tracker implements ProxyHandler<Target> {
+  key = ''
+
+  get(target: Target, name: PropertyKey): unknown {
+    if (evaluation.tracking) this.#note(name)
+    return target[name]
+  }
+
+  has(target: Target, name: PropertyKey): boolean {
+    if (evaluation.tracking) noteRead(listingKey(this.key))
+    return name in target
+  }
+
+  getOwnPropertyDescriptor(target: Target, name: PropertyKey): PropertyDescriptor | undefined {
+    if (evaluation.tracking) noteRead(listingKey(this.key))
+    return Reflect.getOwnPropertyDescriptor(target, name)
+  }
+
+  ownKeys(target: Target): Array<string | symbol> {
+    if (evaluation.tracking) noteRead(listingKey(this.key))
+    return Reflect.ownKeys(target)
+  }
+
+  #note(name: PropertyKey): void {
+    if (typeof name === 'string') noteRead(nameKey(this.key, name))
+  }
+}
+
+const targets = new WeakMap<object, Target>()
+const LABEL = Symbol('label')
+
+/** Has no string keys, so that `toString` and `constructor` are names like any other. */
+const PROTOTYPE = Object.create(null, {
+  [Symbol.toStringTag]: { value: 'Namespace' },
+  [Symbol.toPrimitive]: {
+    value(this: Target) {
+      return this[LABEL]
+    },
+  },
+  [Symbol.for('nodejs.util.inspect.custom')]: { value: inspect },
+})
+
+/** `label` is how it prints: `App.Admin`. A root has no `key` yet: it is its own anchor. */
+export function createNamespace(label: string, key?: string): object {
+  const target: Target = Object.create(PROTOTYPE, { [LABEL]: { value: label, configurable: true } })
+  // A built package never reloads, so it has no use for who reads what.
+  const tracker = IS_COPY ? undefined : new Tracker()
+  const namespace = new Proxy(target, tracker ?? {})
+  if (tracker) tracker.key = key ?? anchorKey(namespace)
+  targets.set(namespace, target)
+  return namespace
+}
+
+/** Where a namespace keeps its properties: behind the Proxy if it is one of ours, else on itself. */
+export function targetOf(namespace: object): object {
+  return targets.get(namespace) ?? namespace
+}
+
+const PENDING = { [Symbol.for('nodejs.util.inspect.custom')]: () => '<pending>' }
+
+function inspect(this: Target, depth: number, options: InspectOptions): string {
+  const label = `[Namespace ${this[LABEL]}]`
+  if (depth < 0) return label
+  const descriptors = Object.entries(Object.getOwnPropertyDescriptors(targetOf(this)))
+  const shown = descriptors.map(([name, descriptor]) => [name, 'value' in descriptor ? descriptor.value : PENDING])
+  return `${label} ${util.inspect(Object.fromEntries(shown), { ...options, depth })}`
+}

@@ -1,0 +1,48 @@
+import { judgeByLink } from '../../base/extensions.js'
+import { forwardExports, isObject } from '../../node/loaded-module.js'
+import type { FileEntry } from '../tree/entry.js'
+import { matchesLineage } from '../tree/locate.js'
+import { expectedExport, exportNames } from './expected-export.js'
+import { lacking } from './lacking.js'
+import type { Slot } from './model.js'
+import { createNamespace, targetOf } from './proxy.js'
+
+/** What a pending name stands for: its file's export, or a new namespace for its directories. */
+export function valueFor(slot: Slot): unknown {
+  const { file } = slot.definition
+  const { log } = slot.scope.owner
+  const value = file ? valueFromFile(slot, file) : createNamespace(slot.label, slot.key)
+  log(() => `${slot.label} is ${file ? 'loaded from file' : 'created as a namespace for directory'} ${slot.path}`)
+  return value
+}
+
+function valueFromFile(slot: Slot, file: FileEntry): unknown {
+  const { tree, modules, facts, group, log } = slot.scope.owner
+  judgeByLink(file.path, file.realPath)
+  group?.noteLink(file.path, file.realPath)
+  if (slot.lacked) modules.forgetIfEdited?.(file.realPath)
+  slot.lacked = undefined
+  const module = modules.load(file.realPath)
+  if (matchesLineage(tree.wholeModules, file)) {
+    return slot.definition.feeds.length > 0 ? withRoomForChildren(slot, module.exports) : module.exports
+  }
+  const found = expectedExport(module, slot.cname, file.realPath)
+  if (found) return found.value
+  const isTypesOnly = facts.isTypesOnly(file.realPath)
+  if (isTypesOnly && slot.definition.feeds.length > 0) return createNamespace(slot.label, slot.key)
+  slot.lacked = isTypesOnly ? 'code' : 'export'
+  log(() => `file ${file.path} ${isTypesOnly ? 'has only types' : `does not export ${slot.cname}`}`)
+  if (isTypesOnly) throw lacking(file, slot, 'It exports nothing, or only types', 'Export it, or use it only as a type')
+  throw slot.scope.owner.missingExport(file, slot, exportNames(module))
+}
+
+/** A module namespace can't be added to. */
+function withRoomForChildren(slot: Slot, exports: unknown): object {
+  const namespace = createNamespace(slot.label, slot.key)
+  const target = targetOf(namespace)
+  forwardExports(target, exports)
+  if (isObject(exports) && 'default' in exports) {
+    Object.defineProperty(target, 'default', { enumerable: true, get: () => exports.default })
+  }
+  return namespace
+}

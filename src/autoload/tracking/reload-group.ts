@@ -1,0 +1,150 @@
+import { SOURCE_EXTENSION } from '../../base/extensions.js'
+import { isWithin } from '../../base/paths.js'
+import { covers } from '../tree/locate.js'
+import type { Tree } from '../tree/tree.js'
+import { evaluation } from './evaluation.js'
+import { assign, put } from './journal.js'
+
+const groups = new Set<ReloadGroup>()
+
+/** One evaluation of a file. What else it is, only the runner knows. */
+export interface Instance {
+  /** Takes it out of Node's caches. */
+  withdraw(): void
+}
+
+/** What the rest of Typewerk may ask of a Reloader. */
+export interface ReloaderLink {
+  readonly hasRunWork: boolean
+  isInUnit(): boolean
+  /** A reload is about to read the files, and must get them as they are now. */
+  takeIn(): void
+  /** Reloads what has been saved, with no unit asking for it. */
+  catchUp(): void
+}
+
+/** The reloadable files of one loader, and their current instances. */
+export class ReloadGroup {
+  /** By file, and then by the query that it was imported with. */
+  modules = new Map<string, Map<string, Instance>>()
+  /**
+   * Reloadable files that had an instance before the loader asked for them. Sharing it is better than a second copy,
+   * and is right until the first reload, when this becomes `undefined`.
+   */
+  adopted: Set<string> | undefined = new Set()
+  /** Files in the roots that are never reloaded: the modules that called `setup`. */
+  readonly pinned = new Set<string>()
+  /** Reloadable files whose instance is kept by code that no reload reaches. Only a restart brings their edits there. */
+  readonly held = new Set<string>()
+  /** Set for as long as a Reloader looks after these files. */
+  reloader: ReloaderLink | undefined
+  /** Why files that await have not been preloaded. A read can't try them again, so it gets this. */
+  readonly failedPreloads = new Map<string, unknown>()
+  /** Files and directories outside the roots that links inside them lead to. */
+  readonly linkTargets = new Set<string>()
+  /** For a file behind a link in a root, the path that has its name. */
+  readonly reachedAs = new Map<string, string>()
+  /** Project files that reloadable code imports and that a reload doesn't reach. */
+  readonly unmanagedImports = new Set<string>()
+  readonly unmanagedImportListeners = new Set<(file: string) => void>()
+  /** Hear the real path of each file that is imported or loaded, every time. */
+  readonly reachListeners = new Set<(file: string) => void>()
+  /** Hear why a name failed to load. A framework may catch that error before a Reloader sees it. */
+  readonly loadErrorListeners = new Set<(error: unknown) => void>()
+  /** When the disk was first read for the present code, by `Date.now()`. */
+  since: number | undefined
+  readonly #tree: Tree
+
+  constructor(tree: Tree) {
+    this.#tree = tree
+  }
+
+  /** The real paths under which its files lie. */
+  get places(): string[] {
+    return [...this.#tree.roots.values()].map(({ realPath }) => realPath).concat([...this.linkTargets])
+  }
+
+  register(): void {
+    groups.add(this)
+    evaluation.isReloadable = (file) => groupOwning(file) !== undefined
+    this.since ??= Date.now()
+  }
+
+  unregister(): void {
+    groups.delete(this)
+  }
+
+  owns(file: string): boolean {
+    return this.ownsByRoot(file) || this.ownsByLink(file)
+  }
+
+  ownsByRoot(file: string): boolean {
+    return (SOURCE_EXTENSION.test(file) || file.endsWith('.json')) && !this.pinned.has(file) && covers(this.#tree, file)
+  }
+
+  ownsByLink(file: string): boolean {
+    for (const target of this.linkTargets) if (isWithin(file, target)) return !this.pinned.has(file)
+    return false
+  }
+
+  /** A root may be a link, or lie behind one, that has been pointed elsewhere. */
+  followRootLinks(): void {
+    const tree = this.#tree
+    for (const root of [...tree.roots.values()]) {
+      const realPath = tree.fileSystem.realPath(root.path)
+      if (realPath === root.realPath || tree.fileSystem.kindOf(realPath) !== 'directory') continue
+      // Work that is still running goes on loading from there.
+      this.linkTargets.add(root.realPath)
+      tree.setRoot(root.path, { ...root, realPath })
+    }
+  }
+
+  /** Takes note that `path` was reached and really is `realPath`. */
+  noteLink(path: string, realPath: string): void {
+    if (path !== realPath && this.ownsByRoot(path) && !this.ownsByRoot(realPath)) {
+      if (!this.ownsByLink(realPath)) this.linkTargets.add(realPath)
+      this.reachedAs.set(realPath, path)
+    }
+    for (const listener of this.reachListeners) listener(realPath)
+  }
+
+  /** A package that asks inside a unit of work or a hook will ask again after a reload. At boot it won't. */
+  noteGivenToPackage(file: string): void {
+    if (!this.reloader?.isInUnit()) this.held.add(file)
+  }
+
+  noteLoadError(error: unknown): void {
+    for (const listener of this.loadErrorListeners) listener(error)
+  }
+
+  noteUnmanagedImport(file: string): void {
+    if (this.unmanagedImports.has(file)) return
+    this.unmanagedImports.add(file)
+    for (const listener of this.unmanagedImportListeners) listener(file)
+  }
+
+  drop(file: string): void {
+    for (const instance of this.modules.get(file)?.values() ?? []) instance.withdraw()
+    put(this.modules, file, undefined)
+  }
+
+  dropAll(): void {
+    for (const instances of this.modules.values()) for (const instance of instances.values()) instance.withdraw()
+    assign(this, 'modules', new Map())
+    assign(this, 'adopted', undefined)
+    assign(this, 'since', Date.now())
+    this.failedPreloads.clear()
+  }
+}
+
+export function registeredGroups(): ReadonlySet<ReloadGroup> {
+  return groups
+}
+
+/** The group that reloads `file`, if any. `home` is the asker's own, which may have been unregistered. */
+export function groupOwning(file: string, home?: ReloadGroup): ReloadGroup | undefined {
+  for (const group of groups) if (group.modules.has(file)) return group
+  for (const group of groups) if (group.ownsByRoot(file)) return group
+  for (const group of groups) if (group.ownsByLink(file)) return group
+  return home?.owns(file) ? home : undefined
+}

@@ -1,0 +1,123 @@
+import { dirname } from 'node:path'
+import { sourceDisk } from '../../base/disk/file-system.js'
+import { forgetDisk } from '../../base/disk/until-reload.js'
+import { isWithin } from '../../base/paths.js'
+import { eventFor, type LoaderCore, registry } from '../loader/core.js'
+import { claimVacantNames } from '../namespace/holders.js'
+import type { Slot } from '../namespace/model.js'
+import { type Changes, refresh, reset } from '../namespace/refresh.js'
+import { dependentsOf, graphNodes } from '../tracking/dependency-graph.js'
+import { assign, put } from '../tracking/journal.js'
+import type { DirectoryEntry } from '../tree/entry.js'
+import { unloadCallsOfImported } from './unload-calls.js'
+
+/** Drops the changed paths and all that depends on them, in every reloading loader. */
+export class PartialReload implements Changes {
+  /** The `onUnload` calls that are due. */
+  readonly unloadCalls: Array<() => void> = []
+  /** The names that had been loaded and are pending now. */
+  readonly unloaded: Slot[] = []
+  /** The loaders that lost something. */
+  readonly affected = new Set<LoaderCore>()
+  /** The nodes of the dependency graph that are out of date. */
+  readonly outdated = new Set<string>()
+  readonly #unloadedFiles = new Set<string | undefined>()
+  readonly #loaders: readonly LoaderCore[]
+
+  /** `spared` are loaders that are about to lose everything anyway. */
+  constructor(asked: readonly LoaderCore[], paths: readonly string[], spared: readonly LoaderCore[] = []) {
+    this.#loaders = [...new Set([...asked, ...registry])].filter(
+      (core) => core.group && core.generation && !core.sealed && !spared.includes(core),
+    )
+    for (const { group } of asked) group?.reloader?.takeIn()
+    forgetDisk()
+    const changed = this.#withRecordedDependents(paths)
+    // Saving a file that has been read can't add or remove a name, so the commonest reload lists no directory.
+    const reshaped = changed.filter((path) => !this.#isReadFile(path))
+    for (const path of changed) this.outdate(path)
+    if (reshaped.length > 0) this.#reshape(reshaped)
+    for (const { group } of asked) {
+      // What was shared with Node has no recorded imports, so any change may concern it.
+      for (const file of group?.adopted ?? []) this.outdate(file)
+      if (group) assign(group, 'adopted', undefined)
+    }
+    // A set is iterated to its end even as it grows.
+    for (const node of this.outdated) this.#drop(node)
+    for (const core of [...asked, ...this.affected]) if (core.generation) assign(core.generation, 'eagerLoaded', 'no')
+  }
+
+  outdate(node: string): void {
+    this.outdated.add(node)
+  }
+
+  willUnload(slot: Slot): void {
+    const core = slot.scope.owner as LoaderCore
+    this.affected.add(core)
+    this.unloaded.push(slot)
+    this.#unloadedFiles.add(slot.definition.file?.realPath)
+    if (slot.present && !core.onUnload.empty) this.unloadCalls.push(...core.onUnload.callsFor(eventFor(slot)))
+  }
+
+  #withRecordedDependents(paths: readonly string[]): string[] {
+    const all = new Set(paths)
+    for (const path of all) {
+      all.add(sourceDisk.realPath(path))
+      for (const core of this.#loaders) {
+        for (const [recorded, dependents] of core.recordedDependencies) {
+          if (overlap(path, recorded)) for (const dependent of dependents) all.add(dependent)
+        }
+      }
+    }
+    return [...all]
+  }
+
+  #isReadFile(path: string): boolean {
+    const isRead = ({ generation }: LoaderCore) =>
+      generation?.readSlots.get(path)?.some((slot) => !slot.stale && slot.definition.file?.realPath === path)
+    return this.#loaders.some(isRead) && sourceDisk.kindOf(path) === 'file'
+  }
+
+  #reshape(paths: readonly string[]): void {
+    const directories = new Set(paths.filter((path) => sourceDisk.kindOf(path) !== 'file'))
+    if (directories.size > 0) {
+      const nodes = [
+        ...graphNodes(),
+        ...this.#loaders.flatMap(({ generation }) => [...(generation?.readSlots.keys() ?? [])]),
+      ]
+      for (const node of nodes) if (isWithinAny(node, directories)) this.outdate(node)
+    }
+    for (const core of this.#loaders) {
+      const behindLink = paths.some((path) => core.group?.ownsByLink(path))
+      const touches = ({ path, realPath }: DirectoryEntry) =>
+        behindLink || paths.some((changed) => overlap(changed, path) || overlap(changed, realPath))
+      const scopes = core.generation?.scopes ?? []
+      for (const scope of scopes) refresh(scope, scope.feeds, touches, this)
+      claimVacantNames(scopes.map(({ holder }) => holder))
+      core.showGlobals()
+    }
+  }
+
+  #drop(node: string): void {
+    for (const core of this.#loaders) {
+      if (core.generation?.followed.has(node)) put(core.generation.followed, node, undefined)
+      if (core.group?.modules.has(node)) {
+        if (!this.#unloadedFiles.has(node)) this.unloadCalls.push(...unloadCallsOfImported(core, node))
+        core.group.drop(node)
+        this.affected.add(core)
+      }
+      for (const slot of core.generation?.readSlots.get(node) ?? []) {
+        if (!slot.stale && slot.definition.file?.realPath === node) reset(slot, this)
+      }
+    }
+    for (const dependent of dependentsOf(node)) this.outdate(dependent)
+  }
+}
+
+/** A branch switch can remove thousands of files, so this must not try them one by one. */
+function isWithinAny(path: string, directories: ReadonlySet<string>): boolean {
+  return directories.has(path) || (dirname(path) !== path && isWithinAny(dirname(path), directories))
+}
+
+function overlap(a: string, b: string): boolean {
+  return isWithin(a, b) || isWithin(b, a)
+}

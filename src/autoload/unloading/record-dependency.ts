@@ -1,0 +1,12 @@
+import type { LoaderInputs } from '../loader/roles.js'
+import { evaluation } from '../tracking/evaluation.js'
+
+/** With no dependents, the file that is being evaluated depends on `path`; outside any file, everything does. */
+export function recordDependency(core: LoaderInputs, path: string, dependents: readonly string[]): void {
+  // Before setup, reloading may yet be enabled.
+  if (core.isSetUp && !core.group) return
+  const implied = evaluation.reader === undefined ? core.tree.roots.keys() : [evaluation.reader]
+  const known = core.recordedDependencies.get(path)
+  core.recordedDependencies.set(path, new Set([...(known ?? []), ...(dependents.length > 0 ? dependents : implied)]))
+  if (!known) for (const listener of core.recordedDependencyListeners) listener(path)
+}

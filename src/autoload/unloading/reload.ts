@@ -1,0 +1,42 @@
+import { callAll, throwCollected } from '../loader/callbacks.js'
+import type { LoaderCore } from '../loader/core.js'
+import type { ReloadOptions } from '../loader/options.js'
+import { preloadAgain } from '../loader/preload.js'
+import { assertNoTransaction } from '../tracking/journal.js'
+import { attempt, commit, pathsToReload, replace, setUpAgain, stage } from './staging.js'
+import { unloadCallsOf } from './unload-calls.js'
+
+/** Reloads the loaders as one: none is set up again before all have been unloaded. */
+export function reload(cores: readonly LoaderCore[], options: ReloadOptions): void {
+  const paths = pathsToReload(cores, options)
+  const errors: unknown[] = []
+  const report = (error: unknown) => void errors.push(error)
+  if (options.rollback) {
+    const passed = attempt(() => {
+      const trial = stage(cores, paths, true)
+      trial.loadNewCode()
+      return trial
+    })
+    commit(passed, report)
+    setUpAgain(passed.staged.affected).forEach(report)
+  } else errors.push(...callAll([() => setUpAgain(replace(cores, paths, report)).forEach(report)]))
+  throwCollected(errors)
+}
+
+/** Reloads everything, and then preloads again what had been preloaded. */
+export async function reloadAndPreload(cores: readonly LoaderCore[]): Promise<void> {
+  const errors: unknown[] = []
+  const affected = replace(cores, pathsToReload(cores, {}), (error) => errors.push(error))
+  // Preloading comes first, since `onSetup` may read a name that awaits.
+  for (const core of affected) await preloadAgain(core)
+  throwCollected([...errors, ...setUpAgain(affected)])
+}
+
+export function unload(core: LoaderCore): void {
+  assertNoTransaction()
+  const errors = callAll(unloadCallsOf(core))
+  core.close()
+  core.isSetUp = false
+  core.sealed = false
+  throwCollected(errors)
+}

@@ -1,0 +1,135 @@
+// The steps of a reload, for the loader and the Reloader to put together.
+import { AutoloadDisabledError, ReloadingDisabledError, SetupRequiredError } from '../../base/errors.js'
+import { toAbsolutePath } from '../../base/paths.js'
+import { callAll } from '../loader/callbacks.js'
+import { type LoaderCore, registry } from '../loader/core.js'
+import { eagerLoad } from '../loader/eager-load.js'
+import { eagerLoadDir } from '../loader/eager-load-part.js'
+import { loadEagerly } from '../loader/load-file.js'
+import { loadAgain } from '../loader/lookup.js'
+import type { ReloadOptions } from '../loader/options.js'
+import { claimVacantNames } from '../namespace/holders.js'
+import { dependenciesOf } from '../tracking/dependency-graph.js'
+import { assertNoTransaction, Transaction } from '../tracking/journal.js'
+import { locate, matchesLineage } from '../tree/locate.js'
+import { PartialReload } from './partial-reload.js'
+import { unloadCallsOf } from './unload-calls.js'
+
+/** A reload whose names have been dropped, and that can still be taken back. */
+export interface Staged {
+  readonly unloadCalls: ReadonlyArray<() => void>
+  readonly affected: readonly LoaderCore[]
+  /** Loads the new code, to see whether it can be kept. It may be called again after a failure. */
+  loadNewCode(): void
+}
+
+export interface Attempt {
+  readonly transaction: Transaction
+  readonly staged: Staged
+}
+
+type Paths = readonly string[] | undefined
+/** Takes the errors of callbacks that don't make the reload fail. */
+export type Report = (error: unknown) => void
+
+/** Gives the paths of a partial reload, or `undefined` if everything must go. */
+export function pathsToReload(cores: readonly LoaderCore[], { only }: ReloadOptions): Paths {
+  assertNoTransaction()
+  for (const core of cores) {
+    if (!core.group) throw new ReloadingDisabledError()
+    if (!core.isSetUp) throw new SetupRequiredError('reload')
+    if (core.sealed) throw new AutoloadDisabledError('reload')
+  }
+  const paths = only === undefined ? undefined : [only].flat().map(toAbsolutePath)
+  return cores.every((core) => core.generation && !core.reconfigured) ? paths : undefined
+}
+
+/** Drops the old code for good, and gives the loaders that lost some. */
+export function replace(cores: readonly LoaderCore[], paths: Paths, report: Report): readonly LoaderCore[] {
+  if (paths) {
+    const partial = attempt(() => stage(cores, paths))
+    commit(partial, report)
+    return partial.staged.affected
+  }
+  const others = attempt(() => stageFollowers(cores))
+  commit(others, report)
+  callAll(cores.flatMap(unloadCallsOf)).forEach(report)
+  reopen(cores)
+  return [...cores, ...others.staged.affected]
+}
+
+/** Leaves everything as it was if `change` throws. */
+export function attempt(change: () => Staged): Attempt {
+  const transaction = new Transaction()
+  try {
+    return { transaction, staged: change() }
+  } catch (error) {
+    transaction.undo()
+    throw error
+  } finally {
+    transaction.end()
+  }
+}
+
+export function stage(cores: readonly LoaderCore[], paths: Paths, willLoad = false): Staged {
+  if (paths) return stagePart(cores, paths)
+  const others = stageFollowers(cores)
+  const unloadCalls = [...others.unloadCalls, ...cores.flatMap(unloadCallsOf)]
+  const inUse = willLoad ? cores.flatMap((core) => core.loadedSlots().map(({ cpath }) => ({ core, cpath }))) : []
+  reopen(cores)
+  const loadNewCode = () => {
+    for (const core of cores) eagerLoad(core, core.requireSetup('reload'), false)
+    for (const { core, cpath } of inUse) loadAgain(core, cpath)
+    others.loadNewCode()
+  }
+  return { unloadCalls, affected: [...cores, ...others.affected], loadNewCode }
+}
+
+export function commit({ transaction, staged }: Attempt, report: Report): void {
+  if (staged.unloadCalls.length === 0) return
+  // `onUnload` runs while the old names can still be read.
+  transaction.undo()
+  callAll(staged.unloadCalls).forEach(report)
+  transaction.redo()
+}
+
+/** Gives what the callbacks threw. */
+export function setUpAgain(cores: readonly LoaderCore[]): unknown[] {
+  return callAll(cores.map((core) => () => core.runSetupCallbacks()))
+}
+
+function reopen(cores: readonly LoaderCore[]): void {
+  const holders = cores.flatMap((core) => core.close())
+  for (const core of cores) core.open()
+  claimVacantNames(holders)
+}
+
+function stagePart(cores: readonly LoaderCore[], paths: readonly string[], spared: readonly LoaderCore[] = []): Staged {
+  const { unloadCalls, unloaded, affected } = new PartialReload(cores, paths, spared)
+  const loadNewCode = () => {
+    for (const slot of unloaded) loadAgain(slot.scope.owner as LoaderCore, slot.cpath)
+    for (const core of cores) for (const path of paths) loadIfEager(core, path)
+  }
+  return { unloadCalls, affected: [...new Set([...cores, ...affected])], loadNewCode }
+}
+
+/** Drops the files of other reloading loaders that have imported or read something of these. */
+function stageFollowers(cores: readonly LoaderCore[]): Staged {
+  const others = [...registry].flatMap((core) => (cores.includes(core) ? [] : [...(core.group?.modules.keys() ?? [])]))
+  const going = new Set(others.length > 0 ? cores.flatMap(nodesOf) : [])
+  const followers = others.filter((file) => [...dependenciesOf(file)].some((node) => going.has(node)))
+  return followers.length > 0 ? stagePart([], followers, cores) : { unloadCalls: [], affected: [], loadNewCode() {} }
+}
+
+function nodesOf(core: LoaderCore): string[] {
+  return [...(core.group?.modules.keys() ?? []), ...core.loadedSlots().map(({ key }) => key)]
+}
+
+/** To save a task that is not eager loaded must not perform it. */
+function loadIfEager(core: LoaderCore, path: string): void {
+  const kind = core.tree.fileSystem.kindOf(path)
+  const entry = kind && locate(core.tree, path, kind)
+  if (!entry || typeof entry === 'string' || matchesLineage(core.tree.notEager, entry)) return
+  if (kind === 'directory') eagerLoadDir(core, core.requireSetup('reload'), path)
+  else if (!core.setupFiles.has(path)) loadEagerly(core, entry)
+}

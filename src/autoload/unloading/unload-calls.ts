@@ -1,0 +1,21 @@
+import { eventFor, type LoaderCore } from '../loader/core.js'
+import { importedName } from '../loader/imported.js'
+
+type Call = () => void
+
+/** The `onUnload` calls for all that a loader has loaded. */
+export function unloadCallsOf(core: LoaderCore): Call[] {
+  if (core.onUnload.empty) return []
+  return [
+    ...core.loadedSlots().flatMap((slot) => core.onUnload.callsFor(eventFor(slot))),
+    ...(IS_COPY ? [] : [...(core.group?.modules.keys() ?? [])].flatMap((file) => unloadCallsOfImported(core, file))),
+  ]
+}
+
+/** Those for a file that has run although its name was never read. It may have started something all the same. */
+export function unloadCallsOfImported(core: LoaderCore, file: string): Call[] {
+  const { modules, generation, onUnload } = core
+  const isRead = generation?.readSlots.get(file)?.some(({ loaded, stale }) => loaded && !stale)
+  const name = !onUnload.empty && !isRead && modules.isEvaluated?.(file) && importedName(core, file)
+  return name ? onUnload.callsFor(name) : []
+}

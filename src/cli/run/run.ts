@@ -1,0 +1,43 @@
+import { commonJsLoader } from '../../node/common-js-loader.js'
+import { register } from '../../run/program/register.js'
+import type { ProgramCommand } from '../command.js'
+import { entryOf, ownFile, prepareEnvironment } from './command-line.js'
+import { runInChild } from './run-in-child.js'
+
+/** With one of these, Node needs no file. */
+const WITHOUT_ENTRY = /^(?:--test|-e|--eval|-p|--print|-i|--interactive)(?:=|$)/
+
+export const run: ProgramCommand = {
+  summary: 'Run a TypeScript or JavaScript program',
+  options: {
+    tsconfig: { value: 'FILE', help: 'Use this tsconfig instead of the nearest one' },
+    'no-cache': { help: 'Compile every file anew' },
+  },
+
+  start(line) {
+    const { nodeFlags, rest } = line
+    const hasEntry = !nodeFlags.some((flag) => WITHOUT_ENTRY.test(flag))
+    const program = hasEntry ? [entryOf('run', line), ...rest.slice(1)] : rest
+    const preload = ['--require', ownFile('cjs/register.js')]
+    prepareEnvironment(line)
+    const flags = [...process.execArgv, ...nodeFlags]
+    if (flags.length > 0) return runInChild([...preload, ...flags, ...(hasEntry ? ['--'] : []), ...program])
+
+    // This very process becomes the program, which saves starting Node again.
+    process.argv.splice(1, Number.POSITIVE_INFINITY, ...program)
+    process.execArgv.push(...preload)
+    preloadInThreads(preload)
+    register()
+    // Not in a promise's callback, where the program's own ticks and promises would run in another order.
+    setImmediate(() => commonJsLoader.runMain())
+  },
+}
+
+/** A thread inherits the flags that Node was really started with, unless it is given others. */
+function preloadInThreads(preload: readonly string[]): void {
+  const threads = process.getBuiltinModule('node:worker_threads')
+  threads.Worker = new Proxy(threads.Worker, {
+    construct: (Worker, [file, options], newTarget) =>
+      Reflect.construct(Worker, [file, { ...options, execArgv: options?.execArgv ?? preload }], newTarget),
+  })
+}

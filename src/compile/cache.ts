@@ -1,0 +1,117 @@
+import { dirname, join, resolve } from 'node:path'
+import { fs } from '../base/builtins.js'
+import { borrowBytes } from '../base/disk/borrow-bytes.js'
+import { sha256 } from '../base/hash.js'
+import { childPath } from '../base/paths.js'
+import type { Compiled } from './compiled.js'
+
+/** A hash of this directory's source and of the ranges of its dependencies. The build fills it in. */
+declare const COMPILER_FINGERPRINT: string
+
+/** An entry lives in the shard named by the first character of its key, and each shard is trimmed by itself. */
+const SHARD_BYTES = 8 * 1024 * 1024
+const LARGE_ENTRY = 128 * 1024
+const CHECKSUM_BYTES = 64
+
+export interface CacheEntry extends Compiled {
+  /** V8's bytecode for the top level. As read, it is valid until the next file is read. */
+  readonly bytecode?: Buffer
+}
+
+export function cacheKey(file: string, text: string, settings: string): string {
+  return sha256(`${COMPILER_FINGERPRINT}\0${process.version}\0${file}\0${settings}\0${text}`)
+}
+
+/** An entry is a checksum, a line of JSON, the code and the bytecode. A missing or damaged one is a miss. */
+export function readCache(key: string, isUnlikely = false): CacheEntry | undefined {
+  const path = entryPath(key)
+  // To ask first is cheaper than an error.
+  if (path === undefined || (isUnlikely && !fs.existsSync(path))) return undefined
+  try {
+    const stored = borrowBytes(path) as Buffer
+    if (stored.toString('latin1', 0, CHECKSUM_BYTES) !== sha256(stored.subarray(CHECKSUM_BYTES))) return undefined
+    const codeStart = stored.indexOf(0x0a, CHECKSUM_BYTES) + 1
+    const facts = JSON.parse(stored.toString('utf8', CHECKSUM_BYTES, codeStart))
+    if (facts.key !== key) return undefined
+    const codeEnd = codeStart + facts.codeBytes
+    facts.code = stored.toString('utf8', codeStart, codeEnd)
+    facts.bytecode = codeEnd < stored.length ? stored.subarray(codeEnd) : undefined
+    return facts
+  } catch {
+    return undefined
+  }
+}
+
+/** The shards that are known to exist. */
+const shards = new Set<string>()
+
+/** The cache only saves time, so a failure to write is no error. */
+export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry): void {
+  const path = entryPath(key)
+  if (path === undefined) return
+  const text = Buffer.from(`${JSON.stringify({ ...facts, key, codeBytes: Buffer.byteLength(code) })}\n${code}`)
+  const content = bytecode ? Buffer.concat([text, bytecode]) : text
+  // Renamed into place, so that another process never reads half an entry.
+  const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}`
+  try {
+    if (!shards.has(dirname(path))) fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+    shards.add(dirname(path))
+    fs.writeFileSync(draft, Buffer.concat([Buffer.from(sha256(content)), content]), { mode: 0o600, flag: 'wx' })
+    fs.renameSync(draft, path)
+    // Keys are evenly spread, so this trims at one write in 64 with no count to share between processes.
+    if (/[048c]0$/.test(key) || content.length > LARGE_ENTRY) trim(dirname(path))
+  } catch {
+    // The shard may have been cleaned away. A draft that is left behind goes at a later trim.
+    shards.delete(dirname(path))
+  }
+}
+
+const WRITE_DELAY_MS = 200
+/** By file, so that of many quick saves only the last is written. */
+const unwritten = new Map<string, [key: string, entry: CacheEntry]>()
+
+export function writeCacheLater(file: string, key: string, entry: CacheEntry): void {
+  if (unwritten.size === 0) {
+    const write = () => {
+      for (const pending of unwritten.values()) writeCache(...pending)
+      unwritten.clear()
+    }
+    setTimeout(write, WRITE_DELAY_MS).unref()
+  }
+  unwritten.set(file, [key, entry])
+}
+
+function trim(shard: string): void {
+  const entries = fs.readdirSync(shard).flatMap((name) => {
+    const path = childPath(shard, name)
+    const stats = fs.statSync(path, { throwIfNoEntry: false })
+    return stats ? [{ path, size: stats.size, written: stats.mtimeMs }] : []
+  })
+  let total = 0
+  for (const { path, size } of entries.sort((a, b) => b.written - a.written)) {
+    total += size
+    if (total > SHARD_BYTES) fs.rmSync(path, { force: true })
+  }
+}
+
+let directory: string | null | undefined
+
+function entryPath(key: string): string | undefined {
+  if (directory === undefined) directory = openDirectory()
+  return directory === null ? undefined : childPath(childPath(directory, key.charAt(0)), key)
+}
+
+/** What is in the cache gets executed, so it is used only if nobody else can write to it. */
+function openDirectory(): string | null {
+  const uid = process.getuid?.()
+  const chosen = process.env.TYPEWERK_CACHE_DIR
+  if (chosen === 'off') return null
+  const path = join(resolve(chosen || process.getBuiltinModule('node:os').tmpdir()), `typewerk-cache-${uid ?? 'user'}`)
+  try {
+    fs.mkdirSync(path, { recursive: true, mode: 0o700 })
+    const stats = fs.lstatSync(path)
+    return stats.isDirectory() && (uid === undefined || (stats.uid === uid && (stats.mode & 0o077) === 0)) ? path : null
+  } catch {
+    return null
+  }
+}

@@ -1,0 +1,83 @@
+import type { Format } from '../node/loaded-module.js'
+
+/** The variable through which compiled code reaches the runner. See `ModuleContext`. */
+export const CONTEXT = '__tw'
+
+export const COMMONJS_VARIABLES = ['exports', 'require', 'module', '__filename', '__dirname']
+
+export type Attributes = Readonly<Record<string, string>>
+
+export interface Request {
+  readonly specifier: string
+  readonly attributes?: Attributes
+}
+
+/** An export of the module at an index of `requests`. `null` stands for its namespace. */
+export type Imported = readonly [request: number, name: string | null]
+
+/** What an ES module imports and exports: the entries of the specification's Source Text Module Record. */
+export interface Linkage {
+  /** In the order in which the code takes them. */
+  readonly imports: readonly Imported[]
+  /** Each with the index at which the code gives its variable. */
+  readonly localExports: ReadonlyArray<readonly [exported: string, variable: number]>
+  readonly indirectExports: ReadonlyArray<readonly [exported: string, ...from: Imported]>
+  readonly starExports: readonly number[]
+  /** Whether its functions assign to variables that it exports. */
+  readonly assignsExports?: boolean
+  /** Imported names that may be types, since their declarations were not found. They may be missing. */
+  readonly mayBeTypes?: readonly string[]
+}
+
+/** What can be known of a file without running it. */
+export interface Outline {
+  readonly format: Format
+  /** In order: what it imports, or what it requires at its top level. */
+  readonly requests: readonly Request[]
+  /** What it requires inside functions. */
+  readonly laterRequests: readonly string[]
+  readonly awaits: boolean
+  /** The properties and globals that its top level reads, joined by spaces. Some may be names of a namespace. */
+  readonly namesAtOnce: string
+  /** Those that only its functions read. */
+  readonly namesLater: string
+  /** Whether it is JavaScript with ES syntax in a CommonJS package, which Node refuses. */
+  readonly mixesFormats?: boolean
+}
+
+/** The other files whose declarations had a say in the code. */
+export interface Leaning {
+  readonly files: ReadonlyArray<readonly [file: string, textHash: string, questions?: readonly Question[] | null]>
+  /** Imports that led nowhere. */
+  readonly unresolved: ReadonlyArray<readonly [specifier: string, importer: string]>
+  /** A hash of what they said. An edit that leaves it the same needs no new compile. */
+  readonly answer: string
+}
+
+/** A file in the form that the runner evaluates. It is plain data, and the compile cache stores it. */
+export interface Compiled extends Outline {
+  /**
+   * A function body that returns `(context, ...commonJsVariables) => topLevel` and ends in its source map. An ES
+   * module's `topLevel` is a generator: its first step declares imports and exports, its second evaluates.
+   */
+  readonly code: string
+  readonly linkage?: Linkage
+  readonly leaning?: Leaning
+  readonly emitsMetadata?: boolean
+  /** Whether nothing is left of it once its types are gone. */
+  readonly isBlank?: boolean
+  /** Whether it makes code from text, in which `import()` works only if Node has compiled the file. */
+  readonly makesCode?: boolean
+  /** The URL in the source's own `sourceMappingURL` comment. */
+  readonly ownSourceMap?: string
+}
+
+/** What closes the functions that the first line of the code opens. */
+export const CLOSING = '\n}) })\n'
+
+export function bodyOf({ code }: Compiled): string {
+  return code.slice(code.indexOf('\n') + 1, code.lastIndexOf(CLOSING))
+}
+
+/** An export of a file, and what it was found to be. While each has the same answer, an edit there changes nothing. */
+export type Question = readonly [path: readonly string[], kind: 'value' | 'type']

@@ -1,0 +1,246 @@
+import { createRequire, isBuiltin } from 'node:module'
+import { basename, dirname, isAbsolute, join, relative, resolve as resolvePath } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { fs } from '../../base/builtins.js'
+import { disk } from '../../base/disk/file-system.js'
+import { fromDisk, heldFile, holders, wasAbsent } from '../../base/disk/held.js'
+import { observed } from '../../base/disk/observer.js'
+import { moduleNotFound } from '../../base/disk/read-text.js'
+import { untilReload } from '../../base/disk/until-reload.js'
+import { codeOf } from '../../base/errors.js'
+import {
+  compiledTwin,
+  isDeclarationFile,
+  isTypeScript,
+  SOURCE_EXTENSION,
+  typeScriptTwins,
+} from '../../base/extensions.js'
+import { childPath, isInNodeModules, isWithin } from '../../base/paths.js'
+import { resolveAsImport } from '../../node/bridge-linking.js'
+import { linkThroughYarn } from '../../node/legacy/yarn-linking.js'
+import type { Format } from '../../node/loaded-module.js'
+import { declaredFormat } from '../../node/package-json.js'
+import { missingYarnTarget } from '../../node/plug-n-play.js'
+import { conditionsFor, editedImportTarget } from './package-imports.js'
+import { type Tsconfig, tsconfigOf } from './tsconfig.js'
+
+// Whatever resolves imports goes on to have Node link packages synchronously: the user's, and the compiler.
+linkThroughYarn()
+
+/** What `require` would try after tsc comes first, in its order. */
+const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.json', '.node', '.mts', '.mjs', '.cts', '.cjs']
+
+export interface Resolution {
+  /** A real path, or a URL such as `node:fs`. */
+  readonly id: string
+  /** The path before links were resolved. */
+  readonly path: string
+  /** The `?query` and `#hash` of an ES specifier. Each makes an instance of its own. */
+  readonly query?: string
+  /** Whether Node itself gives this answer for the specifier, and so can be handed the specifier as it is. */
+  readonly byNode?: boolean
+  /** Whether an extension or an index had to be added to a path. */
+  readonly guessed?: boolean
+}
+
+/** Takes each path that was tried and is not there. A file created at one would change the answer. */
+type Missed = (path: string) => void
+
+/** Finds what a specifier means in `importer`: by TypeScript's rules in the project, by Node's own in packages. */
+export function resolve(specifier: string, importer: string, format: Format, missed?: Missed): Resolution {
+  const found = findHeldOrNew(specifier, importer, format, missed)
+  if (found) return found
+  throw moduleNotFound(specifier, importer, format === 'module' ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND')
+}
+
+/** For looking at a graph without loading it: what can't be resolved is reported when it is loaded. */
+export function tryResolve(specifier: string, importer: string, format = declaredFormat(importer) ?? 'module') {
+  try {
+    return findHeldOrNew(specifier, importer, format)?.id
+  } catch {
+    return undefined
+  }
+}
+
+/** The program itself may have just written the file. */
+function findHeldOrNew(...request: Parameters<typeof find>): Resolution | undefined {
+  return find(...request) ?? (holders.size > 0 ? fromDisk(() => find(...request)) : undefined)
+}
+
+function find(specifier: string, importer: string, format: Format, missed?: Missed): Resolution | undefined {
+  if (/^\.\.?(?:[\\/]|$)/.test(specifier) || isAbsolute(specifier)) {
+    for (const spelling of spellingsOf(specifier)) {
+      const path = resolvePath(dirname(importer), spelling)
+      const preferSource = isTypeScript(importer) || !isInNodeModules(path)
+      const onlyDirectory = /(?:^|[\\/])\.{0,2}$/.test(spelling)
+      const found = onlyDirectory ? findIndex(path, missed) : findFile(path, preferSource, missed)
+      if (!found) continue
+      const guessed = found.path !== path && !isTwin(found.path, path)
+      const query = spelling.length < specifier.length ? queryOf(specifier) : ''
+      return guessed || query ? { ...found, guessed, query } : found
+    }
+    return undefined
+  }
+  if (specifier.startsWith('file:')) {
+    const found = findFile(fileURLToPath(specifier), true, missed)
+    return found && { ...found, query: queryOf(specifier) }
+  }
+  if (isBuiltin(specifier)) return atUrl(specifier.startsWith('node:') ? specifier : `node:${specifier}`)
+
+  const config = isInNodeModules(importer) && !isTypeScript(importer) ? undefined : tsconfigOf(importer)
+  let inPackage: Resolution | undefined
+  for (const alias of config?.aliases(specifier) ?? []) {
+    const found = findFile(alias, true, missed)
+    // tsc takes only types from a declaration file, and never guesses that a file is JSON.
+    if (!found || isDeclarationFile(found.path) || (found.path.endsWith('.json') && found.path !== alias)) continue
+    if (!isInNodeModules(found.path) || isInNodeModules(importer)) return found
+    inPackage ??= found
+  }
+  // An alias into node_modules is there for the types too. Node goes by the package's exports.
+  if (inPackage && askNodeQuietly(specifier, importer, format) === undefined) return inPackage
+  const found = findPackage(specifier, importer, format, config, missed)
+  observed.by?.wantsPackage(specifier, importer, found?.id, format === 'module')
+  return found
+}
+
+function askNodeQuietly(specifier: string, importer: string, format: Format): string | undefined {
+  try {
+    return askNode(specifier, importer, format)
+  } catch {
+    return undefined
+  }
+}
+
+function isTwin(a: string, b: string): boolean {
+  return typeScriptTwins(b).includes(a) || compiledTwin(b) === a
+}
+
+function queryOf(specifier: string): string {
+  const { search, hash } = new URL(specifier, 'file:///')
+  return search + hash
+}
+
+/** An ES specifier is a URL, with escapes and perhaps a query; and macOS may have decomposed the file's name. */
+function spellingsOf(specifier: string): Iterable<string> {
+  if (/^[\w./-]*$/.test(specifier)) return [specifier]
+  const decoded = specifier.replace(/[?#].*/s, '').replace(/(?:%[\da-f]{2})+/gi, (escapes) => {
+    return Buffer.from(escapes.replaceAll('%', ''), 'hex').toString()
+  })
+  return new Set([specifier, decoded].flatMap((text) => [text, text.normalize('NFC'), text.normalize('NFD')]))
+}
+
+/** Installed packages don't change under a running process, so these answers outlive reloads. */
+const installed = new Map<string, Resolution>()
+
+function findPackage(specifier: string, importer: string, format: Format, config?: Tsconfig, missed?: Missed) {
+  const key = `${format}\0${dirname(importer)}\0${specifier}`
+  const edited = specifier.startsWith('#') ? editedImportTarget(specifier, importer, format) : undefined
+  const known = edited === undefined ? installed.get(key) : undefined
+  if (known) return known
+  const answer = edited && isAbsolute(edited) ? edited : askNode(edited ?? specifier, importer, format)
+  if (answer === undefined) return undefined
+  if (!isAbsolute(answer)) return atUrl(answer)
+  const source = config && isTypeScript(importer) ? sourceOfOutput(answer, config) : undefined
+  const found = (source && findFile(source, true, missed)) || findFile(answer, !isInNodeModules(answer), missed)
+  const result = found && { ...found, byNode: found.path === answer && !edited }
+  if (result && !edited && isInNodeModules(result.id)) installed.set(key, result)
+  return result
+}
+
+function askNode(specifier: string, importer: string, format: Format): string | undefined {
+  if (format === 'commonjs') {
+    try {
+      return createRequire(importer).resolve(specifier)
+    } catch (error) {
+      // `import.meta.resolve` also answers for a target that is not there, such as the `.js` name of a `.ts` file.
+      if (codeOf(error) !== 'MODULE_NOT_FOUND') return answerDespite(error, specifier, importer, format)
+    }
+  }
+  try {
+    const url = resolveAsImport(specifier, importer)
+    return url.startsWith('file:') ? fileURLToPath(url) : url
+  } catch (error) {
+    return answerDespite(error, specifier, importer, format)
+  }
+}
+
+/** Throws the error again unless it only means that something is not there. Yarn's hook uses both codes for that. */
+function answerDespite(error: unknown, specifier: string, importer: string, format: Format): string | undefined {
+  const target = missingYarnTarget(specifier, importer, conditionsFor(format))
+  if (target !== undefined || codeOf(error) === 'ERR_MODULE_NOT_FOUND' || codeOf(error) === 'MODULE_NOT_FOUND')
+    return target
+  throw error
+}
+
+/** `#subpath` imports and self-references name the build, which tsc maps back to the source. */
+function sourceOfOutput(path: string, { path: configPath, options }: Tsconfig): string | undefined {
+  if (!options.outDir) return undefined
+  const outDir = resolvePath(dirname(configPath), options.outDir)
+  if (!isWithin(path, outDir)) return undefined
+  return join(resolvePath(dirname(configPath), options.rootDir ?? '.'), relative(outDir, path))
+}
+
+function findFile(path: string, preferSource: boolean, missed?: Missed): Resolution | undefined {
+  const twins = typeScriptTwins(path)
+  return (
+    firstFile(preferSource ? [...twins, path] : [path, ...twins], missed) ??
+    firstFile([compiledTwin(path), ...EXTENSIONS.map((extension) => path + extension)], missed) ??
+    findIndex(path, missed)
+  )
+}
+
+function findIndex(directory: string, missed?: Missed): Resolution | undefined {
+  if (disk.kindOf(childPath(directory, 'package.json')) === 'file') {
+    try {
+      return firstFile([createRequire(directory).resolve(directory)])
+    } catch {
+      // Its `main` leads nowhere, which leaves the index.
+    }
+  }
+  const indexes = EXTENSIONS.map((extension) => childPath(directory, `index${extension}`))
+  return firstFile(indexes, missed)
+}
+
+function firstFile(paths: readonly string[], missed?: Missed): Resolution | undefined {
+  for (const path of paths) {
+    const id = realFile(path)
+    if (id !== undefined) return { id, path }
+    missed?.(path)
+  }
+  return undefined
+}
+
+const realDirectory = untilReload(disk.realPath)
+const knownFiles = untilReload(() => new Map<string, string>())
+
+/** Only hits are remembered: a file that is created later is found without a reload. */
+function realFile(path: string): string | undefined {
+  const directory = dirname(path)
+  const files = knownFiles(directory)
+  let real = files.get(path)
+  if (real !== undefined) return real
+  observed.by?.willLookAt(path)
+  real = heldFile(path)?.realPath ?? (wasNotThere(path, directory) ? undefined : realFileOnDisk(path, directory))
+  if (real === undefined) return undefined
+  if (real !== path) observed.by?.willLookAt(real)
+  files.set(path, real)
+  return real
+}
+
+function wasNotThere(path: string, directory: string): boolean {
+  return wasAbsent(directory, basename(path)) && SOURCE_EXTENSION.test(path)
+}
+
+function realFileOnDisk(path: string, directory: string): string | undefined {
+  try {
+    const stats = fs.lstatSync(path, { throwIfNoEntry: false })
+    if (stats?.isFile()) return childPath(realDirectory(directory), basename(path))
+    return stats?.isSymbolicLink() && disk.kindOf(path) === 'file' ? disk.realPath(path) : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function atUrl(url: string): Resolution {
+  return { id: url, path: url, byNode: true }
+}

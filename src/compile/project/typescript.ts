@@ -1,0 +1,58 @@
+import { dirname, join } from 'node:path'
+import { isInJest } from '../../base/builtins.js'
+import { disk } from '../../base/disk/file-system.js'
+import { wasAbsent } from '../../base/disk/held.js'
+import { readText } from '../../base/disk/read-text.js'
+import { untilReload } from '../../base/disk/until-reload.js'
+import { parseJson } from '../../base/text/json.js'
+import { yarnPackage } from '../../node/plug-n-play.js'
+
+export interface InstalledTypeScript {
+  readonly directory: string
+  readonly version: string
+}
+
+/** The TypeScript that a file's project has installed. One that only Typewerk can reach doesn't count. */
+export function typeScriptFor(file: string): InstalledTypeScript | undefined {
+  // Jest compiles by itself. There a file is only looked into, which the native compiler is enough for.
+  return isInJest() ? undefined : nearest(dirname(file))
+}
+
+/** What is found outlives reloads, as the loaded compiler does. */
+const installed = new Map<string, InstalledTypeScript>()
+
+const nearest: (directory: string) => InstalledTypeScript | undefined = untilReload((directory) => {
+  const found =
+    installed.get(directory) ??
+    installedIn(directory) ??
+    (dirname(directory) === directory ? undefined : nearest(dirname(directory)))
+  if (found) installed.set(directory, found)
+  return found
+})
+
+function installedIn(directory: string): InstalledTypeScript | undefined {
+  const fromYarn = yarnPackage('typescript', directory)
+  if (fromYarn === undefined && wasAbsent(directory, 'node_modules')) return undefined
+  const manifest = join(fromYarn ?? join(directory, 'node_modules/typescript'), 'package.json')
+  if (disk.kindOf(manifest) !== 'file') return undefined
+  const { version } = parseJson(manifest, readText(manifest)) as { version?: unknown }
+  return { directory: disk.realPath(dirname(manifest)), version: String(version) }
+}
+
+let warned = false
+
+/** Whether it can compile for us. 7.0 has no API for that, and what came before 5 lacks the one we use. */
+export function canEmit(typescript: InstalledTypeScript | undefined, file: string): boolean {
+  if (!typescript) return false
+  const { version } = typescript
+  if (Number.parseInt(version, 10) >= 5 && !version.startsWith('7.0.')) return true
+  if (!warned) {
+    warned = true
+    process.emitWarning(
+      `${file} needs TypeScript's own compiler to be exactly as after tsc, but TypeScript ${version} can't be used for that. ` +
+        'The built-in compiler stands in. Install TypeScript 5, 6, or 7.1 and later.',
+      { code: 'TYPEWERK_TYPESCRIPT' },
+    )
+  }
+  return false
+}

@@ -1,0 +1,3 @@
+// For a FileUpdateChecker.
+export { FileList } from '../../watch/file-list.js'
+export { Snapshot } from '../../watch/snapshot.js'

@@ -1,0 +1,15 @@
+// Units of work and their adapters, which production has too.
+
+export { Chore, nextTurn } from '../../base/timing.js'
+export { Engine } from '../../reload/engine.js'
+export { loadWhatLoads } from '../../reload/load-ahead.js'
+export { Log } from '../../reload/log.js'
+export { pollingFrom, settingsFrom } from '../../reload/options.js'
+export { Rules } from '../../reload/rules.js'
+export { expressMiddleware } from '../../reload/servers/express.js'
+export { fastifyPlugin } from '../../reload/servers/fastify.js'
+export { fetchHandler } from '../../reload/servers/fetch.js'
+export { koaMiddleware } from '../../reload/servers/koa.js'
+export { nodeHandler } from '../../reload/servers/node-http.js'
+export { Requests } from '../../reload/servers/requests.js'
+export { Units } from '../../reload/units/units.js'

@@ -1,0 +1,3 @@
+import { register } from '../run/program/register.js'
+
+register()

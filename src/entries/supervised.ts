@@ -1,0 +1,3 @@
+import { start } from '../dev/inside/supervised.js'
+
+start()

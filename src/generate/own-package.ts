@@ -1,0 +1,41 @@
+// What a package's own package.json says of how it is built and used.
+import { dirname, join, resolve } from 'node:path'
+import { readText } from '../base/disk/read-text.js'
+import { isWithin } from '../base/paths.js'
+import { parseJson } from '../base/text/json.js'
+import { tryResolve } from '../compile/project/resolve.js'
+import { namedPackageOf } from '../node/package-json.js'
+
+/** These rewrite declarations into a form that an alias can't be merged with, and may rename the files. */
+const DECLARATION_BUNDLERS = ['tsup', 'tsdown']
+
+/** If something other than tsc writes the declarations of a package's entry, the name that they will be found by. */
+export function nameAfterBundling(entry: string): string | undefined {
+  const { directory, name } = namedPackageOf(dirname(entry)) ?? {}
+  if (directory === undefined || name === undefined) return undefined
+  const { exports, devDependencies, scripts } = fieldsIn(directory)
+  const hasMainExport = typeof exports === 'string' || Object.keys(exports ?? {}).some((key) => !key.startsWith('./'))
+  // tsc leads a package's own name back to the source that it builds the export from.
+  const isBuiltElsewhere = hasMainExport && !isWithin(tryResolve(name, entry) ?? '', dirname(entry))
+  const tools = [...Object.keys(devDependencies ?? {}), ...stringsIn(scripts).flatMap((script) => script.split(' '))]
+  return isBuiltElsewhere || DECLARATION_BUNDLERS.some((tool) => tools.includes(tool)) ? name : undefined
+}
+
+/** The files that a user of the package can import. A path may have a `*`. */
+export function exportedPaths(from: string): string[] {
+  const { directory } = namedPackageOf(from) ?? {}
+  if (directory === undefined) return []
+  const { exports, main } = fieldsIn(directory)
+  return stringsIn([exports, main]).map((path) => resolve(directory, path))
+}
+
+export function stringsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value]
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(stringsIn) : []
+}
+
+/** The package.json in a directory. */
+export function fieldsIn(directory: string): Record<string, unknown> {
+  const file = join(directory, 'package.json')
+  return (parseJson(file, readText(file)) ?? {}) as Record<string, unknown>
+}

@@ -1,0 +1,33 @@
+import type { LoaderLayout } from '../../autoload/loader/roles.js'
+import { renameAdvice } from '../../autoload/namespace/rename-advice.js'
+import { fromDisk } from '../../base/disk/held.js'
+import { writeIfChanged } from '../generated-file.js'
+import { TypesGenerator } from './types-files.js'
+
+/** The command pauses this, so that a Reloader in its target writes nothing. */
+export const typesKeeper = { paused: false }
+
+/**
+ * Gives a function that brings the loaders' types files up to date. It never throws: a failure, or a file that is
+ * yet to be renamed, is a warning, given once for as long as it lasts. Bad names are left for the reload to report.
+ */
+export function keepTypesFresh(cores: readonly LoaderLayout[], out?: string): () => void {
+  const generator = new TypesGenerator(cores, out)
+  let given: readonly string[] = []
+  const refresh = (): string[] => {
+    try {
+      const files = fromDisk(() => generator.generate(() => {}))
+      for (const { path, text } of files) writeIfChanged(path, text)
+      return files.flatMap(({ renames }) => renames.map((rename) => renameAdvice(rename, (path) => path)))
+    } catch (error) {
+      return [error instanceof Error ? error.message : String(error)]
+    }
+  }
+  return () => {
+    if (typesKeeper.paused) return
+    const warnings = refresh()
+    for (const warning of warnings)
+      if (!given.includes(warning)) process.emitWarning(warning, { code: 'TYPEWERK_TYPES' })
+    given = warnings
+  }
+}

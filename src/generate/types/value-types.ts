@@ -1,0 +1,92 @@
+import { literal } from '../generated-file.js'
+import type { Statement } from './committed-file.js'
+import { isReserved, type Source, type TypedName } from './typed-names.js'
+import type { TypesScope } from './types-scope.js'
+import { type Helper, helperStatements } from './value-helpers.js'
+
+/** The compiler's time for an intersection grows with the square of its parts, so a long one is made in groups. */
+const GROUP = 32
+
+/**
+ * The types of the namespace objects. A property that is mapped from `typeof import()` is, to an editor, the export
+ * itself, so find-references and rename pass between the two. Each type is an intersection of parts with no name in
+ * common. An interface would not do for a `Record`, nor for `Object.values`.
+ */
+export class ValueTypes {
+  /** What the types of the namespaces below the root are called. */
+  readonly names: string[] = []
+  readonly #types: Statement[] = []
+  readonly #reexports: Statement[] = []
+  readonly #used = new Set<Helper>()
+  readonly #scope: TypesScope
+  readonly #self: string
+
+  constructor(scope: TypesScope, self: string) {
+    this.#scope = scope
+    this.#self = self
+  }
+
+  get sections(): Statement[][] {
+    return [this.#reexports, this.#types, helperStatements(this.#used)]
+  }
+
+  /** Declares `type` as the type of an object with these names. `ambient` is the namespace that has them as types. */
+  declare(type: string, names: readonly TypedName[], ambient: string | undefined): void {
+    const at = this.#types.length
+    const mapped: string[] = []
+    const aliases: string[] = []
+    const parts: string[] = []
+    for (const node of names) {
+      const source = node.source?.typeOnly ? undefined : node.source
+      const own = source && this.#mapped(node, source)
+      if (node.children.length > 0) {
+        const children = this.#children(node, ambient)
+        if (own) mapped.push(`${this.#use('$WithChildren')}<${own}, ${children}>`)
+        else parts.push(`{ readonly ${node.cname}: ${source ? `${this.#typeOf(node, source)} & ` : ''}${children} }`)
+      } else if (own) mapped.push(own)
+      else if (source) aliases.push(this.#scope.aliasOf(node, source))
+    }
+    if (aliases.length > 0) parts.push(`typeof ${this.#scope.namespace(`$Aliases${type}`, aliases)}`)
+    parts.push(...(ambient === undefined ? mapped : this.#linked(mapped, ambient)))
+    // After an `&`, a lone part would keep its own long name in the compiler's messages.
+    const body = parts.length > 1 ? parts.map((part) => `\n  & ${part}`).join('') : `\n  ${parts[0] ?? '{}'}`
+    this.#types.splice(at, 0, { text: `export type ${type} =${body}` })
+  }
+
+  #linked(mapped: readonly string[], ambient: string): string[] {
+    return Array.from({ length: Math.ceil(mapped.length / GROUP) }, (_, index) => {
+      const lines = mapped.slice(index * GROUP, (index + 1) * GROUP).map((part) => `\n    & ${part}`)
+      return `${this.#use('$Linked')}<typeof ${ambient},${lines.join('')}\n  >`
+    })
+  }
+
+  #children(node: TypedName, ambient: string | undefined): string {
+    const type = this.#scope.fresh(`${this.#scope.pathOf(node)}${node.source ? '$' : ''}`)
+    this.names.push(type)
+    const isDeclared = ambient !== undefined && !(node.source && isReserved(node.cname))
+    this.declare(type, node.children, isDeclared ? `${ambient}.${node.cname}` : undefined)
+    return type
+  }
+
+  #typeOf(node: TypedName, source: Source): string {
+    return `typeof ${this.#scope.localOf(node, source)}${source.binding === 'nested-default' ? '.default' : ''}`
+  }
+
+  #mapped(node: TypedName, { binding, specifier }: Source): string | undefined {
+    const key = `'${node.cname}'`
+    if (binding === 'named') return `${this.#use('$Named')}<${moduleType(specifier)}, ${key}>`
+    if (!this.#scope.isPlain(node)) return undefined
+    // An editor looks for uses of a default export only under the word `default`, and for this one under its name.
+    this.#reexports.push({ text: `export { default as ${node.cname} } from ${literal(specifier)}` })
+    return `${this.#use('$Default')}<${moduleType(specifier)}, ${moduleType(this.#self)}, ${key}>`
+  }
+
+  #use(helper: Helper): Helper {
+    this.#used.add(helper)
+    return helper
+  }
+}
+
+function moduleType(specifier: string): string {
+  return `typeof import(${literal(specifier)})`
+}

@@ -1,0 +1,173 @@
+// All that leans on Node's undocumented `Module#_compile` is here and in bridge-linking.ts, and node-facts.test.js pins it.
+import Module from 'node:module'
+import { dirname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { codeOf } from '../base/errors.js'
+import type { Exports } from './loaded-module.js'
+import { otherRuntime } from './other-runtimes.js'
+
+/** Node's handle on a V8 module. */
+interface ModuleWrap {
+  getStatus(): number
+  /** From Node 24. */
+  readonly hasAsyncGraph?: boolean
+  /** In Node 20.20 and 22. */
+  isGraphAsync?(): boolean
+  evaluate(timeout: number, breakOnSigint: boolean): Promise<unknown>
+  getNamespace(): Exports
+  getError(): unknown
+  /** From Node 20.20. */
+  getModuleRequests?(): Array<{ specifier: string }>
+}
+
+interface CompilingModule extends Module {
+  _compile(source: string, file: string, format: 'module' | 'commonjs'): unknown
+}
+
+export const INSTANTIATED = 2
+export const EVALUATED = 4
+const ERRORED = 5
+/** Keeps our glue out of coverage reports and away from breakpoints, even where it has the URL of a user's file. */
+const HIDDEN = '\n//# sourceURL=typewerk:bridge'
+
+/** Unique, because another copy of Typewerk may share Node's cache. */
+const GLUE_NAME = `typewerk-${Math.random().toString(36).slice(2)}`
+let glueCount = 0
+
+/** A path at which there is no file. Beside `importer`, it resolves specifiers as that does. */
+export function gluePath(importer = process.execPath): string {
+  return join(dirname(importer), `${GLUE_NAME}-${glueCount++}.mjs`)
+}
+
+export function newModule(file = gluePath()): CompilingModule {
+  return new Module(file) as CompilingModule
+}
+
+/** Evaluates ES source and files it under the module's path, unless Node has an instance there: that one wins. */
+export function evaluate(source: string, module = newModule()): Exports {
+  module._compile(source + HIDDEN, module.id, 'module')
+  return module.exports
+}
+
+/** An import, as Node is to see it. Without an importer, the specifier is a URL. */
+export interface ImportSite {
+  readonly specifier: string
+  readonly importer?: string
+  readonly attributes?: Readonly<Record<string, string>>
+}
+
+export function siteOf(file: string): ImportSite {
+  return { specifier: pathToFileURL(file).href }
+}
+
+export function reexport({ specifier, attributes }: ImportSite): string {
+  return `export * as namespace from ${JSON.stringify(specifier)}${attributes ? ` with ${JSON.stringify(attributes)}` : ''}`
+}
+
+/** What `import()` would give, now. Unlike `require`, it passes by hooks that would compile a second copy. */
+export function importNow(site: ImportSite): Exports {
+  if (otherRuntime) return otherRuntime.importNow(site.specifier)
+  return evaluate(reexport(site), newModule(gluePath(site.importer))).namespace as Exports
+}
+
+/** The key under which Node puts its handle on a module that it has been asked to compile. */
+let wrapKey: symbol | null | undefined
+
+function keyOfWrap(): symbol | null {
+  if (wrapKey === undefined) {
+    const module = newModule()
+    evaluate('', module)
+    wrapKey =
+      Object.getOwnPropertySymbols(module).find(({ description }) => description === 'kRequiredModuleSymbol') ?? null
+  }
+  return wrapKey
+}
+
+const FOUND = Symbol('found')
+
+/** Asks Node to compile what can't be compiled. It does that only where it has no instance, and then files nothing. */
+export function probe(file: string): { readonly wrap?: ModuleWrap } | undefined {
+  const key = keyOfWrap()
+  const module = newModule(file)
+  const found: { wrap?: ModuleWrap } = {}
+  const { stackTraceLimit } = Error
+  if (key) {
+    // Node hands over the instance before it would evaluate it. Stopping there means that no user code runs here,
+    // and so the stack, which is most of the cost, can be left out.
+    Object.defineProperty(module, key, {
+      set(wrap: ModuleWrap | undefined) {
+        found.wrap = wrap
+        throw FOUND
+      },
+    })
+    Error.stackTraceLimit = 0
+  }
+  try {
+    evaluate('export { typewerkProbe }', module)
+    return found
+  } catch (error) {
+    return String((error as Error | undefined)?.message).includes('typewerkProbe') ? undefined : found
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit
+  }
+}
+
+/** Whether `import` has an instance of the file, in whatever state. */
+export function hasInstance(file: string): boolean {
+  if (otherRuntime) return otherRuntime.hasInstance(file)
+  const found = probe(file)
+  return found !== undefined && (!someLinkFailed || (found.wrap?.getStatus() ?? 0) >= INSTANTIATED)
+}
+
+let someLinkFailed = false
+
+/** Unlike a synchronous link, an asynchronous one that fails leaves all that it had reached in Node's cache. */
+export function hasFailedLinks(): boolean {
+  return someLinkFailed
+}
+
+export function noteFailedLink(): void {
+  someLinkFailed = true
+}
+
+/** The namespace of a file that Node has run, with no waiting in its graph. Such a file needs no glue module. */
+export function evaluatedNamespace(file: string): Exports | undefined {
+  const wrap = otherRuntime ? undefined : probe(file)?.wrap
+  const isReady = wrap?.getStatus() === EVALUATED && (wrap.hasAsyncGraph ?? wrap.isGraphAsync?.()) === false
+  return isReady ? wrap.getNamespace() : undefined
+}
+
+export function wrapOf(module: Module): ModuleWrap | undefined {
+  const key = keyOfWrap()
+  return key ? Reflect.get(module, key) : undefined
+}
+
+export interface Started {
+  /** Whether there was nothing left to wait for. */
+  readonly isDone: boolean
+  readonly finished: Promise<unknown>
+  namespace(): Exports
+}
+
+/**
+ * Node refuses a graph with top-level await even when all the waiting is over, though V8 runs the rest of such a
+ * graph synchronously. This starts the evaluation directly. It gives `undefined` if Node no longer shows its handle.
+ */
+export function startGraph(site: ImportSite): Started | undefined {
+  if (otherRuntime) return otherRuntime.startGraph(site.specifier)
+  const module = newModule(gluePath(site.importer))
+  try {
+    const { namespace } = evaluate(`${reexport(site)}; export var isDone = true`, module)
+    return { isDone: true, finished: Promise.resolve(), namespace: () => namespace as Exports }
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
+  }
+  const wrap = wrapOf(module)
+  if (wrap?.getStatus() !== INSTANTIATED) return undefined
+  const finished = wrap.evaluate(-1, false)
+  // Not every caller waits for it.
+  finished.catch(() => {})
+  if (wrap.getStatus() === ERRORED) throw wrap.getError()
+  const glue = wrap.getNamespace()
+  return { isDone: glue.isDone === true, finished, namespace: () => glue.namespace as Exports }
+}

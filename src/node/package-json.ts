@@ -1,0 +1,53 @@
+import { basename, dirname, resolve } from 'node:path'
+import { sourceDisk } from '../base/disk/file-system.js'
+import { wasAbsent } from '../base/disk/held.js'
+import { readText } from '../base/disk/read-text.js'
+import { untilReload } from '../base/disk/until-reload.js'
+import { languagePath } from '../base/extensions.js'
+import { childPath } from '../base/paths.js'
+import { parseJson } from '../base/text/json.js'
+import type { Format } from './loaded-module.js'
+
+export interface PackageJson {
+  readonly directory: string
+  readonly name: string | undefined
+  readonly type: Format | undefined
+  readonly imports: unknown
+  readonly bin: unknown
+}
+
+/** The package.json that governs a directory. */
+export const packageOf: (directory: string) => PackageJson | undefined = untilReload((directory) => {
+  if (basename(directory) === 'node_modules') return undefined
+  const file = childPath(directory, 'package.json')
+  if (wasAbsent(directory, 'package.json') || sourceDisk.kindOf(file) !== 'file')
+    return dirname(directory) === directory ? undefined : packageOf(dirname(directory))
+  const { name, type, imports, bin } = (parseJson(file, readText(file)) ?? {}) as Record<string, unknown>
+  return {
+    directory,
+    name: typeof name === 'string' ? name : undefined,
+    type: type === 'module' || type === 'commonjs' ? type : undefined,
+    imports,
+    bin,
+  }
+})
+
+/** A build directory may have a package.json that only sets the type. */
+export function namedPackageOf(directory: string): PackageJson | undefined {
+  const found = packageOf(directory)
+  if (!found || found.name !== undefined) return found
+  return dirname(found.directory) === found.directory ? undefined : namedPackageOf(dirname(found.directory))
+}
+
+/** The paths of the commands of the package that a directory is in. */
+export function binsOf(directory: string): string[] {
+  const { bin, directory: home = directory } = namedPackageOf(directory) ?? {}
+  return (typeof bin === 'string' ? [bin] : Object.values(bin ?? {})).map((path) => resolve(home, String(path)))
+}
+
+/** The format that the extension or the package fixes. Without one, the file's syntax decides. */
+export function declaredFormat(file: string): Format | undefined {
+  if (/\.m[jt]s$/.test(languagePath(file))) return 'module'
+  if (/\.(?:c[jt]s|json|node)$/.test(languagePath(file))) return 'commonjs'
+  return packageOf(dirname(file))?.type
+}

@@ -1,3 +1,0 @@
-import { register } from './program/register.js'
-
-register()

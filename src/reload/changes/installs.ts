@@ -1,0 +1,45 @@
+import { dirname, join } from 'node:path'
+import { missedImports } from '../../base/disk/read-text.js'
+import { codeOf } from '../../base/errors.js'
+import { tryResolve } from '../../compile/project/resolve.js'
+import { statOf } from '../../watch/stamp.js'
+
+/** Each package manager rewrites one of these at the end of an install. */
+export const INSTALL_MARKS = ['.package-lock.json', '.modules.yaml', '.yarn-state.yml', '.yarn-integrity']
+
+/** Notices an install, but looks for one only while a load has failed for want of a module. */
+export class Installs {
+  readonly #roots: () => readonly string[]
+  #awaited: { readonly missed: readonly [string, string] | undefined; readonly state: string } | undefined
+
+  constructor(roots: () => readonly string[]) {
+    this.#roots = roots
+  }
+
+  expect(error: unknown): void {
+    if (codeOf(error) !== 'ERR_MODULE_NOT_FOUND' && codeOf(error) !== 'MODULE_NOT_FOUND') return
+    const missed = missedImports.get(error as object)
+    // A file of the project is watched like any other.
+    if (!missed?.[0].startsWith('.')) this.#awaited = { missed, state: this.#state(missed) }
+  }
+
+  forget(): void {
+    this.#awaited = undefined
+  }
+
+  /** Gives true once. */
+  hasHappened(): boolean {
+    if (!this.#awaited || this.#state(this.#awaited.missed) === this.#awaited.state) return false
+    this.forget()
+    return true
+  }
+
+  #state(missed: readonly [string, string] | undefined): string {
+    const directories = new Set(this.#roots())
+    for (const directory of directories) directories.add(dirname(directory))
+    const marks = [...directories].flatMap((directory) =>
+      INSTALL_MARKS.map((name) => join(directory, 'node_modules', name)),
+    )
+    return [missed && tryResolve(...missed), ...marks.map((mark) => statOf(mark, true)?.ctimeMs)].join()
+  }
+}

@@ -1,0 +1,222 @@
+import { TypewerkError } from '../../base/errors.js'
+import { afterPoll, settlesWithin } from '../../base/timing.js'
+import { Hold, Unit } from './unit.js'
+import type { UnitContext } from './unit-context.js'
+import type { Gate } from './units.js'
+
+/** The work that must be done between units. */
+export interface Upkeep {
+  /** Whether there will never be any, unless hooks are added. */
+  readonly idle: boolean
+  /** Whether it has ended for good. Units then run on whatever is loaded. */
+  readonly isClosed: boolean
+  /** Whether the first preparation is over. */
+  readonly booted: boolean
+  /** Why no unit can run. */
+  readonly failure: { readonly error: unknown } | undefined
+  isDue(): boolean
+  /** Calls `drain` before it changes anything. If it throws, the units that waited for it fail. */
+  catchUp(drain: Drain): Promise<void>
+}
+
+/** Waits until no unit is running. Gives whether the application is busy: it had to wait, or several units do. */
+export type Drain = () => Promise<boolean>
+
+/** Units that wait together. They share one promise and one check for changes. */
+class Batch {
+  readonly units: Unit[] = []
+  resolve!: () => void
+  reject!: (error: unknown) => void
+  readonly promise = new Promise<void>((resolve, reject) => {
+    this.resolve = resolve
+    this.reject = reject
+  })
+}
+
+/**
+ * Lets any number of units run, or one reload. A unit is admitted only after the event loop has polled once since it
+ * arrived: the watcher's event for a save that came before the request may be behind it in the queue.
+ */
+export class Interlock implements Gate {
+  readonly #upkeep: Upkeep
+  readonly #context: UnitContext
+  readonly #drainTimeout: number
+  readonly #onOverdue: (units: readonly Unit[]) => void
+  readonly #running = new Set<Unit>()
+  /** Running units that wait for a reload which they asked for, and so must not be waited for. */
+  readonly #callers: Unit[] = []
+  #arriving: Batch | undefined
+  /** These are admitted at the next turn of the event loop, or after the reload that is under way. */
+  #ripe: Batch[] = []
+  #scheduled = false
+  /** How many tasks have the lock or wait for it. */
+  #tasks = 0
+  #lastTask: Promise<unknown> = Promise.resolve()
+  /** The unit that the present task runs in, so that its hooks can call `wrap`. */
+  #holder: Unit | undefined
+  #onLeave: (() => void) | undefined
+  /** How many units have begun and not ended, skipped and waiting ones too. */
+  #open = 0
+
+  constructor(upkeep: Upkeep, context: UnitContext, drainTimeout: number, onOverdue: (units: readonly Unit[]) => void) {
+    this.#upkeep = upkeep
+    this.#context = context
+    this.#drainTimeout = drainTimeout
+    this.#onOverdue = onOverdue
+  }
+
+  get idle(): boolean {
+    return this.#upkeep.idle
+  }
+
+  get isBusy(): boolean {
+    return this.#open + this.#tasks > 0
+  }
+
+  /** Whether the running code is a hook, or a file that is being loaded between units. */
+  get isInTask(): boolean {
+    const hold = this.#context.current()
+    return hold !== undefined && hold.unit === this.#holder
+  }
+
+  admit(unit: Unit): Promise<void> | undefined {
+    this.#open++
+    if (this.#upkeep.idle || (unit.detached && this.#upkeep.booted)) return undefined
+    const batch = this.#arrive()
+    batch.units.push(unit)
+    return batch.promise
+  }
+
+  /** Does what a unit would have to wait for, though none has come. */
+  nudge(): void {
+    // The upkeep has logged it.
+    this.#arrive().promise.catch(() => {})
+  }
+
+  leave(unit: Unit): void {
+    this.#open--
+    if (this.#running.delete(unit)) this.#onLeave?.()
+  }
+
+  /** Runs `task` when no other has the lock. No unit is admitted until it has finished. */
+  async exclusively(task: (drain: Drain) => Promise<void>): Promise<void> {
+    const caller = this.#context.current()?.unit
+    if (this.isInTask) {
+      throw new TypewerkError(
+        'TYPEWERK_RELOAD_IN_PROGRESS',
+        "can't reload from a hook of the Reloader, or from a file that it is loading\n  Let that finish first",
+      )
+    }
+    if (!caller) return this.#enqueue(task)
+    this.#callers.push(caller)
+    this.#onLeave?.()
+    await this.#enqueue((drain) => task(drain).finally(() => this.#callers.splice(this.#callers.indexOf(caller), 1)))
+  }
+
+  /** Waits for the tasks that have the lock or have asked for it, unless it is called from one. */
+  async settled(): Promise<void> {
+    this.#onLeave?.()
+    if (this.#tasks > 0 && !this.isInTask) await this.exclusively(async () => {})
+  }
+
+  #arrive(): Batch {
+    this.#arriving ??= new Batch()
+    this.#schedule()
+    return this.#arriving
+  }
+
+  #schedule(): void {
+    if (this.#scheduled || this.#tasks > 0 || (!this.#arriving && this.#ripe.length === 0)) return
+    this.#scheduled = true
+    setImmediate(this.#turn)
+  }
+
+  readonly #turn = (): void => {
+    this.#scheduled = false
+    if (this.#tasks > 0) return
+    try {
+      if (this.#ripe.length > 0 && this.#upkeep.isDue()) void this.#enqueue((drain) => this.#catchUp(drain))
+      else this.#admitRipe(this.#upkeep.failure)
+    } catch (error) {
+      this.#admitRipe({ error })
+    }
+    this.#ripen()
+    this.#schedule()
+  }
+
+  async #catchUp(drain: Drain): Promise<void> {
+    try {
+      await this.#upkeep.catchUp(drain)
+      this.#admitRipe(this.#upkeep.failure)
+    } catch (error) {
+      this.#admitRipe({ error })
+    }
+  }
+
+  #ripen(): void {
+    if (this.#arriving) this.#ripe.push(this.#arriving)
+    this.#arriving = undefined
+  }
+
+  #admitRipe(failure: Upkeep['failure']): void {
+    for (const batch of this.#ripe.splice(0)) {
+      if (failure) batch.reject(failure.error)
+      else {
+        for (const unit of batch.units) if (!unit.detached) this.#running.add(unit)
+        batch.resolve()
+      }
+    }
+  }
+
+  #enqueue(task: (drain: Drain) => Promise<void>): Promise<void> {
+    this.#tasks++
+    const done = this.#lastTask.then(async () => {
+      const holder = new Unit(undefined, false)
+      const hold = new Hold(holder)
+      this.#holder = holder
+      try {
+        await this.#context.within(hold, () => task(this.#drain))
+      } finally {
+        hold.close()
+        // What a hook began and didn't await goes on as running work.
+        if (--holder.holds > 0) {
+          this.#running.add(holder)
+          this.#open++
+        }
+        this.#holder = undefined
+        this.#tasks--
+        this.#schedule()
+      }
+    })
+    this.#lastTask = done.catch(() => {})
+    return done
+  }
+
+  readonly #drain: Drain = async () => {
+    const blocking = () => [...this.#running].filter((unit) => !this.#callers.includes(unit))
+    const isDrained = () =>
+      this.#upkeep.isClosed || (this.#running.size <= this.#callers.length && blocking().length === 0)
+    const isBusy = !isDrained() || this.#open > 1
+    if (!isDrained()) {
+      const drained = new Promise<void>((resolve) => {
+        this.#onLeave = () => isDrained() && resolve()
+      })
+      await settlesWithin(drained, this.#drainTimeout)
+      this.#onLeave = undefined
+      if (!this.#upkeep.isClosed) this.#giveUpOn(blocking())
+    }
+    // All who have queued meanwhile share this reload, so it must include every save that came before them.
+    this.#ripen()
+    await afterPoll()
+    return isBusy
+  }
+
+  /** Later reloads don't wait for these units again. */
+  #giveUpOn(units: readonly Unit[]): void {
+    for (const unit of units) {
+      unit.detached = true
+      this.#running.delete(unit)
+    }
+    if (units.length > 0) this.#onOverdue(units)
+  }
+}

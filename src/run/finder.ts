@@ -1,0 +1,117 @@
+import { isAbsolute } from 'node:path'
+import { addDependency, resetDependencies } from '../autoload/tracking/dependency-graph.js'
+import type { ReloadGroup } from '../autoload/tracking/reload-group.js'
+import { fromDisk, letGoOf } from '../base/disk/held.js'
+import { isInNodeModules } from '../base/paths.js'
+import type { Request } from '../compile/compiled.js'
+import { type Resolution, resolve } from '../compile/project/resolve.js'
+import { tsconfigOf } from '../compile/project/tsconfig.js'
+import type { Format } from '../node/loaded-module.js'
+import { declaredFormat } from '../node/package-json.js'
+import { CommonJsModule } from './instances/common-js-module.js'
+import { CommonJsView } from './instances/common-js-view.js'
+import { EsModule } from './instances/es-module.js'
+import type { RunnerInstance, Services } from './instances/instance.js'
+import type { ModuleRecord } from './language/record.js'
+import { NodeModule } from './node-module.js'
+import { ownerOf, warnOfStaleImport } from './ownership.js'
+import { discard, enlist, instanceOf, type RunnerModule } from './registry.js'
+import { scriptFor } from './running/script.js'
+import { checkRequest } from './strictness.js'
+
+/** Finds the module that a file or a specifier stands for, makes it if need be, and records what depends on what. */
+export class Finder {
+  readonly #services: Services
+  /** Called before the first instance is made. */
+  onFirstInstance: (() => void) | undefined
+
+  constructor(services: Services) {
+    this.#services = services
+  }
+
+  /** There is none if the file is Node's. */
+  instanceFor(
+    file: string,
+    home: ReloadGroup | undefined,
+    importedByRunner = false,
+    query = '',
+  ): RunnerModule | undefined {
+    const owner = ownerOf(file, home, importedByRunner)
+    if (owner === 'node') return undefined
+    const group = owner === 'runner' ? undefined : owner
+    // A query makes no second instance of CommonJS.
+    const key = declaredFormat(file) === 'commonjs' && !file.endsWith('.json') ? '' : query
+    return instanceOf(file, group, key) ?? this.#create(file, key, group, group ?? home)
+  }
+
+  /** The file as `import` sees it. */
+  recordFor(file: string, home: ReloadGroup | undefined, query = ''): ModuleRecord {
+    const module = this.instanceFor(file, home, false, query)
+    return module ? asRecord(module, undefined) : NodeModule.of({ id: file, path: file }, { specifier: file })
+  }
+
+  imported(request: Request, importer: RunnerInstance, how: { strict: boolean; isDynamic: boolean }): ModuleRecord {
+    const found = this.#resolve(request.specifier, importer, 'module')
+    checkRequest(request, found, importer.file, how.strict)
+    const module = this.#reach(found, importer, !how.isDynamic)
+    return module ? asRecord(module, request.attributes?.type) : NodeModule.of(found, request, importer.file)
+  }
+
+  required(specifier: string, importer: RunnerInstance): Resolution & { module: RunnerModule | undefined } {
+    const found = this.#resolve(specifier, importer, 'commonjs')
+    this.forgetIfEvicted(found.id, importer.home)
+    return { ...found, module: this.#reach({ ...found, query: '' }, importer, true) }
+  }
+
+  /** Only `require` heeds a deletion from `require.cache`. The namespace and `import` keep what they have. */
+  forgetIfEvicted(file: string, home: ReloadGroup | undefined): void {
+    const owner = ownerOf(file, home, true)
+    const module = owner === 'node' ? undefined : instanceOf(file, owner === 'runner' ? undefined : owner)
+    if (!(module instanceof CommonJsModule && module.isEvicted)) return
+    discard(module)
+    letGoOf(file)
+  }
+
+  #resolve(specifier: string, { file, group, home }: RunnerInstance, format: Format): Resolution {
+    const dependOn = group && ((path: string) => addDependency(file, path))
+    const found = resolve(specifier, file, format, dependOn)
+    const { id, path } = found
+    if (!isAbsolute(id)) return found
+    home?.noteLink(path, id)
+    dependOn?.(id)
+    if (path !== id) dependOn?.(path)
+    return found
+  }
+
+  #reach({ id, query }: Resolution, importer: RunnerInstance, bindsForGood: boolean): RunnerModule | undefined {
+    if (!isAbsolute(id)) return undefined
+    const { home } = importer
+    const module = this.instanceFor(id, home, true, query)
+    if (!module?.group && !home?.adopted?.has(id) && !isInNodeModules(id)) home?.noteUnmanagedImport(id)
+    if (bindsForGood && module?.group && !importer.group) warnOfStaleImport(id, importer.file)
+    return module
+  }
+
+  #create(file: string, query: string, group: ReloadGroup | undefined, home: ReloadGroup | undefined): RunnerModule {
+    this.onFirstInstance?.()
+    this.onFirstInstance = undefined
+    const script = query ? fromDisk(() => scriptFor(file)) : scriptFor(file)
+    const module = new (script.format === 'module' ? EsModule : CommonJsModule)(
+      { file, query, script, group, home },
+      this.#services,
+    )
+    if (group && !group.modules.has(file)) resetDependencies(file)
+    enlist(module)
+    if (!group) return module
+    for (const config of tsconfigOf(file)?.sources.keys() ?? []) addDependency(file, config)
+    for (const [leanedOn] of script.leaning?.files ?? []) {
+      addDependency(file, leanedOn)
+      group.noteLink(leanedOn, leanedOn)
+    }
+    return module
+  }
+}
+
+function asRecord(module: RunnerModule, type: string | undefined): ModuleRecord {
+  return module instanceof EsModule ? module : CommonJsView.of(module, type)
+}

@@ -1,0 +1,125 @@
+import { isAbsolute } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import type { Failure } from '../autoload/sources/module-source.js'
+import { type Asking, imported, nodeInstance } from '../autoload/sources/node-instance.js'
+import { asReader, circularLoad, whileLoading } from '../autoload/tracking/evaluation.js'
+import { fs } from '../base/builtins.js'
+import { disk } from '../base/disk/file-system.js'
+import { AsyncModuleError, codeOf, TypewerkError } from '../base/errors.js'
+import { SOURCE_EXTENSION } from '../base/extensions.js'
+import { tryResolve } from '../compile/project/resolve.js'
+import { hasInstance, siteOf, startGraph } from '../node/bridge.js'
+import { hasSkippedHooks } from '../node/legacy/skipped-hooks.js'
+import type { LoadedModule } from '../node/loaded-module.js'
+import { declaredFormat } from '../node/package-json.js'
+import { IS_PLUG_N_PLAY } from '../node/plug-n-play.js'
+import { requireHandlesTypeScript } from '../node/require.js'
+import { awaitingInNode, isPreloaded } from './awaiting-in-node.js'
+import { nodeHas, takeOver } from './ownership.js'
+import { asCommonJsFunction } from './running/script.js'
+
+/** What Node says, before it evaluates anything, of JavaScript that leans on TypeScript or on its way of resolving. */
+const BEYOND_NODE = new Set<unknown>([
+  'ERR_UNKNOWN_FILE_EXTENSION',
+  'ERR_MODULE_NOT_FOUND',
+  'ERR_UNSUPPORTED_DIR_IMPORT',
+  'ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX',
+  'ERR_UNSUPPORTED_NODE_MODULES_TYPE_STRIPPING',
+  'ERR_IMPORT_ASSERTION_TYPE_MISSING',
+  'ERR_IMPORT_ATTRIBUTE_MISSING',
+])
+
+/** Thrown where Node can't load a file and has not run it. The file is the runner's from then on, so a second try works. */
+export class RefusedByNode extends Error {}
+
+/** Has Node do something with a module, and puts its failures in our terms. `through` are the files that lead to it. */
+export function askNode<T>(id: string, through: readonly string[], ask: () => T): T {
+  try {
+    return whileLoading(id, () => asReader(undefined, ask))
+  } catch (error) {
+    throw explainFailure(id, through, error)
+  }
+}
+
+export function explainFailure(id: string, through: readonly string[], error: unknown): unknown {
+  if (isAbsolute(id) && runnerMayTry(id, error)) {
+    takeOver(id)
+    return new RefusedByNode(`Node can't load ${id}`, { cause: error })
+  }
+  if (isRace(error)) return stillBeingImported(id, error)
+  return codeOf(error) === 'ERR_REQUIRE_CYCLE_MODULE' ? toCircularLoad(id, through, error as Error) : error
+}
+
+/** Node's own instance of a file, also if its graph has waited. A `failure` is that of a try which has been made already. */
+export function loadInNode(file: string, asking: Asking = {}, failure?: Failure): LoadedModule {
+  try {
+    if (failure) throw failure.error
+    return nodeInstance(file, { ...asking, willImport: warnIfHooksAreSkipped })
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
+    const [awaiting] = awaitingInNode(file)
+    if (awaiting !== undefined) throw new AsyncModuleError(awaiting, file)
+    const started = startGraph(siteOf(file))
+    if (!started) throw error
+    if (!started.isDone) throw new AsyncModuleError(file, file)
+    return imported(file, started.namespace)
+  }
+}
+
+let warned = false
+
+/** tsx and Yarn have hooks too, but they do nothing to JavaScript that we don't. */
+export function warnIfHooksAreSkipped(id: string): void {
+  if (
+    warned ||
+    !hasSkippedHooks() ||
+    requireHandlesTypeScript() ||
+    IS_PLUG_N_PLAY ||
+    !isAbsolute(id) ||
+    hasInstance(id)
+  )
+    return
+  warned = true
+  process.emitWarning(
+    `${id} is loaded synchronously, and this Node asks the hooks from module.register() only for asynchronous imports. ` +
+      'If they must see what it imports, call await loader.preload() before the first read, or use Node 22.15 or later.',
+    { code: 'TYPEWERK_HOOKS_SKIPPED' },
+  )
+}
+
+function runnerMayTry(file: string, error: unknown): boolean {
+  // Node remembers a failure for good, but this one, from a read at the file's top level, has since been mended.
+  if (error instanceof AsyncModuleError) return isPreloaded(error.file)
+  // What is left in Node of a cycle that it failed to link can never be linked.
+  if (codeOf(error) === 'ERR_VM_MODULE_LINK_FAILURE') return true
+  if (file.endsWith('.json')) return error instanceof SyntaxError
+  if (!SOURCE_EXTENSION.test(file) || !(error instanceof SyntaxError || BEYOND_NODE.has(codeOf(error)))) return false
+  if (disk.kindOf(file) !== 'file') return false
+  // CommonJS leaves no trace when it fails, so the only proof that it never began is that it can't be parsed.
+  const declared = declaredFormat(file)
+  if (declared !== 'module' && asCommonJsFunction(fs.readFileSync(file, 'utf8'))) return false
+  return declared === 'commonjs' || !nodeHas(file)
+}
+
+/** Node 24 has a code for it. Before that it trips over its own half-made record. */
+function isRace(error: unknown): boolean {
+  if (codeOf(error) === 'ERR_REQUIRE_ESM_RACE_CONDITION') return true
+  const tripped =
+    codeOf(error) === 'ERR_INTERNAL_ASSERTION' || /reading 'getStatus'/.test(String((error as Error)?.message))
+  return tripped && /^ +at .*node:internal\//.test(/^ +at .*/m.exec(String((error as Error).stack))?.[0] ?? '')
+}
+
+function stillBeingImported(file: string, cause: unknown): TypewerkError {
+  return new TypewerkError(
+    'TYPEWERK_IMPORT_IN_PROGRESS',
+    `can't load ${file} synchronously while an import() of it, or of something it imports, is under way\n` +
+      '  Await that import first, and read the name again',
+    { cause },
+  )
+}
+
+function toCircularLoad(file: string, through: readonly string[], { message }: Error): Error {
+  const [, specifier = file, importer = file] = /Module (.*) in a cycle\.(?: \(from (.*)\))?/.exec(message) ?? []
+  if (specifier.startsWith('file:') && fileURLToPath(specifier) === file) return circularLoad(file, through)
+  return circularLoad(tryResolve(specifier, importer) ?? specifier, [...through, file, importer])
+}

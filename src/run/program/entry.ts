@@ -1,0 +1,55 @@
+import { isAbsolute, resolve as resolvePath } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { disk } from '../../base/disk/file-system.js'
+import { type Resolution, resolve } from '../../compile/project/resolve.js'
+import { commonJsLoader } from '../../node/common-js-loader.js'
+import { HAS_OWN_THREAD_HOOKS } from '../../node/import-hook.js'
+import { redirectThroughThread } from '../../node/legacy/hook-thread.js'
+import { program } from '../../node/program.js'
+import { serveImport } from '../serve-import.js'
+
+/** The file that a path on a command line means. `job.js` may be `job.ts`, as in code that is written for tsc. */
+export function findEntry(given: string): Resolution | undefined {
+  const path = resolvePath(given)
+  if (disk.kindOf(path) === 'file') return { id: disk.realPath(path), path }
+  try {
+    return resolve(path, path, 'commonjs')
+  } catch {
+    return undefined
+  }
+}
+
+/** Keeps `program.entry` right, whether Node has yet to start the main module (`--require`) or is at it (`--import`). */
+export function followEntry(): void {
+  const { runMain } = commonJsLoader
+  let isStarted = false
+  commonJsLoader.runMain = (main = process.argv[1]) => {
+    isStarted = true
+    const entry = adopt(main)
+    // Node doesn't know that this extension, like .cjs, outranks the package's type.
+    if (entry?.endsWith('.cts') && !startsThroughImport()) commonJsLoader._load(entry, null, true)
+    else runMain(entry)
+  }
+  const given = process.argv[1]
+  if (given === undefined || !isAbsolute(given)) return
+  const found = adopt(given) as string
+  if (found === given || HAS_OWN_THREAD_HOOKS) return
+  queueMicrotask(() => {
+    if (isStarted) return
+    serveImport(true)
+    redirectThroughThread(pathToFileURL(given).href, pathToFileURL(found).href)
+  })
+}
+
+/** With these flags Node imports even a CommonJS entry, after the modules that they name. */
+function startsThroughImport(): boolean {
+  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')]
+  return flags.some((flag) => /^"?--(?:import|loader|experimental[-_]loader)(?:=|$)/.test(flag))
+}
+
+function adopt(given: string | undefined): string | undefined {
+  const found = given === undefined ? undefined : findEntry(given)
+  program.entry = found?.id
+  if (found && process.argv[1] === given) process.argv[1] = found.path
+  return found?.path ?? given
+}

@@ -1,0 +1,65 @@
+import { type Exports, isObject } from '../../node/loaded-module.js'
+
+const namespaces = new WeakMap<object, Exports>()
+
+/** What tsc's CommonJS output does for imports and exports, for the files that tsc has not compiled. */
+export class CommonJsInterop {
+  readonly #exports: object
+  readonly require: (specifier: string) => unknown
+
+  constructor({ exports, require }: NodeJS.Module) {
+    this.#exports = exports
+    this.require = require
+  }
+
+  /** An export can be assigned to from outside, and reads as `undefined` until it is initialized. */
+  declare(readers: ReadonlyArray<readonly [name: string, read: () => unknown]>): void {
+    Object.defineProperty(this.#exports, '__esModule', { value: true })
+    for (const [name, read] of readers) this.#define(name, read)
+  }
+
+  passOn(source: unknown): void {
+    if (!isObject(source)) return
+    for (const name of Object.keys(source))
+      if (name !== 'default' && !Object.hasOwn(this.#exports, name)) this.#define(name, () => source[name])
+  }
+
+  /** `import * as`, with `esModuleInterop`. */
+  namespace(exports: unknown): unknown {
+    if (!isObject(exports)) return { default: exports }
+    if (exports.__esModule) return exports
+    let namespace = namespaces.get(exports)
+    if (!namespace) {
+      namespace = { default: exports }
+      for (const name of Object.keys(exports).filter((name) => name !== 'default'))
+        Object.defineProperty(namespace, name, { enumerable: true, get: () => exports[name] })
+      namespaces.set(exports, namespace)
+    }
+    return namespace
+  }
+
+  /** `import()`, under `module: commonjs`. */
+  importer(interop: boolean): (specifier: unknown) => Promise<unknown> {
+    return async (specifier) => {
+      const exports = this.require(await `${specifier}`)
+      return interop ? this.namespace(exports) : exports
+    }
+  }
+
+  #define(name: string, read: () => unknown): void {
+    Object.defineProperty(this.#exports, name, {
+      enumerable: true,
+      configurable: true,
+      get() {
+        try {
+          return read()
+        } catch {
+          return undefined
+        }
+      },
+      set(value: unknown) {
+        Object.defineProperty(this, name, { value, writable: true })
+      },
+    })
+  }
+}

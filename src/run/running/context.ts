@@ -1,0 +1,120 @@
+import { dirname, isAbsolute } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { Attributes, Request } from '../../compile/compiled.js'
+import { tryResolve } from '../../compile/project/resolve.js'
+import { resolveAsImport } from '../../node/bridge-linking.js'
+import { type Exports, isObject } from '../../node/loaded-module.js'
+import { program } from '../../node/program.js'
+import type { Getter } from '../language/record.js'
+import { decorate } from './class-decoration.js'
+import { CommonJsInterop } from './common-js-interop.js'
+import { helpers } from './helpers.js'
+
+/** What a context needs of its module. */
+export interface ContextOwner {
+  readonly file: string
+  readonly query: string
+  readonly nodeModule?: NodeJS.Module
+  import(request: Request): Promise<Exports>
+  /** Takes the getters of the exported variables, and gives those of the imported ones. */
+  link?(exports: readonly Getter[]): readonly Getter[]
+  didAssignExport?(): void
+}
+
+/** What compiled code calls. compiler/lowering shows where. */
+export class ModuleContext {
+  readonly #owner: ContextOwner
+  #meta: object | undefined
+  #commonJs: CommonJsInterop | undefined
+
+  constructor(owner: ContextOwner) {
+    this.#owner = owner
+  }
+
+  link(exports: readonly Getter[]): readonly Getter[] | undefined {
+    return this.#owner.link?.(exports)
+  }
+
+  get import(): (specifier: unknown, options?: unknown) => Promise<Exports> {
+    return async (specifier, options) =>
+      this.#owner.import({ specifier: `${specifier}`, attributes: attributesIn(options) })
+  }
+
+  get meta(): object {
+    const { file, query } = this.#owner
+    this.#meta ??= Object.assign(Object.create(null), {
+      dirname: dirname(file),
+      filename: file,
+      ...((import.meta as { main?: boolean }).main !== undefined && { main: file === program.entry && !query }),
+      resolve: (specifier: unknown) => resolveForMeta(`${specifier}`, file),
+      url: pathToFileURL(file).href + query,
+    })
+    return this.#meta as object
+  }
+
+  live<T>(value?: T): T | undefined {
+    this.#owner.didAssignExport?.()
+    return value
+  }
+
+  /** Stands for an import that is assigned to. */
+  constant(get: Getter): { value: unknown } {
+    return {
+      get value() {
+        return get()
+      },
+      set value(_) {
+        throw new TypeError('Assignment to constant variable.')
+      },
+    }
+  }
+
+  /** Stands for `eval`. An import that is not initialized yet reads as `undefined`. */
+  withValues(getters: readonly Getter[], run: (...args: unknown[]) => unknown): (code: unknown) => unknown {
+    const read = (get: Getter) => {
+      try {
+        return get()
+      } catch {
+        return undefined
+      }
+    }
+    return (code) => run(code, ...getters.map(read))
+  }
+
+  nameDefault(value: object): void {
+    Object.defineProperty(value, 'name', { value: 'default' })
+  }
+
+  get commonJs(): CommonJsInterop {
+    this.#commonJs ??= new CommonJsInterop(this.#owner.nodeModule as NodeJS.Module)
+    return this.#commonJs
+  }
+
+  get decorate(): typeof decorate {
+    return decorate
+  }
+
+  get helpers(): object {
+    return helpers
+  }
+}
+
+function attributesIn(options: unknown): Attributes | undefined {
+  if (options === undefined) return undefined
+  if (!isObject(options)) throw new TypeError('The second argument of import() must be an object')
+  const given = options.with === undefined && process.version.startsWith('v20.') ? options.assert : options.with
+  if (given === undefined) return undefined
+  if (!isObject(given)) throw new TypeError("The 'with' option must be an object")
+  const entries = Object.entries(given)
+  if (entries.some(([, value]) => typeof value !== 'string'))
+    throw new TypeError('Import attribute values must be strings')
+  return entries.length > 0 ? (Object.fromEntries(entries) as Attributes) : undefined
+}
+
+/** Node's answer, unless only our way of resolving finds the file. */
+function resolveForMeta(specifier: string, file: string): string {
+  const id = specifier.endsWith('/') ? undefined : tryResolve(specifier, file, 'module')
+  if (id === undefined || !isAbsolute(id)) return resolveAsImport(specifier, file)
+  const { search, hash } = specifier.startsWith('.') ? new URL(specifier, 'file:///') : { search: '', hash: '' }
+  return pathToFileURL(id).href + search + hash
+}

@@ -1,0 +1,133 @@
+import { vm } from '../../base/builtins.js'
+import { sha256 } from '../../base/hash.js'
+import type { SourcePosition } from '../../base/text/code-frame.js'
+import { type LineAndColumn, type Locator, locatorFor, mappingsOf } from '../../compile/source-map.js'
+import { ownLocator } from './own-source-map.js'
+
+/** Old code runs on after a reload, in requests that were under way and after a rollback. */
+const OLD_VERSIONS_KEPT = 4
+
+/** One compiled text of a file. It is only ever decoded for an error or, to let the text go, when it is replaced. */
+class Version {
+  #source: string | { hash: string; mappings: string }
+  #locator: Locator | undefined
+  /** For a built file: leads on to its own source. */
+  readonly locateInSource: ((position: LineAndColumn) => SourcePosition | undefined) | undefined
+
+  constructor(file: string, code: string, ownSourceMap: string | undefined) {
+    this.#source = code
+    this.locateInSource = ownSourceMap === undefined ? undefined : ownLocator(file, ownSourceMap)
+  }
+
+  holds(code: string): boolean {
+    return typeof this.#source === 'string' ? this.#source === code : this.#source.hash === sha256(code)
+  }
+
+  compact(): { hash: string; mappings: string } {
+    if (typeof this.#source === 'string')
+      this.#source = { hash: sha256(this.#source), mappings: mappingsOf(this.#source) }
+    return this.#source
+  }
+
+  locate(position: LineAndColumn): LineAndColumn | undefined {
+    this.#locator ??= locatorFor(this.compact().mappings)
+    return this.#locator(position)
+  }
+}
+
+/** By file, the newest first. */
+const versions = new Map<string, Version[]>()
+
+/** Makes stack traces through `code` show positions in `file`. */
+export function mapStackTraces(file: string, code: string, ownSourceMap?: string): void {
+  if (versions.size === 0) install()
+  const known = versions.get(file)?.filter((version) => !version.holds(code)) ?? []
+  known[0]?.compact()
+  // The oldest stays: it is what a server goes on running through any number of rolled-back saves.
+  const kept = known.length > OLD_VERSIONS_KEPT ? known.toSpliced(OLD_VERSIONS_KEPT - 1, 1) : known
+  versions.set(file, [new Version(file, code, ownSourceMap), ...kept])
+}
+
+type Formatter = (error: Error, sites: NodeJS.CallSite[]) => unknown
+
+/** Bun counts a line of its own before a compiled function. */
+let extraLines = 0
+
+/** Whatever formatter is set, now or later, is given call sites that have been mapped. */
+function install(): void {
+  if (process.versions.bun) {
+    const stack = vm.compileFunction('return new Error().stack', [], { filename: 'first-line' })()
+    extraLines = Number(/first-line:(\d+)/.exec(stack)?.[1] ?? 1) - 1
+  }
+  const before = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace')
+  let current = withMapping(Error.prepareStackTrace)
+  // Bun calls only what has been assigned.
+  if (process.versions.bun || before?.configurable === false) Reflect.set(Error, 'prepareStackTrace', current)
+  else
+    Object.defineProperty(Error, 'prepareStackTrace', {
+      configurable: true,
+      get: () => current,
+      set(formatter: unknown) {
+        if (this !== Error) {
+          Object.defineProperty(this, 'prepareStackTrace', { value: formatter, writable: true, configurable: true })
+          return
+        }
+        // Another copy of Typewerk may have been here first.
+        before?.set?.call(Error, formatter)
+        current = withMapping(before?.get && !ours.has(formatter as object) ? before.get.call(Error) : formatter)
+      },
+    })
+}
+
+const ours = new WeakSet<object>()
+
+function withMapping(given: unknown): Formatter {
+  const formatter = typeof given === 'function' ? (given as Formatter) : undefined
+  if (formatter && ours.has(formatter)) return formatter
+  const isBuiltIn = formatter?.name === 'ErrorPrepareStackTrace'
+  const mapping: Formatter = (error, sites) => {
+    // With source maps on, Node's formatter would map our frames a second time if it has a map for the same file.
+    const mapped = sites.map((site) => mapSite(site, isBuiltIn && !process.versions.bun))
+    // Bun's own formatter ignores the call sites that it is given.
+    if (formatter && !(isBuiltIn && process.versions.bun)) return formatter(error, mapped)
+    return [Error.prototype.toString.call(error), ...mapped].join('\n    at ')
+  }
+  ours.add(mapping)
+  return mapping
+}
+
+function positionOf(site: NodeJS.CallSite, file: string, followsOwnMap: boolean): SourcePosition | undefined {
+  const known = versions.get(file) ?? []
+  // Bun and Deno give no hash, which leaves the newest version as the best guess.
+  const hash: string | undefined = site.getScriptHash?.()
+  const version = hash ? known.find((candidate) => candidate.compact().hash === hash) : known[0]
+  const line = (site.getLineNumber() ?? 0) - extraLines
+  const column = site.getColumnNumber() ?? 0
+  const inFile = line > 0 && column > 0 ? version?.locate({ line, column }) : undefined
+  return inFile && ((followsOwnMap && version?.locateInSource?.(inFile)) || { file, ...inFile })
+}
+
+/** Many formatters want only the file's name, so the map is decoded when a position is asked for. */
+function mapSite(site: NodeJS.CallSite, forNode: boolean): NodeJS.CallSite {
+  const file = site.getFileName() ?? ''
+  if (!versions.has(file) || ours.has(site)) return site
+  const position = () => positionOf(site, file, forNode && process.sourceMapsEnabled)
+  const overrides: Record<PropertyKey, unknown> = {
+    getLineNumber: () => position()?.line ?? site.getLineNumber(),
+    getColumnNumber: () => position()?.column ?? site.getColumnNumber(),
+    getFileName: () => (forNode ? '' : file),
+    toString() {
+      const found = position()
+      const compiled = `${file}:${site.getLineNumber()}:${site.getColumnNumber()}`
+      return found ? String(site).replace(compiled, () => `${found.file}:${found.line}:${found.column}`) : String(site)
+    },
+  }
+  const mapped = new Proxy(site, {
+    get(target, key) {
+      const member = Object.hasOwn(overrides, key) ? overrides[key] : Reflect.get(target, key)
+      return typeof member === 'function' ? member.bind(target) : member
+    },
+  })
+  ours.add(mapped)
+  return mapped
+}

@@ -1,0 +1,71 @@
+import type { ModuleSource } from '../../autoload/sources/module-source.js'
+import type { ReloadGroup } from '../../autoload/tracking/reload-group.js'
+import { AsyncModuleError } from '../../base/errors.js'
+import { program } from '../../node/program.js'
+import { finder, linkFilesAhead, loadFile, preloadFile } from '../load.js'
+import { nodeHas } from '../ownership.js'
+import { discard, instanceOf, isEvaluated } from '../registry.js'
+import { scriptFor } from '../running/script.js'
+import { serveImport } from '../serve-import.js'
+import { serveRequire } from '../serve-require.js'
+import { explainImportCycle } from './import-cycle.js'
+import { preloadOrder } from './preload-order.js'
+
+/** Loads files from disk, through Node or the runner. `group` holds the loader's reloadable files, if it has any. */
+export function diskSource(group: ReloadGroup | undefined): ModuleSource {
+  finder.onFirstInstance = serveRequire
+  program.hasRunner = true
+
+  const prepare = (): void => {
+    if (!group) return
+    serveRequire()
+    serveImport()
+  }
+
+  /** A read at the top level of a file may show what it needs only by failing. */
+  const preloadWithNeeds = async (file: string, callers: readonly string[], tried: Set<string>): Promise<void> => {
+    try {
+      await preloadFile(file, group, callers)
+    } catch (error) {
+      if (!(error instanceof AsyncModuleError) || error.file === file || tried.has(error.file)) throw error
+      await preloadWithNeeds(error.file, callers, tried.add(error.file))
+      await preloadWithNeeds(file, callers, tried)
+    }
+  }
+
+  return {
+    prepare,
+
+    load(file, failure) {
+      try {
+        return loadFile(file, group, failure)
+      } catch (error) {
+        const failures = group?.failedPreloads
+        const failed = error instanceof AsyncModuleError && [error.file, file].find((each) => failures?.has(each))
+        throw failed ? failures?.get(failed) : explainImportCycle(error, file)
+      }
+    },
+
+    async preload(files, callers, named, bear) {
+      prepare()
+      await linkFilesAhead(files, group)
+      // All the waiting comes first, because any of the other files may read one that waits at its top level.
+      for (const file of preloadOrder(files, group, named)) {
+        group?.failedPreloads.delete(file)
+        const loading = preloadWithNeeds(file, callers, new Set())
+        const failure = await (bear?.(loading, file) ?? loading)
+        if (failure) group?.failedPreloads.set(file, failure.error)
+      }
+    },
+
+    isEvaluated(file) {
+      const module = (group && instanceOf(file, group)) ?? instanceOf(file, undefined)
+      return module ? isEvaluated(module) : !group?.owns(file) && nodeHas(file)
+    },
+
+    forgetIfEdited(file) {
+      const module = group && instanceOf(file, group)
+      if (module && module.script.key !== scriptFor(file).key) discard(module)
+    },
+  }
+}
