@@ -112,9 +112,9 @@ export function probe(file: string): { readonly wrap?: ModuleWrap } | undefined 
   }
 }
 
-/** Whether `import` has an instance of the file, in whatever state. */
+/** Whether `import` has an instance of the file, in whatever state. Bun and Deno can't be asked, and count as having one. */
 export function hasInstance(file: string): boolean {
-  if (otherRuntime) return otherRuntime.hasInstance(file)
+  if (otherRuntime) return true
   const found = probe(file)
   return found !== undefined && (!someLinkFailed || (found.wrap?.getStatus() ?? 0) >= INSTANTIATED)
 }

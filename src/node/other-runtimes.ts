@@ -1,7 +1,6 @@
 // Bun and Deno compile TypeScript themselves and can `require` an ES module, but have no way to file an instance under
 // a path. So they evaluate every file that is not reloadable, and this stands in for bridge.ts.
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import { evaluation } from '../autoload/tracking/evaluation.js'
 import { util } from '../base/builtins.js'
 import { AsyncModuleError } from '../base/errors.js'
 import { type Exports, namespaceOf } from './loaded-module.js'
@@ -27,9 +26,6 @@ export const otherRuntime = runtime !== 'node' && {
     const exports = imported.get(id) ?? nodeRequire(id)
     return namespaceOf({ format: util.types.isModuleNamespaceObject(exports) ? 'module' : 'commonjs', exports })
   },
-
-  /** To say yes keeps the runner away from a file. Whether a reloadable one was imported shows in `require.cache`. */
-  hasInstance: (file: string): boolean => !evaluation.isReloadable(file),
 
   hasFinished: (file: string): boolean => imported.has(file),
 

@@ -11,6 +11,7 @@ import { hasInstance } from '../node/bridge.js'
 import { anyCopyHasFacade, hasFacade } from '../node/facade.js'
 import { IS_NODE_20 } from '../node/legacy/hook-thread.js'
 import { hasHookThread } from '../node/legacy/skipped-hooks.js'
+import { otherRuntime } from '../node/other-runtimes.js'
 import { program, runsFromSource } from '../node/program.js'
 import { nodeRequire } from '../node/require.js'
 import { instanceOf } from './registry.js'
@@ -51,6 +52,8 @@ export function takeOver(file: string): void {
 export function nodeHas(file: string): boolean {
   if (program.isRegistered && needsCompiler(file)) return false
   if (file in nodeRequire.cache) return true
+  // Bun and Deno run all that is not reloadable. A reloadable file that they have imported is in `require.cache`.
+  if (otherRuntime) return !groupOwning(file)
   // To ask is slow, and Node 20 by itself can't import TypeScript.
   if (IS_NODE_20 && needsCompiler(file) && !hasHookThread() && !anyCopyHasFacade(file)) return false
   return !hasFacade(file) && hasInstance(file)

@@ -13,8 +13,6 @@ export const evaluation = {
   suspended: new Set<string>(),
   /** Whether either holds a file. Every read of a name tests this, so it is kept ready. */
   tracking: false,
-  /** No file is, until a loader with reloading on is set up. */
-  isReloadable: (_file: string): boolean => false,
   /** Whoever looks for leaks puts each top level in a context of its own. */
   around: undefined as (<T>(reader: string | undefined, run: () => T) => T) | undefined,
 }
@@ -92,7 +90,7 @@ export const BOOT_REMEDY = `A managed file imports the module that is loading it
     export const loader = new Loader().pushDir(new URL('./app', import.meta.url))
     export const App = loader.setup()
     // server.ts: nothing imports this
-    import { App, loader } from '../modules/app.js'
+    import { App, loader } from './app.js'
     loader.eagerLoad() // or: await loader.preload()`
 
 /** The error for reaching `file` while it is being evaluated, by way of the files in `through`. */

@@ -2,7 +2,6 @@ import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { isWithin } from '../../base/paths.js'
 import { covers } from '../tree/locate.js'
 import type { Tree } from '../tree/tree.js'
-import { evaluation } from './evaluation.js'
 import { assign, put } from './journal.js'
 
 const groups = new Set<ReloadGroup>()
@@ -66,7 +65,6 @@ export class ReloadGroup {
 
   register(): void {
     groups.add(this)
-    evaluation.isReloadable = (file) => groupOwning(file) !== undefined
     this.since ??= Date.now()
   }
 
