@@ -92,7 +92,6 @@ await bundle({ vite: 'src/entries/vite.ts' }, {})
 await bundle({ 'vitest-setup': 'src/testing/setup.ts' }, {})
 
 // What `typewerk build` copies into a package. It has no dependency, and nothing that a user's bundler could trip on.
-const PLAIN_TEXT = resolve('src/entries/copies/plain-text.ts')
 for (const flavour of ['loader', 'whole']) {
   for (const [format, extension] of Object.entries({ esm: 'mjs', cjs: 'cjs' })) {
     const name = `copy-${flavour}.${extension}`

@@ -4,7 +4,7 @@ import { sha256 } from '../base/hash.js'
 import { declaredFormat } from '../node/package-json.js'
 import { type CacheEntry, cacheKey, readCache, writeCache, writeCacheLater } from './cache.js'
 import { compile } from './compile.js'
-import type { Leaning, Outline } from './compiled.js'
+import type { DeclarationsUsed, Outline } from './compiled.js'
 import { tableAt } from './declarations/files.js'
 import { Inquiry } from './declarations/inquiry.js'
 import { outlineOfJavaScript } from './outline.js'
@@ -30,13 +30,13 @@ const inquiryInto = untilReload((file) => {
 const MOST_ASKED_AGAIN = 30
 
 /** Whether no file that a result leaned on has been edited in a way that bears on it, and none that it missed has come. */
-export function stillHolds(leaning: Leaning | undefined): boolean {
-  if (!leaning) return true
-  const edited = leaning.files.filter(([file, hash]) => textHashOf(file) !== hash)
+export function stillHolds(declarationsUsed: DeclarationsUsed | undefined): boolean {
+  if (!declarationsUsed) return true
+  const edited = declarationsUsed.files.filter(([file, hash]) => textHashOf(file) !== hash)
   return (
     edited.length <= MOST_ASKED_AGAIN &&
     edited.every(([file, , questions]) => questions?.every((question) => inquiryInto(file)?.stillAnswers(question))) &&
-    leaning.unresolved.every(([specifier, importer]) => tryResolve(specifier, importer) === undefined)
+    declarationsUsed.unresolved.every(([specifier, importer]) => tryResolve(specifier, importer) === undefined)
   )
 }
 
@@ -50,11 +50,11 @@ export interface Source {
 /** Compiles, unless the cache has the result. With `inHaste`, a request is waiting and the cache is written later. */
 export function compileCached({ file, text, settings, key }: Source, inHaste: boolean) {
   const stored = readCache(key, inHaste)
-  if (stored && stillHolds(stored.leaning)) return { entry: stored, wasCached: true }
+  if (stored && stillHolds(stored.declarationsUsed)) return { entry: stored, wasCached: true }
   const plan = quickPlanFor(file, text, settings) ?? planFor(file, text, settings)
   const entry: CacheEntry =
-    stored && stored.leaning?.answer === plan.leaning?.answer
-      ? { ...stored, leaning: plan.leaning, bytecode: undefined }
+    stored && stored.declarationsUsed?.answer === plan.declarationsUsed?.answer
+      ? { ...stored, declarationsUsed: plan.declarationsUsed, bytecode: undefined }
       : compile(file, text, settings, plan)
   if (inHaste) writeCacheLater(file, key, entry)
   else writeCache(key, entry)

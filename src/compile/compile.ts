@@ -19,7 +19,7 @@ import { offsetOf, type Parsed, parse } from './syntax/parse.js'
 
 /** An engine turns the source into standard JavaScript, and that is turned into a function by way of its syntax tree. */
 export function compile(file: string, source: string, settings: Settings, plan: Plan): Compiled {
-  const { format, engine, survey, options, mayBeTypes, leaning } = plan
+  const { format, engine, survey, options, mayBeTypes, declarationsUsed } = plan
   const { standard, analysed } = plan.done ?? runEngine(file, source, settings, plan)
   const { program, uses } = analysed
 
@@ -36,7 +36,7 @@ export function compile(file: string, source: string, settings: Settings, plan: 
     ...outlineOf(analysed, format),
     code: `${opening}\n${code}${CLOSING}${inlineSourceMap(file, `;${mappings}`)}`,
     linkage: format === 'module' ? { ...linkageOf(analysed), mayBeTypes } : undefined,
-    leaning,
+    declarationsUsed,
     emitsMetadata: (options.emitDecoratorMetadata && survey.hasDecorators) || undefined,
     isBlank: isBlankScript(standard.code) || hasOnlyConstEnums(file, settings, plan) || undefined,
     makesCode: uses.makesCode || undefined,

@@ -46,7 +46,7 @@ export interface Outline {
 }
 
 /** The other files whose declarations had a say in the code. */
-export interface Leaning {
+export interface DeclarationsUsed {
   readonly files: ReadonlyArray<readonly [file: string, textHash: string, questions?: readonly Question[] | null]>
   /** Imports that led nowhere. */
   readonly unresolved: ReadonlyArray<readonly [specifier: string, importer: string]>
@@ -62,7 +62,7 @@ export interface Compiled extends Outline {
    */
   readonly code: string
   readonly linkage?: Linkage
-  readonly leaning?: Leaning
+  readonly declarationsUsed?: DeclarationsUsed
   readonly emitsMetadata?: boolean
   /** Whether nothing is left of it once its types are gone. */
   readonly isBlank?: boolean

@@ -2,7 +2,7 @@ import { isTypeScript, needsCompiler } from '../base/extensions.js'
 import { sha256 } from '../base/hash.js'
 import { syntaxErrorAtOffset } from '../base/text/code-frame.js'
 import type { Format } from '../node/loaded-module.js'
-import type { Leaning } from './compiled.js'
+import type { DeclarationsUsed } from './compiled.js'
 import { type Erased, eraseTypes } from './declarations/erase.js'
 import { tableFor } from './declarations/files.js'
 import { Inquiry } from './declarations/inquiry.js'
@@ -25,7 +25,7 @@ export interface Plan extends Erased {
   readonly options: Options
   readonly engine: Engine
   readonly inquiry: Inquiry
-  readonly leaning: Leaning | undefined
+  readonly declarationsUsed: DeclarationsUsed | undefined
   /** What the engine gives, if it has run already. */
   readonly done?: { readonly standard: Mapped; readonly analysed: Analysed }
 }
@@ -61,7 +61,7 @@ export function planFor(file: string, text: string, settings: Settings): Plan {
   const erased = typed
     ? eraseTypes(text, program, inquiry, options, { names, erase: !usesTsc })
     : { text, mayBeTypes: [] }
-  return { ...erased, parsed, survey, format, options, engine, inquiry, leaning: leaningOf(inquiry) }
+  return { ...erased, parsed, survey, format, options, engine, inquiry, declarationsUsed: declarationsUsedBy(inquiry) }
 }
 
 function formatOf(file: string, { module }: Parsed, survey: Survey, settings: Settings): Format {
@@ -91,7 +91,7 @@ export function usesConstEnums(
   return hasConstEnum || kinds.includes('constEnum') || kinds.includes('ambient')
 }
 
-export function leaningOf({ files, questions, unresolved, answers }: Inquiry): Leaning | undefined {
+export function declarationsUsedBy({ files, questions, unresolved, answers }: Inquiry): DeclarationsUsed | undefined {
   if (files.size === 0 && unresolved.size === 0) return undefined
   return {
     files: [...files].map(([file, text]) => [file, sha256(text), questions.get(file)]),

@@ -6,7 +6,7 @@ import { runsFromSource } from '../node/program.js'
 import { tsconfigOf } from './project/tsconfig.js'
 import { type InstalledTypeScript, typeScriptFor } from './project/typescript.js'
 
-const BEARING_ON_OUTPUT = [
+const AFFECTING_OUTPUT = [
   'alwaysStrict',
   'downlevelIteration',
   'emitDeclarationOnly',
@@ -32,7 +32,7 @@ const BEARING_ON_OUTPUT = [
   'verbatimModuleSyntax',
 ] as const
 
-export type GivenOptions = Pick<TsConfigJson.CompilerOptions, (typeof BEARING_ON_OUTPUT)[number]>
+export type GivenOptions = Pick<TsConfigJson.CompilerOptions, (typeof AFFECTING_OUTPUT)[number]>
 
 /** All that decides how a file compiles, apart from its path, its text and the declarations that it leans on. */
 export interface Settings {
@@ -50,7 +50,7 @@ const picked = new WeakMap<object, { readonly given: GivenOptions; readonly key:
 export function settingsFor(file: string): Settings {
   const options = needsCompiler(file) || file.endsWith('.js') ? tsconfigOf(file)?.options : undefined
   if (options && !picked.has(options)) {
-    const given = Object.fromEntries(BEARING_ON_OUTPUT.map((name) => [name, options[name]]))
+    const given = Object.fromEntries(AFFECTING_OUTPUT.map((name) => [name, options[name]]))
     picked.set(options, { given, key: JSON.stringify(given) })
   }
   const { given, key } = (options && picked.get(options)) ?? {}

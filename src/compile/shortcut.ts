@@ -7,7 +7,7 @@ import { Inquiry } from './declarations/inquiry.js'
 import { compileIfPlain, HELPERS } from './engines/native.js'
 import { optionsFor } from './options.js'
 import { analyse } from './outline.js'
-import { isTooOldForNative, leaningOf, type Plan, usesConstEnums } from './plan.js'
+import { declarationsUsedBy, isTooOldForNative, type Plan, usesConstEnums } from './plan.js'
 import type { Settings } from './settings.js'
 import { emptySurvey, noteVariable, surveyOf } from './survey.js'
 import { checkDepth } from './syntax/depth.js'
@@ -37,7 +37,7 @@ export function quickPlanFor(file: string, text: string, settings: Settings): Pl
     for (const { node } of uses.importForms) survey.dynamicImports.push(stringValue(Reflect.get(node, 'source')) ?? '')
     if (usesConstEnums(survey, inquiry)) return undefined
   }
-  const plan = { text, mayBeTypes: [], parsed, survey, options, inquiry, leaning: leaningOf(inquiry) }
+  const plan = { text, mayBeTypes: [], parsed, survey, options, inquiry, declarationsUsed: declarationsUsedBy(inquiry) }
   return { ...plan, format: 'module', engine: 'native', done: { standard, analysed } }
 }
 

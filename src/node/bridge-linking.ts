@@ -5,7 +5,6 @@ import { codeOf } from '../base/errors.js'
 import {
   EVALUATED,
   evaluate,
-  gluePath,
   type ImportSite,
   INSTANTIATED,
   newModule,
@@ -14,6 +13,7 @@ import {
   reexport,
   siteOf,
   startGraph,
+  virtualPath,
   wrapOf,
 } from './bridge.js'
 import type { Exports } from './loaded-module.js'
@@ -77,7 +77,7 @@ export interface Linked {
 
 /** Links a module's graph, and evaluates none of it. */
 export function linkNow(site: ImportSite): Linked {
-  const module = newModule(gluePath(site.importer))
+  const module = newModule(virtualPath(site.importer))
   let isAsync = false
   try {
     evaluate(linkingSource(site), module)
@@ -121,7 +121,7 @@ const standIns = new Map<string, StandIn>()
 function standInFor(importer: string): StandIn {
   let standIn = standIns.get(dirname(importer))
   if (!standIn) {
-    const path = gluePath(importer)
+    const path = virtualPath(importer)
     const source = 'export const { resolve } = import.meta, load = (specifier, options) => import(specifier, options)'
     standIn = { ...evaluate(source, newModule(path)), path } as StandIn
     standIns.set(dirname(importer), standIn)

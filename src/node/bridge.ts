@@ -35,11 +35,11 @@ const GLUE_NAME = `typewerk-${Math.random().toString(36).slice(2)}`
 let glueCount = 0
 
 /** A path at which there is no file. Beside `importer`, it resolves specifiers as that does. */
-export function gluePath(importer = process.execPath): string {
+export function virtualPath(importer = process.execPath): string {
   return join(dirname(importer), `${GLUE_NAME}-${glueCount++}.mjs`)
 }
 
-export function newModule(file = gluePath()): CompilingModule {
+export function newModule(file = virtualPath()): CompilingModule {
   return new Module(file) as CompilingModule
 }
 
@@ -67,7 +67,7 @@ export function reexport({ specifier, attributes }: ImportSite): string {
 /** What `import()` would give, now. Unlike `require`, it passes by hooks that would compile a second copy. */
 export function importNow(site: ImportSite): Exports {
   if (otherRuntime) return otherRuntime.importNow(site.specifier)
-  return evaluate(reexport(site), newModule(gluePath(site.importer))).namespace as Exports
+  return evaluate(reexport(site), newModule(virtualPath(site.importer))).namespace as Exports
 }
 
 /** The key under which Node puts its handle on a module that it has been asked to compile. */
@@ -155,7 +155,7 @@ export interface Started {
  */
 export function startGraph(site: ImportSite): Started | undefined {
   if (otherRuntime) return otherRuntime.startGraph(site.specifier)
-  const module = newModule(gluePath(site.importer))
+  const module = newModule(virtualPath(site.importer))
   try {
     const { namespace } = evaluate(`${reexport(site)}; export var isDone = true`, module)
     return { isDone: true, finished: Promise.resolve(), namespace: () => namespace as Exports }

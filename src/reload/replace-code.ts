@@ -1,7 +1,7 @@
 import { throwCollected } from '../autoload/loader/callbacks.js'
 import type { LoaderCore } from '../autoload/loader/core.js'
 import { preloadAgain, withPreloads } from '../autoload/loader/preload.js'
-import type { Bear } from '../autoload/sources/module-source.js'
+import type { WaitForFile } from '../autoload/sources/module-source.js'
 import {
   type Attempt,
   commit,
@@ -41,7 +41,7 @@ export async function replaceCode(
   const affected = replace(cores, paths, steps.report)
   await steps.afterUnload()
   // Preloading comes first, since `onSetup` may read a name that awaits.
-  for (const core of affected) await preloadAgain(core, bearing(core, steps))
+  for (const core of affected) await preloadAgain(core, waitingWithinLimits(core, steps))
   throwCollected(setUpAgain(affected))
 }
 
@@ -79,15 +79,15 @@ async function tryOut(
   { patience, caughtUp }: ReloadSteps,
 ): Promise<Attempt> {
   let awaited = ''
-  const bear: Bear = async (loading, file) => {
+  const waitForFile: WaitForFile = async (loading, file) => {
     awaited = file
     return void (await loading)
   }
   try {
     const loading = trial.run(async () => {
       const staged = stage(cores, paths, true)
-      for (const core of staged.affected) await preloadAgain(core, bear)
-      await withPreloads(cores[0] as LoaderCore, [], staged.loadNewCode, bear)
+      for (const core of staged.affected) await preloadAgain(core, waitForFile)
+      await withPreloads(cores[0] as LoaderCore, [], staged.loadNewCode, waitForFile)
       return staged
     })
     const usualMs = cores.reduce((sum, core) => sum + core.preloadMs, 0)
@@ -101,7 +101,7 @@ async function tryOut(
   }
 }
 
-function bearing(core: LoaderCore, steps: ReloadSteps): Bear {
+function waitingWithinLimits(core: LoaderCore, steps: ReloadSteps): WaitForFile {
   return async (loading, file) => {
     try {
       await steps.patience.waitFor(loading, { key: file, name: () => awaitOf(file), usualMs: core.preloadMs })

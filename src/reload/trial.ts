@@ -1,4 +1,4 @@
-import { Transaction } from '../autoload/tracking/journal.js'
+import { Transaction } from '../autoload/tracking/transaction.js'
 import { forgetDisk } from '../base/disk/until-reload.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 

@@ -104,9 +104,9 @@ export class Finder {
     enlist(module)
     if (!group) return module
     for (const config of tsconfigOf(file)?.sources.keys() ?? []) addDependency(file, config)
-    for (const [leanedOn] of script.leaning?.files ?? []) {
-      addDependency(file, leanedOn)
-      group.noteLink(leanedOn, leanedOn)
+    for (const [declaring] of script.declarationsUsed?.files ?? []) {
+      addDependency(file, declaring)
+      group.noteLink(declaring, declaring)
     }
     return module
   }

@@ -1,6 +1,7 @@
 // The runner's present instances. Those of reloadable files are kept by their groups.
-import { put } from '../autoload/tracking/journal.js'
+
 import type { ReloadGroup } from '../autoload/tracking/reload-group.js'
+import { put } from '../autoload/tracking/transaction.js'
 import type { CommonJsModule } from './instances/common-js-module.js'
 import type { EsModule } from './instances/es-module.js'
 import type { RunnerInstance } from './instances/instance.js'

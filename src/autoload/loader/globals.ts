@@ -1,4 +1,4 @@
-import { define, put } from '../tracking/journal.js'
+import { define, put } from '../tracking/transaction.js'
 
 /** Shows a root namespace's names on `globalThis`. */
 export class Globals {

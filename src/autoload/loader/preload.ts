@@ -1,5 +1,5 @@
 import { AsyncModuleError, AutoloadDisabledError } from '../../base/errors.js'
-import type { Bear } from '../sources/module-source.js'
+import type { WaitForFile } from '../sources/module-source.js'
 import { type DirectoryEntry, type FileEntry, rootEntry } from '../tree/entry.js'
 import { locate, matchesLineage } from '../tree/locate.js'
 import { cnamesOf, cpathOf } from '../tree/names.js'
@@ -28,7 +28,7 @@ export async function preload(
   core: LoaderNames,
   paths: readonly string[],
   callers: readonly string[],
-  bear?: Bear,
+  waitForFile?: WaitForFile,
 ): Promise<void> {
   if (core.sealed) throw new AutoloadDisabledError('preload')
   // Lets a caller that doesn't await finish, and one that does show as suspended.
@@ -41,15 +41,15 @@ export async function preload(
     wanted.map(({ realPath }) => realPath),
     callers,
     named,
-    bear,
+    waitForFile,
   )
-  for (const { load } of plans) await withPreloads(core, callers, load, bear)
+  for (const { load } of plans) await withPreloads(core, callers, load, waitForFile)
 }
 
 /** Preloads what the loader has been told to before, as far as that is still there. */
-export async function preloadAgain(core: LoaderNames & LoaderInputs, bear?: Bear): Promise<void> {
+export async function preloadAgain(core: LoaderNames & LoaderInputs, waitForFile?: WaitForFile): Promise<void> {
   const paths = [...core.preloaded].filter((path) => path === EVERYTHING || core.tree.fileSystem.kindOf(path))
-  if (paths.length > 0) await preload(core, paths, [], bear)
+  if (paths.length > 0) await preload(core, paths, [], waitForFile)
 }
 
 /** A read at the top level of a file shows what it needs only by failing. */
@@ -57,7 +57,7 @@ export async function withPreloads(
   core: LoaderNames,
   callers: readonly string[],
   load: () => void,
-  bear?: Bear,
+  waitForFile?: WaitForFile,
 ): Promise<void> {
   const tried = new Set<string>()
   for (;;) {
@@ -65,11 +65,11 @@ export async function withPreloads(
       return load()
     } catch (error) {
       if (!(error instanceof AsyncModuleError) || tried.has(error.file)) {
-        if (!bear) throw error
-        return void (await bear(Promise.reject(error), EVERYTHING))
+        if (!waitForFile) throw error
+        return void (await waitForFile(Promise.reject(error), EVERYTHING))
       }
       tried.add(error.file)
-      await core.modules.preload([error.file], callers, undefined, bear)
+      await core.modules.preload([error.file], callers, undefined, waitForFile)
     }
   }
 }

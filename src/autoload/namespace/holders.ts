@@ -1,4 +1,4 @@
-import { put } from '../tracking/journal.js'
+import { put } from '../tracking/transaction.js'
 import type { Scope } from './model.js'
 
 /** Several loaders can fill one object, each with a scope of its own. */

@@ -1,5 +1,5 @@
 // What a partial reload does to names.
-import { assign, define } from '../tracking/journal.js'
+import { assign, define } from '../tracking/transaction.js'
 import type { DirectoryEntry } from '../tree/entry.js'
 import type { Definition, Feed } from '../tree/scan.js'
 import { listingKey } from './keys.js'

@@ -1,5 +1,5 @@
 import { joinCpath } from '../naming/cpath.js'
-import { assign } from '../tracking/journal.js'
+import { assign } from '../tracking/transaction.js'
 import { invalidName } from '../tree/names.js'
 import { entryOf, type Feed, type Scan, scan } from '../tree/scan.js'
 import { closeStaleScopes, joinHolder, leaveHolder } from './holders.js'

@@ -1,7 +1,7 @@
 import { AutoloadDisabledError, ConflictError, TypewerkError } from '../../base/errors.js'
 import { isObject } from '../../node/loaded-module.js'
 import { circularLoad, evaluation, noteRead } from '../tracking/evaluation.js'
-import { assign, define } from '../tracking/journal.js'
+import { assign, define } from '../tracking/transaction.js'
 import { type Definition, entryOf } from '../tree/scan.js'
 import { scopesOn } from './holders.js'
 import { nameKey } from './keys.js'

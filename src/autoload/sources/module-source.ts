@@ -8,7 +8,7 @@ export interface Failure {
 }
 
 /** Waits for one file of a preload. If it gives a failure instead of throwing, the other files go on. */
-export type Bear = (loading: Promise<void>, file: string) => Promise<Failure | undefined>
+export type WaitForFile = (loading: Promise<void>, file: string) => Promise<Failure | undefined>
 
 /** Turns files into exports for one loader. Paths are real paths. */
 export interface ModuleSource {
@@ -18,7 +18,12 @@ export interface ModuleSource {
    * Waits out the top-level await that `files` need. `callers` are the files that wait for this in turn. `named` gives
    * the files for a cname, since one of them may read another from the namespace, which no import shows.
    */
-  preload(files: readonly string[], callers: readonly string[], named?: FilesByName, bear?: Bear): Promise<void>
+  preload(
+    files: readonly string[],
+    callers: readonly string[],
+    named?: FilesByName,
+    waitForFile?: WaitForFile,
+  ): Promise<void>
   /** Runs before each scan of the roots. */
   prepare?(): void
   /** Whether `load` would run nothing. Not every module system shows that. */

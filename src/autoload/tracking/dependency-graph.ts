@@ -1,4 +1,4 @@
-import { put } from './journal.js'
+import { put } from './transaction.js'
 
 // A node is the real path of a file, or a key that the namespace makes for a name. The graph holds strings only, so
 // it can never keep old code alive, and it outlives reloads: an edge from a file that is not loaded costs nothing.

@@ -2,7 +2,7 @@ import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { isWithin } from '../../base/paths.js'
 import { covers } from '../tree/locate.js'
 import type { Tree } from '../tree/tree.js'
-import { assign, put } from './journal.js'
+import { assign, put } from './transaction.js'
 
 const groups = new Set<ReloadGroup>()
 

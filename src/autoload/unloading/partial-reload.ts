@@ -7,7 +7,7 @@ import { claimVacantNames } from '../namespace/holders.js'
 import type { Slot } from '../namespace/model.js'
 import { type Changes, refresh, reset } from '../namespace/refresh.js'
 import { dependentsOf, graphNodes } from '../tracking/dependency-graph.js'
-import { assign, put } from '../tracking/journal.js'
+import { assign, put } from '../tracking/transaction.js'
 import type { DirectoryEntry } from '../tree/entry.js'
 import { unloadCallsOfImported } from './unload-calls.js'
 

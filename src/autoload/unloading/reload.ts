@@ -2,7 +2,7 @@ import { callAll, throwCollected } from '../loader/callbacks.js'
 import type { LoaderCore } from '../loader/core.js'
 import type { ReloadOptions } from '../loader/options.js'
 import { preloadAgain } from '../loader/preload.js'
-import { assertNoTransaction } from '../tracking/journal.js'
+import { assertNoTransaction } from '../tracking/transaction.js'
 import { attempt, commit, pathsToReload, replace, setUpAgain, stage } from './staging.js'
 import { unloadCallsOf } from './unload-calls.js'
 

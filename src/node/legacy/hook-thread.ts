@@ -3,7 +3,7 @@
 import Module from 'node:module'
 import { pathToFileURL } from 'node:url'
 import type { MessagePort } from 'node:worker_threads'
-import { gluePath, type ImportSite } from '../bridge.js'
+import { type ImportSite, virtualPath } from '../bridge.js'
 import { dataUrl, linkLater } from '../bridge-linking.js'
 import { otherRuntime } from '../other-runtimes.js'
 
@@ -119,6 +119,6 @@ export function redirectThroughThread(from: string, to: string): void {
 export function linkThroughHooks(site: ImportSite): Promise<void> {
   if (!isGlueOutermost) register(dataUrl(GLUE_HOOKS))
   isGlueOutermost = true
-  const url = pathToFileURL(gluePath(site.importer))
+  const url = pathToFileURL(virtualPath(site.importer))
   return linkLater(site, (source) => new URL(`?${GLUE}=${encodeURIComponent(source)}`, url).href)
 }

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path'
-import { put } from '../../autoload/tracking/journal.js'
+import { put } from '../../autoload/tracking/transaction.js'
 import { borrowBytes } from '../../base/disk/borrow-bytes.js'
 import { disk } from '../../base/disk/file-system.js'
 import type { HeldFile, Holder, Listed } from '../../base/disk/held.js'

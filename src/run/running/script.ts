@@ -20,7 +20,7 @@ type TopLevel = (this: unknown, ...commonJsVariables: unknown[]) => unknown
 
 /** A compiled file. It holds no state, so a file that did not change keeps its script across reloads. */
 export interface Script
-  extends Pick<Compiled, 'format' | 'requests' | 'awaits' | 'linkage' | 'leaning' | 'emitsMetadata'> {
+  extends Pick<Compiled, 'format' | 'requests' | 'awaits' | 'linkage' | 'declarationsUsed' | 'emitsMetadata'> {
   readonly key: string
   /** Its JavaScript, without the function around it. */
   body(): string
@@ -60,12 +60,12 @@ export function scriptFor(file: string): Script {
   if (file.endsWith('.json')) return jsonScript(file, readText(file))
   const [held, kept] = [heldFile(file), scripts.get(file)]
   const isSame = held !== undefined && kept?.held === held && kept.settings === settingsFor(file).key
-  if (isSame && stillHolds(kept.script.leaning) && !isWorn(kept)) return kept.script
+  if (isSame && stillHolds(kept.script.declarationsUsed) && !isWorn(kept)) return kept.script
 
   const text = readText(file)
   const settings = settingsFor(file)
   const key = cacheKey(file, text, settings.key)
-  const isEdit = kept !== undefined && (kept.script.key !== key || !stillHolds(kept.script.leaning))
+  const isEdit = kept !== undefined && (kept.script.key !== key || !stillHolds(kept.script.declarationsUsed))
   if (kept && !isEdit && !isSame && !isWorn(kept)) {
     kept.held = held
     return kept.script

@@ -46,14 +46,14 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
       }
     },
 
-    async preload(files, callers, named, bear) {
+    async preload(files, callers, named, waitForFile) {
       prepare()
       await linkFilesAhead(files, group)
       // All the waiting comes first, because any of the other files may read one that waits at its top level.
       for (const file of preloadOrder(files, group, named)) {
         group?.failedPreloads.delete(file)
         const loading = preloadWithNeeds(file, callers, new Set())
-        const failure = await (bear?.(loading, file) ?? loading)
+        const failure = await (waitForFile?.(loading, file) ?? loading)
         if (failure) group?.failedPreloads.set(file, failure.error)
       }
     },
