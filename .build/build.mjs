@@ -6,8 +6,8 @@ import { build } from 'rolldown'
 import { minifySync } from 'rolldown/utils'
 import { writeDeclarations } from './declarations.mjs'
 
-/** The loader tells by this name that no bundler has taken it in. */
-const CORE_FILE = 'typewerk-core.js'
+/** The loader tells by this name that no bundler has taken it in. See src/autoload/manifest/inlined.ts. */
+const RUNTIME_FILE = 'typewerk-runtime.js'
 
 /** Part of every key in the compile cache, so that no release ever reads what another one compiled. */
 function compilerFingerprint() {
@@ -17,37 +17,29 @@ function compilerFingerprint() {
   return hash.digest('hex')
 }
 
-const constants = {
-  COMPILER_FINGERPRINT: JSON.stringify(compilerFingerprint()),
-  CORE_FILE: JSON.stringify(CORE_FILE),
-  IS_COPY: 'false',
-  IS_SMALL_COPY: 'false',
-}
-
 /** Users print the names of classes. */
 const KEPT = { function: false, class: true }
 const MINIFY = { compress: { keepNames: KEPT }, mangle: { keepNames: KEPT } }
 
-/** Every boot parses the core and its entry. The other files are left readable. */
-const minifying = (file, notice = '') => ({
+/** Node scans every byte of a file that it loads, so the files that a boot waits for are minified. */
+const minifying = (files, notice = '') => ({
   name: 'minify',
   generateBundle(_options, chunks) {
-    chunks[file].code = minifySync(file, chunks[file].code, { ...MINIFY, module: true }).code + notice
+    for (const file of files)
+      chunks[file].code = minifySync(file, chunks[file].code, { ...MINIFY, module: true }).code + notice
   },
 })
 
-function creditFor(flavour) {
-  const others = `change-case, copyright Blake Embrey${flavour === 'whole' ? ', and picomatch, copyright Jon Schlinkert' : ''}`
-  return `\n/*! Typewerk, under the MIT licence. Includes ${others}, under the same terms. */\n`
-}
-
-function bundle(input, { inlined = [], define, alias, ...output }) {
+function bundle(input, { inlined = [], define, ...output }) {
   return build({
     input,
     platform: 'node',
-    resolve: { alias },
-    external: (id) => id.startsWith('./part-') || (!id.startsWith('.') && !isAbsolute(id) && !inlined.includes(id)),
-    transform: { target: 'node20.19', define: { ...constants, ...define } },
+    external: (id) =>
+      id === './typewerk-tooling.js' || (!id.startsWith('.') && !isAbsolute(id) && !inlined.includes(id)),
+    transform: {
+      target: 'node20.19',
+      define: { COMPILER_FINGERPRINT: JSON.stringify(compilerFingerprint()), ...define },
+    },
     experimental: { attachDebugInfo: 'none' },
     // A `require` stays one: an ES module has none at run time, but a user's bundler follows it.
     output: { dir: 'dist', polyfillRequire: false, comments: { jsdoc: false }, ...output },
@@ -57,63 +49,55 @@ function bundle(input, { inlined = [], define, alias, ...output }) {
 rmSync('dist', { recursive: true, force: true })
 writeDeclarations(['index', 'esbuild', 'vite'])
 
-const PARTS = ['files', 'manifests', 'methods', 'runner', 'serving', 'watching']
+const FOR_TRACERS = `// Never true. It shows a file tracer what the runtime may load.
+if (!process.version) import('./typewerk-tooling.js')`
 
-const FOR_TRACERS = `// Never true. It shows a file tracer what the core may load.
-if (!process.version) Promise.all([${PARTS.map((name) => `import('./part-${name}.js')`).join(', ')}])`
-
-/** A chunk takes all that its file leads to, unless an earlier one has it. */
-const chunkOf = (name, index, all) => ({
-  name: name === 'index' ? 'core' : name,
-  test: (id) => id === resolve(name === 'index' ? 'src/entries/index.ts' : `src/entries/parts/${name}.ts`),
-  priority: all.length - index,
-})
+/** A chunk takes all that its entry leads to, unless one with a higher priority has it. */
+const chunkOf = (name, entry, priority) => ({ name, test: (id) => id === resolve(`src/entries/${entry}.ts`), priority })
 await bundle(
   {
     index: 'src/entries/node.ts',
+    'typewerk-tooling': 'src/entries/tooling.ts',
     whole: 'src/entries/whole.ts',
     cli: 'src/entries/cli.ts',
     register: 'src/entries/register.ts',
     supervised: 'src/entries/supervised.ts',
-    ...Object.fromEntries(PARTS.map((name) => [`part-${name}`, `src/entries/parts/${name}.ts`])),
   },
   {
-    codeSplitting: { groups: ['index', ...PARTS].map(chunkOf) },
+    codeSplitting: { groups: [chunkOf('runtime', 'index', 2), chunkOf('tools', 'tooling', 1)] },
     chunkFileNames: 'typewerk-[name].js',
-    plugins: [minifying(CORE_FILE), minifying('index.js')],
+    plugins: [minifying(['index.js', RUNTIME_FILE, 'typewerk-tools.js'])],
     footer: ({ fileName }) => (fileName === 'index.js' ? FOR_TRACERS : ''),
   },
 )
 chmodSync('dist/cli.js', 0o755)
 
-// Each adapter stands alone. Sharing code with the loader would split what `import 'typewerk'` loads into more files.
+// Each plugin stands alone. Sharing code with the runtime would split that into more files.
 await bundle({ esbuild: 'src/entries/esbuild.ts' }, {})
 await bundle({ vite: 'src/entries/vite.ts' }, {})
 await bundle({ 'vitest-setup': 'src/testing/setup.ts' }, {})
 
 // What `typewerk build` copies into a package. It has no dependency, and nothing that a user's bundler could trip on.
-for (const flavour of ['loader', 'whole']) {
-  for (const [format, extension] of Object.entries({ esm: 'mjs', cjs: 'cjs' })) {
-    const name = `copy-${flavour}.${extension}`
-    await bundle(`src/entries/copies/${flavour}.ts`, {
-      entryFileNames: name,
-      format,
-      esModule: true,
-      inlined: ['change-case', 'picomatch'],
-      define: { IS_COPY: 'true', IS_SMALL_COPY: String(flavour === 'loader'), 'import.meta': '{}' },
-
-      // A bundle in ES form has no `require` for built-in modules.
-      intro: format === 'cjs' ? 'var require = process.getBuiltinModule' : '',
-      plugins: [minifying(name, creditFor(flavour))],
-    })
-  }
+const CREDIT =
+  '\n/*! Typewerk, under the MIT licence. Includes change-case, copyright Blake Embrey, and picomatch, copyright Jon Schlinkert, under the same terms. */\n'
+for (const [format, extension] of Object.entries({ esm: 'mjs', cjs: 'cjs' })) {
+  await bundle('src/entries/copy.ts', {
+    entryFileNames: `copy.${extension}`,
+    format,
+    esModule: true,
+    inlined: ['change-case', 'picomatch'],
+    define: { 'import.meta': '{}' },
+    // A bundle in ES form has no `require` for built-in modules.
+    intro: format === 'cjs' ? 'var require = process.getBuiltinModule' : '',
+    plugins: [minifying([`copy.${extension}`], CREDIT)],
+  })
 }
 
 // Node's own `require` takes the ES build. This one is for module systems that cannot, such as Jest's, so it
 // carries change-case, which is published as an ES module only.
 await bundle('src/entries/whole.ts', {
   dir: 'dist/cjs',
-  entryFileNames: CORE_FILE,
+  entryFileNames: RUNTIME_FILE,
   format: 'cjs',
   esModule: true,
   inlined: ['change-case'],

@@ -5,4 +5,4 @@ module.exports = isMisled
   ? process.getBuiltinModule('node:module').createRequire(__filename)(
       require('node:path').join(__dirname, '../index.js'),
     )
-  : require('./typewerk-core.js')
+  : require('./typewerk-runtime.js')

@@ -1,21 +1,27 @@
 import { callerFile, callerFiles } from '../base/call-stack.js'
-import { SetupRequiredError, TypewerkError } from '../base/errors.js'
+import { ReloadingDisabledError, SetupRequiredError, TypewerkError } from '../base/errors.js'
 import { type PathLike, type PathPatterns, toAbsolutePath } from '../base/paths.js'
 import { checkCallback } from './loader/callbacks.js'
 import { LoaderCore, registry } from './loader/core.js'
 import { cores } from './loader/core-of.js'
 import type { Fake, KnownCpath, ValueAt, WithRoot } from './loader/cpath-types.js'
 import { builtCopies, checkNamespace, eagerLoad, eagerLoadEach } from './loader/eager-load.js'
+import { eagerLoadDir, eagerLoadNamespace } from './loader/eager-load-part.js'
 import { loaderForPackage } from './loader/for-package.js'
-import type { DirsOptions } from './loader/introspection.js'
+import { allExpectedCpaths, cpathExpectedAt, type DirsOptions, dirs } from './loader/introspection.js'
+import { existing, loadFile } from './loader/load-file.js'
 import { environmentLogger, type Logger } from './loader/logger.js'
+import { constantize, isLoaded, safeConstantize } from './loader/lookup.js'
 import type { EagerLoadOptions, LoaderOptions, PushDirOptions, ReloadOptions } from './loader/options.js'
+import { EVERYTHING, preload } from './loader/preload.js'
 import { pushRoot } from './loader/roots.js'
+import { stub } from './loader/stub.js'
 import type { Namespace } from './namespace/untyped.js'
 import type { InflectorLike } from './naming/inflector.js'
-import { part } from './part.js'
-import { suppliesFor } from './supplies.js'
+import { tooling } from './tooling.js'
 import { markBootModule } from './tracking/evaluation.js'
+import { recordDependency } from './unloading/record-dependency.js'
+import { unload } from './unloading/unload-calls.js'
 
 /** Turns directory trees into a namespace whose names load on first read. `T` is the type of that namespace. */
 export class Loader<T = Namespace> {
@@ -28,16 +34,14 @@ export class Loader<T = Namespace> {
 
   constructor(options: LoaderOptions = {}) {
     const logger = options.logger ?? Loader.defaultLogger ?? environmentLogger()
-    this.#core = new LoaderCore({ ...options, logger }, suppliesFor(options))
+    this.#core = new LoaderCore({ ...options, logger })
     cores.set(this, this.#core)
   }
 
   /** The loader for a library: its root is the directory of `entry`, by default the calling file. */
   static forPackage<T = Namespace>(entry?: PathLike, options: LoaderOptions = {}): Loader<T> {
     const given = entry === undefined ? callerFile(Loader.forPackage) : toAbsolutePath(entry)
-    const create = (settings: LoaderOptions) => new Loader<unknown>(settings)
-    const inBundle = options.manifest && part('manifests').packageInBundle(given, options, create)
-    return (inBundle || loaderForPackage(given, options, create)) as Loader<T>
+    return loaderForPackage(given, options, (settings) => new Loader<unknown>(settings)) as Loader<T>
   }
 
   /** Eager loads every loader that is set up. */
@@ -50,13 +54,12 @@ export class Loader<T = Namespace> {
   /** Eager loads a namespace in every loader that is set up. */
   static eagerLoadNamespace(namespace: object): void {
     checkNamespace(namespace)
-    for (const core of registry)
-      if (core.generation) part('methods').eagerLoadNamespace(core, core.generation, namespace)
+    for (const core of registry) if (core.generation) eagerLoadNamespace(core, core.generation, namespace)
   }
 
   /** The roots of all loaders. */
   static allDirs(): readonly string[] {
-    return Object.freeze([...registry].flatMap((core) => part('methods').dirs(core, {})))
+    return Object.freeze([...registry].flatMap((core) => dirs(core, {})))
   }
 
   /** The root namespace. It keeps its identity for ever. */
@@ -174,24 +177,23 @@ export class Loader<T = Namespace> {
 
   /** Loads the names in one directory, and the namespaces above it. */
   eagerLoadDir(dir: PathLike): void {
-    part('methods').eagerLoadDir(this.#core, this.#core.requireSetup('eagerLoadDir'), toAbsolutePath(dir))
+    eagerLoadDir(this.#core, this.#core.requireSetup('eagerLoadDir'), toAbsolutePath(dir))
   }
 
   /** Loads the names that this loader has in a namespace, across its roots. */
   eagerLoadNamespace(namespace: object): void {
-    part('methods').eagerLoadNamespace(this.#core, this.#core.requireSetup('eagerLoadNamespace'), namespace)
+    eagerLoadNamespace(this.#core, this.#core.requireSetup('eagerLoadNamespace'), namespace)
   }
 
   /** Loads one managed file and gives the value of its name. */
   loadFile(file: PathLike): unknown {
     this.#core.requireSetup('loadFile')
-    return part('methods').loadFile(this.#core, toAbsolutePath(file))
+    return loadFile(this.#core, toAbsolutePath(file))
   }
 
   /** Evaluates files or directories with top-level await allowed; with no argument, all that `eagerLoad` would. */
   async preload(...paths: ReadonlyArray<PathLike | readonly PathLike[]>): Promise<void> {
     const core = this.#core
-    const { EVERYTHING, existing, preload } = part('methods')
     if (paths.length === 0) core.requireSetup('preload')
     const wanted =
       paths.length > 0 ? paths.flat().map((path) => existing(core, toAbsolutePath(path)).path) : [EVERYTHING]
@@ -205,13 +207,14 @@ export class Loader<T = Namespace> {
 
   /** Makes the names pending again, so that the next read runs what is on disk now. It waits for nobody. */
   reload(options: ReloadOptions = {}): void {
-    part('methods').reload([this.#core], options)
+    if (!this.#core.group) throw new ReloadingDisabledError()
+    tooling().reload([this.#core], options)
   }
 
   /** Removes every name. `setup` can follow. */
   unload(): void {
     if (!this.#core.isSetUp) throw new SetupRequiredError('unload')
-    part('methods').unload(this.#core)
+    unload(this.#core)
   }
 
   /** Takes the loader out of all that loaders share, so that another may manage its directories. */
@@ -223,7 +226,7 @@ export class Loader<T = Namespace> {
 
   /** Says that `dependents` must be reloaded when `path` changes, where no import or read shows it. */
   recordDependency(path: PathLike, ...dependents: readonly PathLike[]): this {
-    part('methods').recordDependency(this.#core, toAbsolutePath(path), dependents.map(toAbsolutePath))
+    recordDependency(this.#core, toAbsolutePath(path), dependents.map(toAbsolutePath))
     return this
   }
 
@@ -231,21 +234,21 @@ export class Loader<T = Namespace> {
   constantize<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>): ValueAt<R, C>
   constantize(cpath: string): unknown {
     this.#core.requireSetup('constantize')
-    return part('methods').constantize(this.#core, cpath)
+    return constantize(this.#core, cpath)
   }
 
   /** As `constantize`, but gives `undefined` if no file defines the name. A file that fails still throws. */
   safeConstantize<R, C extends string>(this: WithRoot<R>, cpath: C): ValueAt<R, C> | undefined
   safeConstantize(cpath: string): unknown {
     this.#core.requireSetup('safeConstantize')
-    return part('methods').safeConstantize(this.#core, cpath)
+    return safeConstantize(this.#core, cpath)
   }
 
   /** For tests: the name gives `fake` and its file is not evaluated. Gives a function that restores it. */
   stub<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>, fake: Fake<ValueAt<R, C>>): () => void
   stub(cpath: string, fake: unknown): () => void {
     this.#core.requireSetup('stub')
-    return part('methods').stub(this.#core, cpath, fake)
+    return stub(this.#core, cpath, fake)
   }
 
   /** Runs at setup and after each reload; at once, if the loader is set up. */
@@ -283,23 +286,23 @@ export class Loader<T = Namespace> {
   dirs(options: DirsOptions & { namespaces: true }): Readonly<Record<string, object | string>>
   dirs(options?: DirsOptions): readonly string[]
   dirs(options: DirsOptions = {}): readonly string[] | Readonly<Record<string, object | string>> {
-    const paths = part('methods').dirs(this.#core, options)
+    const paths = dirs(this.#core, options)
     if (!options.namespaces) return Object.freeze(paths)
     return Object.freeze(Object.fromEntries(paths.map((path) => [path, this.#namespaces.get(path) ?? this.#core.root])))
   }
 
   /** The cpath that a file or directory stands for, or `undefined` if it has none. It loads nothing. */
   cpathExpectedAt(path: PathLike): string | undefined {
-    return part('methods').cpathExpectedAt(this.#core, toAbsolutePath(path))
+    return cpathExpectedAt(this.#core, toAbsolutePath(path))
   }
 
   /** The cpath of every root, directory and file, by absolute path. It loads nothing. */
   allExpectedCpaths(): Record<string, string> {
-    return part('methods').allExpectedCpaths(this.#core)
+    return allExpectedCpaths(this.#core)
   }
 
   isLoaded(cpath: string): boolean {
-    return part('methods').isLoaded(this.#core, cpath)
+    return isLoaded(this.#core, cpath)
   }
 
   #reconfigured(): this {

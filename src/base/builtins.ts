@@ -7,14 +7,6 @@ if (!process.getBuiltinModule || !(process.features.require_module || isInJest()
   )
 }
 
-// The build fills these in.
-declare global {
-  /** Whether this is the copy that `typewerk build` puts in a package. That can't reload, and has no other file to load. */
-  const IS_COPY: boolean
-  /** Whether it is the copy for a package that uses only the loader. */
-  const IS_SMALL_COPY: boolean
-}
-
 /** Jest marks its sandbox, which has a module system of its own. */
 export function isInJest(): boolean {
   return Symbol.for('jest-native-promise') in globalThis

@@ -18,8 +18,7 @@ interface Packages {
 // webpack would replace a `createRequire` that it saw imported.
 const createRequire = (from: string) => process.getBuiltinModule('node:module').createRequire(from)
 
-/** A copy that has a package inside it puts that here. */
-export const loaded: Partial<Packages> = {}
+const loaded: Partial<Packages> = {}
 
 /** Loads a dependency at its first use. A bundler can't see through this call, which keeps them out of bundles. */
 export function onDemand<Name extends keyof Packages>(name: Name): Packages[Name] {
@@ -30,8 +29,8 @@ export function onDemand<Name extends keyof Packages>(name: Name): Packages[Name
 /** Names are split and globs are matched in production too, so those two packages belong in a bundle. */
 function bundled(name: string): unknown {
   try {
-    if (!IS_SMALL_COPY && name === 'picomatch') return require('picomatch')
-    if (!IS_COPY && name === 'change-case') return require('change-case')
+    if (name === 'picomatch') return require('picomatch')
+    if (name === 'change-case') return require('change-case')
   } catch {
     // This is no bundle, but an ES module, which has no `require`.
   }
@@ -40,13 +39,13 @@ function bundled(name: string): unknown {
 
 function installed(name: string) {
   // Jest's `require` can't take an ES module, and Node's own is outside its sandbox.
-  const host: NodeJS.Process = !IS_COPY && isInJest() ? vm.runInThisContext('process') : process
+  const host: NodeJS.Process = isInJest() ? vm.runInThisContext('process') : process
   return host.getBuiltinModule('node:module').createRequire(process.execPath)(pathOfDependency(name))
 }
 
 export function pathOfDependency(name: string): string {
   try {
-    return createRequire((!IS_COPY && import.meta.url) || (process.argv[1] ?? process.execPath)).resolve(name)
+    return createRequire(import.meta.url || (process.argv[1] ?? process.execPath)).resolve(name)
   } catch (cause) {
     if (codeOf(cause) !== 'MODULE_NOT_FOUND') throw cause
     throw new TypewerkError(

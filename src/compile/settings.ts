@@ -2,7 +2,7 @@ import type { TsConfigJson } from 'get-tsconfig'
 import { needsCompiler } from '../base/extensions.js'
 import type { Format } from '../node/loaded-module.js'
 import { declaredFormat } from '../node/package-json.js'
-import { runsFromSource } from '../node/program.js'
+import { runsFromSource } from '../node/require.js'
 import { tsconfigOf } from './project/tsconfig.js'
 import { type InstalledTypeScript, typeScriptFor } from './project/typescript.js'
 

@@ -1,10 +1,20 @@
 // The entry for Node. index.ts has its types.
-
-import { partLoader } from '../autoload/part.js'
+import { supplyTooling, type Tooling } from '../autoload/tooling.js'
 import { fs, isInJest } from '../base/builtins.js'
+import { importNow } from '../node/bridge.js'
 import * as own from './index.js'
 
-// Node loads the parts, and they would join its own core, not one that a test runner has evaluated in a sandbox.
+supplyTooling(() => {
+  try {
+    // There is a `require` only if a tool has bundled this file or made it CommonJS. It must do so with the tooling too.
+    return require('./typewerk-tooling.js').tooling
+  } catch {
+    return importNow({ specifier: new URL('./typewerk-tooling.js', import.meta.url).href }).tooling as Tooling
+  }
+})
+
+// A test runner may evaluate this file in a sandbox. Node would load the tooling outside it, beside a second runtime.
+// So a sandbox gets the CommonJS build, which has both in one file.
 const isSandboxed = isInJest() || ('__vitest_worker__' in globalThis && 'env' in import.meta && fs instanceof Object)
 const whole: Partial<typeof own> = isSandboxed
   ? process.getBuiltinModule('node:module').createRequire(import.meta.url)('./cjs/index.js')
@@ -26,17 +36,3 @@ export const Reloader = whole.Reloader ?? own.Reloader
 export const ReloadingDisabledError = whole.ReloadingDisabledError ?? own.ReloadingDisabledError
 export const SetupRequiredError = whole.SetupRequiredError ?? own.SetupRequiredError
 export const TypewerkError = whole.TypewerkError ?? own.TypewerkError
-
-// Where there is a `require`, a tool has made this file CommonJS or has bundled it, and must do so with the parts too.
-partLoader.require = (name) => {
-  try {
-    if (name === 'files') return require('./part-files.js')
-    if (name === 'manifests') return require('./part-manifests.js')
-    if (name === 'methods') return require('./part-methods.js')
-    if (name === 'runner') return require('./part-runner.js')
-    if (name === 'serving') return require('./part-serving.js')
-    return require('./part-watching.js')
-  } catch {
-    return undefined
-  }
-}

@@ -1,5 +1,6 @@
 import { checkCallback } from '../autoload/loader/callbacks.js'
-import { part } from '../autoload/part.js'
+import { nextTurn } from '../base/timing.js'
+import { Units } from './units/units.js'
 
 /** A unit of work that was begun by `run`. */
 export interface RunningUnit {
@@ -10,7 +11,7 @@ export interface RunningUnit {
 /** Marks units of work: requests, jobs, messages. A unit inside another is part of it, also across `await`. */
 export class Executor {
   /** @internal */
-  protected readonly units = new (part('serving').Units)()
+  protected readonly units = new Units()
 
   /** Runs `work` as a unit of work, and gives its result. */
   async wrap<T>(work: () => T): Promise<Awaited<T>> {
@@ -18,7 +19,7 @@ export class Executor {
     const { units } = this
     if (units.idle) return await work()
     // A job that starts the next as its last step has ended by then. Were they one unit, it would never see a save.
-    if (units.context.current()?.isOrphan) await part('serving').nextTurn()
+    if (units.context.current()?.isOrphan) await nextTurn()
     const hold = units.open(units.context.current(), work)
     let result: Awaited<T>
     try {
@@ -37,7 +38,7 @@ export class Executor {
     if (units.idle) return { async complete() {} }
     const parent = units.context.current()
     const enter = units.context.enter(parent)
-    if (parent?.isOrphan) await part('serving').nextTurn()
+    if (parent?.isOrphan) await nextTurn()
     const hold = units.open(parent?.running)
     try {
       await units.start(hold)

@@ -3,15 +3,22 @@ import type { LoaderCore } from '../autoload/loader/core.js'
 import { coreOf } from '../autoload/loader/core-of.js'
 import type { ReloadOptions } from '../autoload/loader/options.js'
 import type { Loader } from '../autoload/loader.js'
-import { part } from '../autoload/part.js'
+import { tooling } from '../autoload/tooling.js'
 import { ReloadingDisabledError, SetupRequiredError } from '../base/errors.js'
 import { type PathLike, toAbsolutePath } from '../base/paths.js'
-import type { Chore } from '../base/timing.js'
-import type { Engine } from './engine.js'
+import { Chore } from '../base/timing.js'
+import { Engine } from './engine.js'
 import { Executor } from './executor.js'
-import type { ReloaderOptions, WatchOptions } from './options.js'
-import type { RequestFacts, RequestMatcher } from './rules.js'
-import type { Requests } from './servers/requests.js'
+import { loadWhatLoads } from './load-ahead.js'
+import { Log } from './log.js'
+import { pollingFrom, type ReloaderOptions, settingsFrom, type WatchOptions } from './options.js'
+import { type RequestFacts, type RequestMatcher, Rules } from './rules.js'
+import { expressMiddleware } from './servers/express.js'
+import { fastifyPlugin } from './servers/fastify.js'
+import { fetchHandler } from './servers/fetch.js'
+import { koaMiddleware } from './servers/koa.js'
+import { nodeHandler } from './servers/node-http.js'
+import { Requests } from './servers/requests.js'
 import type {
   FastifyPlugin,
   IncomingMessage,
@@ -34,7 +41,7 @@ type AnyLoader = Loader<any>
  */
 export class Reloader extends Executor {
   readonly #engine: Engine
-  readonly #rules = new (part('serving').Rules)()
+  readonly #rules = new Rules()
   readonly #requests: Requests
   readonly #loadAhead: Chore
   readonly #writeTypes: Chore | undefined
@@ -44,13 +51,12 @@ export class Reloader extends Executor {
     const all = [...new Set([loaders].flat())].map(coreOf)
     if (all.length === 0) throw new TypeError('a Reloader needs at least one Loader')
     if (!all.every((core) => core.isSetUp)) throw new SetupRequiredError('new Reloader')
-    const { Chore, Engine, Log, loadWhatLoads, Requests, settingsFrom } = part('serving')
     const cores = all.filter((core) => core.group)
     const settings = settingsFrom(options)
     const log = new Log(all[0] as LoaderCore, options.logger)
     const { units } = this
 
-    this.#engine = new Engine(cores, units, settings, log, cores.length > 0 ? part('watching') : undefined)
+    this.#engine = new Engine(cores, units, settings, log, cores.length > 0 ? tooling() : undefined)
     const { changes } = this.#engine
     this.#requests = new Requests(units, changes && this.#rules, settings, log, this.#engine)
 
@@ -60,7 +66,7 @@ export class Reloader extends Executor {
 
     const { types } = options
     if (changes && types) {
-      const chore = new Chore(part('watching').keepTypesFresh(all, types === true ? undefined : toAbsolutePath(types)))
+      const chore = new Chore(tooling().keepTypesFresh(all, types === true ? undefined : toAbsolutePath(types)))
       this.#writeTypes = chore
       changes.onSourceChange = () => chore.schedule(TYPES_DELAY_MS)
       chore.schedule(0)
@@ -74,7 +80,7 @@ export class Reloader extends Executor {
 
   /** Learns of changes from a watcher, instead of checking every file before each unit of work. */
   async watch(options: WatchOptions = {}): Promise<void> {
-    const polling = part('serving').pollingFrom(options)
+    const polling = pollingFrom(options)
     if (this.#engine.cycle.isClosed) this.#engine.open()
     await this.#engine.changes?.watch(polling)
     this.#loadAhead.flush()
@@ -141,28 +147,28 @@ export class Reloader extends Executor {
   handler<Req extends NodeRequest = IncomingMessage, Res extends NodeResponse = ServerResponse>(
     handle: (request: Req, response: Res) => unknown,
   ): (request: Req, response: Res) => unknown {
-    return part('serving').nodeHandler(this.#requests, checkCallback(handle))
+    return nodeHandler(this.#requests, checkCallback(handle))
   }
 
   /** A middleware for Express or Connect. Use it before any that reads the namespace. */
   middleware(): Middleware {
-    return part('serving').expressMiddleware(this.#requests)
+    return expressMiddleware(this.#requests)
   }
 
   /** A middleware for Koa. Use it before any that reads the namespace. */
   koa(): KoaMiddleware {
-    return part('serving').koaMiddleware(this.#requests)
+    return koaMiddleware(this.#requests)
   }
 
   /** A plugin for Fastify. Register it before any hook that reads the namespace. */
   fastify(): FastifyPlugin {
-    return part('serving').fastifyPlugin(this.#requests)
+    return fastifyPlugin(this.#requests)
   }
 
   /** Wraps a function from `Request` to `Response`, as Hono has. */
   fetch<Rest extends unknown[]>(
     handle: (request: Request, ...rest: Rest) => Response | Promise<Response>,
   ): (request: Request, ...rest: Rest) => Response | Promise<Response> {
-    return part('serving').fetchHandler(this.#requests, checkCallback(handle))
+    return fetchHandler(this.#requests, checkCallback(handle))
   }
 }

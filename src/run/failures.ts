@@ -2,9 +2,9 @@
 
 import { forgetDisk } from '../base/disk/until-reload.js'
 import { AsyncModuleError } from '../base/errors.js'
-import { program } from '../node/program.js'
 import type { EsModule } from './instances/es-module.js'
 import { RefusedByNode } from './load-in-node.js'
+import { program } from './program.js'
 import { discard } from './registry.js'
 import { scriptFor } from './running/script.js'
 

@@ -13,9 +13,9 @@ import { hasSkippedHooks } from '../node/legacy/skipped-hooks.js'
 import type { LoadedModule } from '../node/loaded-module.js'
 import { declaredFormat } from '../node/package-json.js'
 import { IS_PLUG_N_PLAY } from '../node/plug-n-play.js'
-import { requireHandlesTypeScript } from '../node/require.js'
 import { awaitingInNode, isPreloaded } from './awaiting-in-node.js'
 import { nodeHas, takeOver } from './ownership.js'
+import { requireHandlesTypeScript } from './program.js'
 import { asCommonJsFunction } from './running/script.js'
 
 /** What Node says, before it evaluates anything, of JavaScript that leans on TypeScript or on its way of resolving. */

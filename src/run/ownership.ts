@@ -12,8 +12,8 @@ import { anyCopyHasFacade, hasFacade } from '../node/facade.js'
 import { IS_NODE_20 } from '../node/legacy/hook-thread.js'
 import { hasHookThread } from '../node/legacy/skipped-hooks.js'
 import { otherRuntime } from '../node/other-runtimes.js'
-import { program, runsFromSource } from '../node/program.js'
-import { nodeRequire } from '../node/require.js'
+import { nodeRequire, runsFromSource } from '../node/require.js'
+import { program } from './program.js'
 import { instanceOf } from './registry.js'
 
 /** A group's files are the runner's too. */

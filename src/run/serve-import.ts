@@ -5,11 +5,11 @@ import { observed } from '../base/disk/observer.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../base/extensions.js'
 import { type ImportServer, serveImports } from '../node/import-hook.js'
 import { hasSkippedHooks } from '../node/legacy/skipped-hooks.js'
-import { program } from '../node/program.js'
 import { lastingFacadeSource } from './facades/lasting.js'
 import { claimForFacade, reloadingFacadeSource } from './facades/reloading.js'
 import { linkFilesAhead } from './load.js'
 import { claimFromNode } from './ownership.js'
+import { program } from './program.js'
 
 export function serveImport(startThread = false): void {
   serveImports(server, startThread)

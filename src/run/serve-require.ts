@@ -4,11 +4,11 @@ import { groupOwning } from '../autoload/tracking/reload-group.js'
 import { isInNodeModules } from '../base/paths.js'
 import { interceptRequire, type Requirement } from '../node/common-js-loader.js'
 import { otherRuntime } from '../node/other-runtimes.js'
-import { program } from '../node/program.js'
 import { forgetFailures } from './failures.js'
 import { EsModule } from './instances/es-module.js'
 import { finder, importFile, isLeftToNode, requireFrom, requireModule, retrying } from './load.js'
 import { warnOfStaleImport } from './ownership.js'
+import { program } from './program.js'
 import { instanceOf } from './registry.js'
 
 let isServing = false

@@ -8,12 +8,12 @@ import { constantFacadeSource, type Facade, facadeSource, hasFacade, updateFacad
 import { type Exports, isObject } from '../node/loaded-module.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { declaredFormat } from '../node/package-json.js'
-import { program, runsFromSource } from '../node/program.js'
-import { nodeRequire, requireHandlesTypeScript } from '../node/require.js'
+import { nodeRequire, runsFromSource } from '../node/require.js'
 import type { CommonJsModule } from './instances/common-js-module.js'
 import { EsModule } from './instances/es-module.js'
 import { createNamespace, namespaceOfRecord } from './language/namespace.js'
 import { bindingsOf } from './language/resolve-export.js'
+import { program, requireHandlesTypeScript } from './program.js'
 
 interface Waiting {
   resolve(exports: Exports): void

@@ -6,7 +6,7 @@ import { needsCompiler, SOURCE_EXTENSION } from '../base/extensions.js'
 import type { Request } from '../compile/compiled.js'
 import type { Resolution } from '../compile/project/resolve.js'
 import { tsconfigOf } from '../compile/project/tsconfig.js'
-import { runsFromSource } from '../node/program.js'
+import { runsFromSource } from '../node/require.js'
 
 /** Whether the file is written for Node's own rules, and not for a bundler's or tsx's. */
 export function followsNodeRules(file: string): boolean {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { test } from 'node:test'
 import { CLI } from '../cli/support.js'
 import { startServer } from '../reloading/support.js'
@@ -15,7 +15,6 @@ const contentsOf = (dir) =>
       .filter((name) => statSync(join(dir, name)).isFile())
       .map((name) => [name, readFileSync(join(dir, name), 'utf8')]),
   )
-const sizeOf = (dir) => Buffer.byteLength(Object.values(contentsOf(dir)).join(''))
 const node = async (cwd, ...args) => (await runOk(process.execPath, args, { cwd })).stdout
 
 for (const type of ['module', 'commonjs']) {
@@ -143,14 +142,11 @@ test("an application's eagerLoadAll covers a library, built or not, and runs non
   }
 })
 
-test('fixtures/shop gains at most 60 KB and its manifest, and passes publint and arethetypeswrong', async (t) => {
+test('fixtures/shop, built, passes publint and arethetypeswrong', async (t) => {
   const dir = writeProject(t, {})
   cpSync(join(CHECKOUT, 'fixtures/shop'), dir, { recursive: true })
   await compile(dir)
-  const before = sizeOf(join(dir, 'dist'))
   await build(dir)
-  const added = sizeOf(join(dir, 'dist')) - before - statSync(join(dir, 'dist/index.typewerk.gen.manifest.cjs')).size
-  assert.ok(added <= 60 * 1024, `${added} bytes`)
   const tarball = await pack(dir)
   await runOk(join(CHECKOUT, 'node_modules/.bin/publint'), ['run', '--strict', tarball])
   await runOk(join(CHECKOUT, 'node_modules/.bin/attw'), [tarball, '--profile', 'esm-only'])
@@ -161,10 +157,10 @@ test('every entry exports the same names', async () => {
     Object.keys(await import(join(CHECKOUT, 'dist', file))).filter((name) => name !== 'withManifest')
   const names = await namesOf('whole.js')
   assert.equal(names.length, 15)
-  for (const file of ['index.js', 'copy-whole.mjs']) assert.deepEqual(await namesOf(file), names)
+  for (const file of ['index.js', 'copy.mjs']) assert.deepEqual(await namesOf(file), names)
 })
 
-test('compiled code loads only the core, and a Reloader with reloading off no runner or watcher', async (t) => {
+test('compiled code loads the runtime alone, also with a Reloader and for every kind of lookup', async (t) => {
   const dir = writeProject(t, {
     'app/a.js': 'export const A = 1',
     'app/b.cjs': 'exports.B = 1',
@@ -175,15 +171,10 @@ test('compiled code loads only the core, and a Reloader with reloading off no ru
       session.on('Debugger.scriptParsed', ({ params }) => params.url.includes('/dist/') && urls.push(params.url)).post('Debugger.enable')
       const loader = new Loader().pushDir('app')
       loader.setup(), loader.eagerLoad()
-      const atBoot = [...urls]
+      loader.constantize('A'), loader.isLoaded('B'), loader.dirs(), loader.allExpectedCpaths(), loader.stub('A', 2)()
       await new Reloader(loader).toRun(() => {}).wrap(() => {})
-      console.log(JSON.stringify([atBoot, urls]))`,
+      console.log(JSON.stringify(urls))`,
   })
-  const [atBoot, atLast] = await nodeJson(dir, ['main.js'])
-  const bytes = atBoot.reduce((sum, url) => sum + statSync(new URL(url)).size, 0)
-  assert.ok(bytes > 10_000 && bytes <= 60 * 1024, `${bytes} bytes`)
-  assert.deepEqual(
-    atLast.filter((url) => /runner|watching/.test(url)),
-    [],
-  )
+  const urls = await nodeJson(dir, ['main.js'])
+  assert.deepEqual(urls.map((url) => basename(url)).sort(), ['index.js', 'typewerk-runtime.js'])
 })

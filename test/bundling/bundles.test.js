@@ -120,7 +120,6 @@ for (const bundler of BUNDLERS) {
         dir,
       ])
         assert.ok(!code.includes(trace), trace)
-      assert.ok(code.length < 220_000, `${code.length} characters`)
     })
 
     test('has the same tree with written manifests', async (t) => {

@@ -119,10 +119,9 @@ describe('a built application', async () => {
   }
 })
 
-test('a file tracer finds the parts that Typewerk itself loads later', async () => {
+test('a file tracer finds the tooling, which Typewerk loads later', async () => {
   const { fileList } = await require('@vercel/nft').nodeFileTrace([join(CHECKOUT, 'dist/index.js')], { base: CHECKOUT })
-  for (const name of ['part-methods', 'typewerk-runner', 'typewerk-serving'])
-    assert.ok(fileList.has(`dist/${name}.js`), name)
+  for (const name of ['typewerk-tooling', 'typewerk-tools']) assert.ok(fileList.has(`dist/${name}.js`), name)
 })
 
 function typedLibrary(t, fields, options) {

@@ -2,38 +2,32 @@ import { sourceDisk } from '../../base/disk/file-system.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { SetupRequiredError } from '../../base/errors.js'
 import type { ManifestBinding } from '../manifest/binding.js'
-import type { OpenManifest } from '../manifest/format.js'
+import { openManifest } from '../manifest/format.js'
+import { bindInBundle } from '../manifest/in-bundle.js'
 import { isChunk, warnOfEmptyPackage } from '../manifest/inlined.js'
+import { bindOnDisk } from '../manifest/on-disk.js'
 import type { Scope, Slot } from '../namespace/model.js'
 import { createNamespace } from '../namespace/proxy.js'
 import { OpenScope } from '../namespace/scope.js'
 import { Inflector } from '../naming/inflector.js'
-import type { FileFacts, ModuleSource } from '../sources/module-source.js'
+import { factsFor } from '../sources/file-facts.js'
+import { type FileFacts, type Importer, importerSource, type ModuleSource } from '../sources/module-source.js'
+import { nodeFirstSource, nodeOnlySource } from '../sources/node-source.js'
+import { testRunnerSource } from '../sources/test-runner.js'
+import { hasTooling, tooling } from '../tooling.js'
 import { asReader } from '../tracking/evaluation.js'
 import type { ReloadGroup } from '../tracking/reload-group.js'
 import { assign, put } from '../tracking/transaction.js'
-import type { FileEntry } from '../tree/entry.js'
 import { refuseNegations } from '../tree/glob.js'
 import { entryOf } from '../tree/scan.js'
 import { Tree } from '../tree/tree.js'
 import { NameCallbacks, type NameEvent } from './callbacks.js'
 import { Globals } from './globals.js'
+import { readImported } from './imported.js'
 import { type Logger, writeLog } from './logger.js'
 import type { LoaderOptions } from './options.js'
 import type { Generation, LoaderInputs, LoaderNames } from './roles.js'
 import { anchorsOf, pushListedRoots } from './roots.js'
-
-/** What a loader needs of the rest of Typewerk, which is loaded only when it is asked for. */
-export interface Supplies {
-  /** It is asked again when reloading is turned on. */
-  source(group: ReloadGroup | undefined): ModuleSource
-  facts(manifest: OpenManifest | undefined): FileFacts
-  missingExport(tree: Tree, file: FileEntry, slot: Slot, found: readonly string[]): Error
-  readImported(core: LoaderNames, file: string): void
-  /** There is none in a package that `typewerk build` has made. */
-  group(tree: Tree): ReloadGroup | undefined
-  binding(name: string, isReloading: () => boolean): ManifestBinding | undefined
-}
 
 /** Every loader of the process, in the order they were made. */
 export const registry = new Set<LoaderCore>()
@@ -69,9 +63,9 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   readonly insistsOnDisk: boolean
   packageEntry: string | undefined
   readonly #globals: Globals | undefined
-  readonly #supplies: Supplies
+  readonly #importer: Importer | undefined
 
-  constructor(options: LoaderOptions, supplies: Supplies) {
+  constructor(options: LoaderOptions) {
     const { name = 'App', tag = name, inflector = new Inflector(), nsfile, importer } = options
     if (typeof inflector?.camelize !== 'function')
       throw new TypeError('an inflector needs a camelize(basename, abspath) method')
@@ -79,12 +73,14 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
     this.tag = tag
     this.logger = options.logger
     this.root = createNamespace(name)
-    this.binding = supplies.binding(name, () => this.group !== undefined)
+    const manifest = openManifest(options.manifest)
+    const isReloading = () => this.group !== undefined
+    this.binding = manifest && (manifest.bundled ? bindInBundle(manifest, name) : bindOnDisk(manifest, isReloading))
     this.insistsOnDisk = options.manifest === false || importer !== undefined
     this.tree = new Tree({ fileSystem: this.binding?.fileSystem ?? sourceDisk, inflector, nsfile, log: this.log })
-    this.#supplies = supplies
-    this.facts = supplies.facts(this.binding?.manifest)
-    const usual = supplies.source(undefined)
+    this.#importer = importer
+    this.facts = factsFor(manifest)
+    const usual = this.#source()
     this.modules = this.binding?.modules(usual) ?? usual
     this.global = Boolean(options.global)
     this.#globals = this.global ? new Globals(this.root) : undefined
@@ -96,8 +92,8 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   }
 
   enableReloading(): void {
-    this.group = this.binding?.manifest.bundled ? undefined : this.#supplies.group(this.tree)
-    if (this.group) this.modules = this.#supplies.source(this.group)
+    this.group = this.binding?.manifest.bundled || !hasTooling() ? undefined : new (tooling().ReloadGroup)(this.tree)
+    if (this.group) this.modules = this.#source()
     else this.log(() => 'reloading stays off, because this is a bundle or a built package')
   }
 
@@ -113,7 +109,7 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
     this.group?.followRootLinks()
     if (this.tree.roots.size === 0) pushListedRoots(this, registry)
     if (this.binding) this.binding.prepare(this)
-    else if (!IS_COPY) for (const { patterns } of this.tree.pathSets) refuseNegations(patterns, this.tree)
+    else for (const { patterns } of this.tree.pathSets) refuseNegations(patterns, this.tree)
     this.modules.prepare?.()
     const scopes: Scope[] = []
     try {
@@ -125,7 +121,7 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
       throw error
     }
     if (
-      !IS_COPY &&
+      !this.binding &&
       this.packageEntry !== undefined &&
       scopes.every(({ slots }) => [...slots.values()].every(({ path }) => isChunk(path)))
     )
@@ -167,10 +163,6 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
     return [...slots].filter((slot) => slot.loaded && !slot.stale && slot.present)
   }
 
-  missingExport(file: FileEntry, slot: Slot, found: readonly string[]): Error {
-    return this.#supplies.missingExport(this.tree, file, slot, found)
-  }
-
   stubFor(cpath: string): { value: unknown } | undefined {
     return this.stubs.get(cpath)?.at(-1)
   }
@@ -190,7 +182,14 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
     asReader(this.group && file, () => {
       for (const call of this.onLoad.callsFor(eventFor(slot))) call()
     })
-    if (file) this.#supplies.readImported(this, file)
+    if (file) readImported(this, file)
+  }
+
+  /** Who evaluates the files: the user's importer, a test runner, or else Node and the runner between them. */
+  #source(): ModuleSource {
+    if (this.#importer) return importerSource(this.#importer)
+    const fromDisk = this.group ? tooling().diskSource(this.group) : hasTooling() ? nodeFirstSource() : nodeOnlySource()
+    return testRunnerSource(fromDisk) ?? fromDisk
   }
 }
 

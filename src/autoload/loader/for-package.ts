@@ -4,25 +4,28 @@ import { TypewerkError } from '../../base/errors.js'
 import { typeScriptTwins } from '../../base/extensions.js'
 import { isWithin } from '../../base/paths.js'
 import { binsOf, namedPackageOf } from '../../node/package-json.js'
-import type { ManifestRoot } from '../manifest/format.js'
+import { missingRoot } from '../manifest/binding.js'
+import { type ManifestRoot, type OpenManifest, openManifest } from '../manifest/format.js'
 import { isIdentifier } from '../naming/cpath.js'
 import { Inflector } from '../naming/inflector.js'
 import { registry } from './core.js'
 import { coreOf } from './core-of.js'
 import type { LoaderOptions } from './options.js'
 
-export interface PackageLoader {
+interface PackageLoader {
   ignore(pattern: string): this
   pushDir(dir: string): this
   doNotEagerLoad(patterns: readonly string[]): this
 }
 
-export type Create = (options: LoaderOptions) => PackageLoader
+type Create = (options: LoaderOptions) => PackageLoader
 
 /** In a bundle all entries are one file, and the manifest's root tells them apart. */
-export const loadersByEntry = new Map<string | ManifestRoot, PackageLoader>()
+const loadersByEntry = new Map<string | ManifestRoot, PackageLoader>()
 
 export function loaderForPackage(entry: string | undefined, options: LoaderOptions, create: Create): PackageLoader {
+  const manifest = openManifest(options.manifest)
+  if (manifest?.bundled) return loaderInBundle(manifest, entry, options, create)
   if (entry === undefined) {
     throw new TypewerkError(
       'TYPEWERK_INVALID_PATH',
@@ -41,6 +44,21 @@ export function loaderForPackage(entry: string | undefined, options: LoaderOptio
   return loader
 }
 
+/** A bundle has no entry file to go by, so each call takes the next root of the manifest that `forPackage` had pushed. */
+function loaderInBundle(manifest: OpenManifest, entry: string | undefined, options: LoaderOptions, create: Create) {
+  const roots = manifest.roots.filter((root) => root.package !== undefined)
+  const named = roots.filter(({ loader }) => loader === options.name)
+  const candidates = named.length > 0 ? named : roots
+  const root = candidates.find((candidate) => !loaderOf(candidate)) ?? candidates[0]
+  if (!root) throw missingRoot('of the package', manifest)
+  const known = loaderOf(root)
+  if (known) return known
+  const loader = create({ name: root.loader, tag: root.package, ...options })
+  coreOf(loader).binding?.mount?.(root, dirname(entry ?? manifest.file))
+  loadersByEntry.set(root, loader.pushDir(manifest.pathOf(root.path)))
+  return loader
+}
+
 /** To load a command is to run it. package.json names the built file, whose source lies under some end of its path. */
 function commandsBeside(entry: string): string[] {
   const root = dirname(entry)
@@ -51,7 +69,7 @@ function commandsBeside(entry: string): string[] {
   })
 }
 
-export function loaderOf(entry: string | ManifestRoot): PackageLoader | undefined {
+function loaderOf(entry: string | ManifestRoot): PackageLoader | undefined {
   const known = loadersByEntry.get(entry)
   return known && registry.has(coreOf(known)) ? known : undefined
 }

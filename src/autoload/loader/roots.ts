@@ -23,7 +23,7 @@ export function pushRoot(
   loaders: Iterable<LoaderLayout>,
 ): Root {
   const { tree, binding } = core
-  if (!IS_COPY && !binding && !core.insistsOnDisk) checkNotInlined(pushed)
+  if (!binding && !core.insistsOnDisk) checkNotInlined(pushed)
   const path = binding?.rootFor(pushed) ?? pushed
   if (tree.fileSystem.kindOf(path) !== 'directory') {
     throw new TypewerkError(

@@ -4,8 +4,8 @@ import { TypewerkError } from '../../base/errors.js'
 export const BUNDLE_REMEDY =
   "add the plugin from 'typewerk/esbuild' or 'typewerk/vite', or run `typewerk manifest` and pass the loader { manifest }"
 
-/** The name of the file that the build puts this code in. */
-declare const CORE_FILE: string
+/** The name of the file that .build/build.mjs puts this code in. Under any other name, a bundler has taken it in. */
+const RUNTIME_FILE = 'typewerk-runtime.js'
 
 /** A bundle that read its sources from disk would run a second copy of all that they import. */
 export function checkNotInlined(root: string): void {
@@ -33,5 +33,5 @@ export function warnOfEmptyPackage(entry: string): void {
 function isInlined(): boolean {
   // A bundle in CommonJS form has no `import.meta`.
   const url: string | undefined = import.meta.url
-  return !url || basename(url.split('?')[0] as string) !== CORE_FILE
+  return !url || basename(url.split('?')[0] as string) !== RUNTIME_FILE
 }

@@ -1,6 +1,7 @@
 import { disk, sourceDisk } from '../../base/disk/file-system.js'
 import type { Exports } from '../../node/loaded-module.js'
 import { imported } from '../sources/node-instance.js'
+import { hasTooling } from '../tooling.js'
 import { fileList } from '../tree/file-list.js'
 import { type ManifestBinding, missingRoot } from './binding.js'
 import type { OpenManifest } from './format.js'
@@ -25,7 +26,7 @@ export function bindOnDisk(manifest: OpenManifest, isReloading: () => boolean): 
       load: (file) => usual.load(disk.realPath(file)),
       isEvaluated: (file) => usual.isEvaluated?.(disk.realPath(file)),
       preload: (files, ...rest) =>
-        IS_COPY ? importAwaiting(manifest, files) : usual.preload(files.map(disk.realPath), ...rest),
+        hasTooling() ? usual.preload(files.map(disk.realPath), ...rest) : importAwaiting(manifest, files),
     }),
     rootFor: (pushed) => pushed,
     prepare({ tree }) {

@@ -1,12 +1,20 @@
 import { basename } from 'node:path'
-import { type NameError, quote } from '../../base/errors.js'
+import { NameError, quote } from '../../base/errors.js'
 import { nearNames } from '../../base/text/near-names.js'
 import { isIdentifier } from '../naming/cpath.js'
 import type { FileEntry } from '../tree/entry.js'
 import { patternFor } from '../tree/names.js'
 import type { Tree } from '../tree/tree.js'
-import { lacking, type Name } from './lacking.js'
+import type { Slot } from './model.js'
 import { guessRename, renameFor } from './rename-advice.js'
+
+type Name = Pick<Slot, 'cname' | 'cpath' | 'label'>
+
+/** The error for a file that lacks its export. `details` are the lines that follow that fact. */
+export function lacking(file: FileEntry, { cname, cpath, label }: Name, ...details: string[]): NameError {
+  const fact = `expected file ${file.path} to export ${cname} (${label}), but it doesn't`
+  return new NameError([fact, ...details].join('\n  '), { constantName: cname, cpath, file: file.path })
+}
 
 /** The error for a file that has code, and exports what is `found` instead of its name. */
 export function missingExport(tree: Tree, file: FileEntry, name: Name, found: readonly string[]): NameError {

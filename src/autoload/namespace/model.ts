@@ -1,7 +1,6 @@
 // Scopes hold slots, and slots hold scopes. Each knows the other only by what is declared here.
 import type { FileFacts, ModuleSource } from '../sources/module-source.js'
 import type { ReloadGroup } from '../tracking/reload-group.js'
-import type { FileEntry } from '../tree/entry.js'
 import type { Definition, Feed, Scan } from '../tree/scan.js'
 import type { Log, Tree } from '../tree/tree.js'
 
@@ -14,7 +13,6 @@ export interface Owner {
   readonly group: ReloadGroup | undefined
   readonly sealed: boolean
   readonly log: Log
-  missingExport(file: FileEntry, slot: Slot, found: readonly string[]): Error
   stubFor(cpath: string): { value: unknown } | undefined
   /** The slot is about to get its value. */
   willLoad(slot: Slot): void

@@ -51,10 +51,9 @@ const PROTOTYPE = Object.create(null, {
 /** `label` is how it prints: `App.Admin`. A root has no `key` yet: it is its own anchor. */
 export function createNamespace(label: string, key?: string): object {
   const target: Target = Object.create(PROTOTYPE, { [LABEL]: { value: label, configurable: true } })
-  // A built package never reloads, so it has no use for who reads what.
-  const tracker = IS_COPY ? undefined : new Tracker()
-  const namespace = new Proxy(target, tracker ?? {})
-  if (tracker) tracker.key = key ?? anchorKey(namespace)
+  const tracker = new Tracker()
+  const namespace = new Proxy(target, tracker)
+  tracker.key = key ?? anchorKey(namespace)
   targets.set(namespace, target)
   return namespace
 }

@@ -84,7 +84,7 @@ export class OpenScope implements Scope {
   #read(feeds: readonly Feed[]): Scan {
     const { tree, group } = this.owner
     const result = scan(tree, feeds)
-    if (IS_COPY || !group) return result
+    if (!group) return result
     for (const listing of result.listings.values()) {
       for (const { entry } of listing) if (entry.linked && !entry.parent?.linked) group.linkTargets.add(entry.realPath)
     }

@@ -111,7 +111,7 @@ export class LazySlot implements Slot {
       enumerable: true,
       configurable: true,
       get: () => {
-        if (!IS_COPY && evaluation.tracking) noteRead(this.key)
+        if (evaluation.tracking) noteRead(this.key)
         return (this.loaded ?? this.#load()).value
       },
       // `this` may be a subclass, which must get a property of its own.

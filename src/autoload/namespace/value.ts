@@ -3,7 +3,7 @@ import { forwardExports, isObject } from '../../node/loaded-module.js'
 import type { FileEntry } from '../tree/entry.js'
 import { matchesLineage } from '../tree/locate.js'
 import { expectedExport, exportNames } from './expected-export.js'
-import { lacking } from './lacking.js'
+import { lacking, missingExport } from './missing-export.js'
 import type { Slot } from './model.js'
 import { createNamespace, targetOf } from './proxy.js'
 
@@ -33,7 +33,7 @@ function valueFromFile(slot: Slot, file: FileEntry): unknown {
   slot.lacked = isTypesOnly ? 'code' : 'export'
   log(() => `file ${file.path} ${isTypesOnly ? 'has only types' : `does not export ${slot.cname}`}`)
   if (isTypesOnly) throw lacking(file, slot, 'It exports nothing, or only types', 'Export it, or use it only as a type')
-  throw slot.scope.owner.missingExport(file, slot, exportNames(module))
+  throw missingExport(tree, file, slot, exportNames(module))
 }
 
 /** A module namespace can't be added to. */

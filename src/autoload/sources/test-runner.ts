@@ -1,6 +1,7 @@
 import { isInJest } from '../../base/builtins.js'
 import { AsyncModuleError } from '../../base/errors.js'
 import { nodeRequire } from '../../node/require.js'
+import { hasTooling } from '../tooling.js'
 import { circularLoad, whileLoading } from '../tracking/evaluation.js'
 import { asLoadedModule, type ModuleSource } from './module-source.js'
 
@@ -23,7 +24,7 @@ export function testRunnerSource(fromDisk: ModuleSource): ModuleSource | undefin
   const hook: RunnerHook | undefined = Reflect.get(globalThis, Symbol.for(RUNNER_HOOK))
   if (hook) return hookSource(hook, fromDisk)
   // Vitest leaves an installed package to Node, with or without the plugin.
-  if (!IS_COPY && '__vitest_mocker__' in globalThis) warnOfMissingPlugin()
+  if (hasTooling() && '__vitest_mocker__' in globalThis) warnOfMissingPlugin()
   // In Jest's sandbox, `createRequire` gives Jest's own `require`.
   if (!isInJest()) return undefined
   return {

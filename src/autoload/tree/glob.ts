@@ -8,9 +8,6 @@ import type { Root } from './entry.js'
 /** Parentheses are syntax only around alternatives or after an operator: `(admin)` is a name. */
 const SYNTAX = /[*?{[\\]|[!@+]\(|\(.*\|/
 
-/** `typewerk build` stores these, so that its output needs no package to match globs. */
-export const knownGlobs = new Map<string, RegExp>()
-
 /** Where patterns are matched. */
 export interface Ground {
   readonly roots: ReadonlyMap<string, Root>
@@ -28,9 +25,7 @@ export function globTest(pattern: string, { roots, fileSystem }: Ground): ((path
   )
   if (start < 0) return undefined
   const [base, rest] = [upTo(start), segments.slice(start)]
-  const key = rest.join('/')
-  const expression = (IS_COPY && knownGlobs.get(key)) || compile(base, rest, fileSystem)
-  knownGlobs.set(key, expression)
+  const expression = compile(base, rest, fileSystem)
   return (path) =>
     (path === base ? !places.includes(base) : path.startsWith(base + sep)) &&
     expression.test(`_${toPosix(path.slice(base.length))}`)

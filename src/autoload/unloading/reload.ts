@@ -2,9 +2,7 @@ import { callAll, throwCollected } from '../loader/callbacks.js'
 import type { LoaderCore } from '../loader/core.js'
 import type { ReloadOptions } from '../loader/options.js'
 import { preloadAgain } from '../loader/preload.js'
-import { assertNoTransaction } from '../tracking/transaction.js'
 import { attempt, commit, pathsToReload, replace, setUpAgain, stage } from './staging.js'
-import { unloadCallsOf } from './unload-calls.js'
 
 /** Reloads the loaders as one: none is set up again before all have been unloaded. */
 export function reload(cores: readonly LoaderCore[], options: ReloadOptions): void {
@@ -30,13 +28,4 @@ export async function reloadAndPreload(cores: readonly LoaderCore[]): Promise<vo
   // Preloading comes first, since `onSetup` may read a name that awaits.
   for (const core of affected) await preloadAgain(core)
   throwCollected([...errors, ...setUpAgain(affected)])
-}
-
-export function unload(core: LoaderCore): void {
-  assertNoTransaction()
-  const errors = callAll(unloadCallsOf(core))
-  core.close()
-  core.isSetUp = false
-  core.sealed = false
-  throwCollected(errors)
 }

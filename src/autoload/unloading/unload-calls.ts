@@ -1,14 +1,26 @@
+import { callAll, throwCollected } from '../loader/callbacks.js'
 import { eventFor, type LoaderCore } from '../loader/core.js'
 import { importedName } from '../loader/imported.js'
+import { assertNoTransaction } from '../tracking/transaction.js'
 
 type Call = () => void
+
+/** Removes every name. The callbacks' errors are thrown at the end, so that one can't leave half of the names behind. */
+export function unload(core: LoaderCore): void {
+  assertNoTransaction()
+  const errors = callAll(unloadCallsOf(core))
+  core.close()
+  core.isSetUp = false
+  core.sealed = false
+  throwCollected(errors)
+}
 
 /** The `onUnload` calls for all that a loader has loaded. */
 export function unloadCallsOf(core: LoaderCore): Call[] {
   if (core.onUnload.empty) return []
   return [
     ...core.loadedSlots().flatMap((slot) => core.onUnload.callsFor(eventFor(slot))),
-    ...(IS_COPY ? [] : [...(core.group?.modules.keys() ?? [])].flatMap((file) => unloadCallsOfImported(core, file))),
+    ...[...(core.group?.modules.keys() ?? [])].flatMap((file) => unloadCallsOfImported(core, file)),
   ]
 }
 

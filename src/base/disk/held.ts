@@ -56,7 +56,7 @@ export function fromDisk<T>(read: () => T): T {
 }
 
 function ask<T>(question: (holder: Holder) => T | undefined): T | undefined {
-  if (IS_COPY || holders.size === 0 || isSuspended) return undefined
+  if (holders.size === 0 || isSuspended) return undefined
   for (const holder of holders) {
     const answer = question(holder)
     if (answer !== undefined && holder.isInForce()) return answer

@@ -3,7 +3,7 @@
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { matchesLineage } from '../../autoload/tree/locate.js'
 import { filesOf, flatten, nameTreesOf } from '../../generate/name-tree.js'
-import { program } from '../../node/program.js'
+import { program } from '../../run/program.js'
 import { loadTarget, type Target } from '../target/target.js'
 import { describe } from '../terminal.js'
 import { apply, type Call } from './calls.js'

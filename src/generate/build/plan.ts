@@ -1,12 +1,10 @@
 import { dirname, join, resolve } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
-import { walk } from '../../autoload/tree/walk.js'
 import { readText } from '../../base/disk/read-text.js'
 import { binsOf } from '../../node/package-json.js'
 import { generatedHeader } from '../generated-file.js'
 import { type ManifestContents, manifestContents } from '../manifest/manifest-contents.js'
 import { exportedPaths } from '../own-package.js'
-import { nodesIn } from '../source-syntax.js'
 import { copyTypes } from './copied-types.js'
 import { Laziness } from './laziness.js'
 import { ADDED, type OutputFile } from './output.js'
@@ -22,8 +20,6 @@ export interface Project {
   /** The path of a file of Typewerk's own. */
   ownFile(name: string): string
 }
-
-const SERVING = ['Reloader', 'Executor', 'FileUpdateChecker']
 
 /** Every file that the build writes, with its text. Nothing is written yet. */
 export function planBuild({ directory, files, makers, cores, ownFile }: Project): Map<string, string> {
@@ -42,12 +38,11 @@ export function planBuild({ directory, files, makers, cores, ownFile }: Project)
   const users = files.filter(
     ({ isTypes, mentions }) => !isTypes && mentions.some(({ specifier }) => specifier === 'typewerk'),
   )
-  const flavour = users.some(usesServing) ? 'whole' : 'loader'
   const added = new Map<string, string>()
   for (const file of users) {
     const extension = file.isEsModule ? 'mjs' : 'cjs'
     const copy = join(directory, `core.${ADDED}.${extension}`)
-    added.set(copy, readText(ownFile(`copy-${flavour}.${extension}`)))
+    added.set(copy, readText(ownFile(`copy.${extension}`)))
     const contents = manifests.get(file)
     const replacement = file.specifierFor(contents ? standInPath(file) : copy)
     for (const { specifier, literal } of file.mentions)
@@ -73,10 +68,6 @@ function contentsFor(
 ): ManifestContents {
   const isOf = ({ path }: OutputFile, core: LoaderLayout) => core.setupFiles.has(path) || core.packageEntry === path
   const own = cores.filter((core) => isOf(maker, core) || !makers.some((other) => isOf(other, core)))
-  // Matching a pattern compiles it, and the build keeps what is compiled.
-  for (const { tree } of own)
-    for (const entry of walk(tree))
-      for (const set of [tree.collapsed, tree.notEager, tree.wholeModules]) set.matches(entry)
   const contents = manifestContents(own, dirname(maker.path), [maker.path], usesOnLoad)
   const isKept = (key: string) => !scripts.has(resolve(dirname(maker.path), key))
   return {
@@ -92,10 +83,4 @@ function publicFilesOf(directory: string): (file: string) => boolean {
     patterns.some(([before = '', after]) =>
       after === undefined ? file === before : file.startsWith(before) && file.endsWith(after),
     )
-}
-
-function usesServing({ path, mentions }: OutputFile): boolean {
-  if (mentions.some(({ specifier, node }) => specifier === 'typewerk' && node.type === 'ExportAllDeclaration'))
-    return true
-  return nodesIn(path, 'typewerk').some((node) => node.type === 'Identifier' && SERVING.includes(node.name))
 }

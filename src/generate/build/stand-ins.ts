@@ -1,6 +1,5 @@
 import { basename, dirname, extname, join, resolve } from 'node:path'
 import type { Node } from 'oxc-parser'
-import { knownGlobs } from '../../autoload/tree/glob.js'
 import { stringValue } from '../../compile/syntax/walk.js'
 import { manifestExpression } from '../manifest/manifest.js'
 import type { ManifestContents } from '../manifest/manifest-contents.js'
@@ -34,14 +33,13 @@ export function standInFiles(
 ): Array<[string, string]> {
   const [path, manifestPath] = [standInPath(maker), sibling(maker.path, 'manifest.cjs')]
   const [fromCopy, fromManifest] = [specifierFrom(path, copy), specifierFrom(path, manifestPath)]
-  const globs = JSON.stringify([...knownGlobs].map(([glob, { source, flags }]) => [glob, source, flags]))
   const manifest: [string, string] = [
     manifestPath,
     `module.exports = ${manifestExpression(contents, { name: basename(manifestPath) })}\n`,
   ]
   if (!maker.isEsModule) {
     const text = `const copy = require(${fromCopy})
-const { Loader } = copy.withManifest(require(${fromManifest}), ${globs})
+const { Loader } = copy.withManifest(require(${fromManifest}))
 module.exports = { ...copy, Loader, __esModule: true }
 `
     return [manifest, [path, text]]
@@ -64,7 +62,7 @@ module.exports = { ...copy, Loader, __esModule: true }
     `import manifest from ${fromManifest}`,
     `export * from ${fromCopy}`,
     lazily && 'endHoisting()\nconst keys = Object.keys(manifest.files)',
-    `export const { Loader, pathOf: ${PATH_OF} } = withManifest(manifest, ${globs}${lazily ? `, (file) => run(${numberOf})` : ''})\n`,
+    `export const { Loader, pathOf: ${PATH_OF} } = withManifest(manifest${lazily ? `, (file) => run(${numberOf})` : ''})\n`,
   ]
   const hoist: [string, string] = [
     hoistPath,

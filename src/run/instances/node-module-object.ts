@@ -2,8 +2,8 @@ import { createRequire } from 'node:module'
 import { isAbsolute } from 'node:path'
 import { resolve } from '../../compile/project/resolve.js'
 import { newCommonJsModule } from '../../node/common-js-loader.js'
-import { program } from '../../node/program.js'
 import { nodeRequire } from '../../node/require.js'
+import { program } from '../program.js'
 import type { RunnerInstance, Services } from './instance.js'
 
 /** The parent of a file that the namespace has loaded, or whose own parent has been reloaded away. */

@@ -5,7 +5,7 @@ import { type Resolution, resolve } from '../../compile/project/resolve.js'
 import { commonJsLoader } from '../../node/common-js-loader.js'
 import { HAS_OWN_THREAD_HOOKS } from '../../node/import-hook.js'
 import { redirectThroughThread } from '../../node/legacy/hook-thread.js'
-import { program } from '../../node/program.js'
+import { program } from '../program.js'
 import { serveImport } from '../serve-import.js'
 
 /** The file that a path on a command line means. `job.js` may be `job.ts`, as in code that is written for tsc. */

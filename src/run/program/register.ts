@@ -9,8 +9,8 @@ import { resolveOtherwise } from '../../node/common-js-loader.js'
 import { HAS_OWN_THREAD_HOOKS, resolveImportsOtherwise } from '../../node/import-hook.js'
 import { whileRegistering } from '../../node/legacy/hook-thread.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
-import { program } from '../../node/program.js'
 import { nodeRequire } from '../../node/require.js'
+import { program } from '../program.js'
 import { serveImport } from '../serve-import.js'
 import { serveRequire } from '../serve-require.js'
 import { followEntry } from './entry.js'
@@ -65,7 +65,7 @@ function showExtensions(): void {
   const value = (module: NodeJS.Module, file: string) => {
     module.exports = nodeRequire(file)
   }
-  for (const extension of ['.ts', '.cts', '.mts'])
+  for (const extension of ['.ts', '.tsx', '.cts', '.mts'])
     if (!(extension in nodeRequire.extensions))
       Object.defineProperty(nodeRequire.extensions, extension, { value, writable: true, configurable: true })
 }

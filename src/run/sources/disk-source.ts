@@ -1,7 +1,8 @@
 import type { ModuleSource } from '../../autoload/sources/module-source.js'
-import type { ReloadGroup } from '../../autoload/tracking/reload-group.js'
+import { groupOwning, type ReloadGroup } from '../../autoload/tracking/reload-group.js'
 import { AsyncModuleError } from '../../base/errors.js'
-import { program } from '../../node/program.js'
+import { importAndKeep, runtime, wasRefused } from '../../node/other-runtimes.js'
+import { awaitingInNode } from '../awaiting-in-node.js'
 import { finder, linkFilesAhead, loadFile, preloadFile } from '../load.js'
 import { nodeHas } from '../ownership.js'
 import { discard, instanceOf, isEvaluated } from '../registry.js'
@@ -14,7 +15,6 @@ import { preloadOrder } from './preload-order.js'
 /** Loads files from disk, through Node or the runner. `group` holds the loader's reloadable files, if it has any. */
 export function diskSource(group: ReloadGroup | undefined): ModuleSource {
   finder.onFirstInstance = serveRequire
-  program.hasRunner = true
 
   const prepare = (): void => {
     if (!group) return
@@ -47,6 +47,7 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
     },
 
     async preload(files, callers, named, waitForFile) {
+      if (runtime === 'deno') await importForDeno(files, callers)
       prepare()
       await linkFilesAhead(files, group)
       // All the waiting comes first, because any of the other files may read one that waits at its top level.
@@ -67,5 +68,13 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
       const module = group && instanceOf(file, group)
       if (module && module.script.key !== scriptFor(file).key) discard(module)
     },
+  }
+}
+
+/** Deno can't `require` a graph with top-level await. So what awaits is imported, and so is what it has refused. */
+async function importForDeno(files: readonly string[], callers: readonly string[]): Promise<void> {
+  for (const file of new Set([...files.flatMap(awaitingInNode), ...files.filter(wasRefused)])) {
+    // To import a caller would wait for ever. The preload that follows reports that cycle.
+    if (!groupOwning(file) && !callers.includes(file)) await importAndKeep(file)
   }
 }
