@@ -5,6 +5,7 @@ import { isAbsolute, resolve } from 'node:path'
 import { build } from 'rolldown'
 import { minifySync } from 'rolldown/utils'
 import { writeDeclarations } from './declarations.mjs'
+import { hashOfSource, writeStamp } from './stamp.mjs'
 
 /** The loader tells by this name that no bundler has taken it in. See src/autoload/manifest/inlined.ts. */
 const RUNTIME_FILE = 'typewerk-runtime.js'
@@ -46,6 +47,7 @@ function bundle(input, { inlined = [], define, ...output }) {
   })
 }
 
+const sourceHash = hashOfSource()
 rmSync('dist', { recursive: true, force: true })
 writeDeclarations(['index', 'esbuild', 'vite'])
 
@@ -110,3 +112,4 @@ await bundle('src/entries/whole.ts', {
 })
 cpSync('.build/cjs', 'dist/cjs', { recursive: true })
 for (const directory of ['dist', 'dist/cjs']) writeFileSync(`${directory}/register.d.ts`, 'export {}\n')
+writeStamp(sourceHash)

@@ -1,16 +1,24 @@
-// Runs the tests that lean on Node's module system on each supported release. `npm test` has covered the present one.
+// Runs the tests that depend on Node's module system on other releases. .ci/run has covered the present one.
 import { spawnSync } from 'node:child_process'
 import { delimiter, dirname } from 'node:path'
 import { toolPath, unavailable } from '../test/support/tools.js'
 
-const FILTERS = ['node-facts', 'modules/', 'loader/', 'reloading/', 'runners/', 'dev/']
+const CORE = ['modules/', 'loader/', 'reloading/', 'runners/', 'dev/']
 
-for (const major of ['20', '22', '24']) {
-  if (process.versions.node.startsWith(`${major}.`)) continue
-  const reason = unavailable(`node${major}`)
-  console.log(reason ? `Skipping Node ${major}: ${reason}` : `Testing on Node ${major}`)
+/** The arguments of test/run.js, by the name that test/support/tools.js has for the release. */
+const MATRIX = {
+  node20: CORE,
+  node22: CORE,
+  node24: [...CORE, 'cli/', 'bundling/', 'types/'],
+  node26: ['loader/', 'modules/node-facts', 'modules/identity', 'reloading/changes', 'dev/run', 'dev/restarts'],
+}
+
+for (const [tool, filters] of Object.entries(MATRIX)) {
+  if (tool === `node${Number.parseInt(process.versions.node, 10)}`) continue
+  const reason = unavailable(tool)
+  console.log(reason ? `Skipping ${tool}: ${reason}` : `Testing on ${tool}`)
   if (reason) continue
-  const node = await toolPath(`node${major}`)
+  const node = await toolPath(tool)
   const env = { ...process.env, PATH: dirname(node) + delimiter + process.env.PATH }
-  if (spawnSync(node, ['test/run.js', ...FILTERS], { stdio: 'inherit', env }).status !== 0) process.exitCode = 1
+  if (spawnSync(node, ['test/run.js', ...filters], { stdio: 'inherit', env }).status !== 0) process.exitCode = 1
 }

@@ -1,8 +1,15 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
+import { isBuildFresh } from '../../.build/stamp.mjs'
 
 export const CHECKOUT = dirname(dirname(import.meta.dirname))
+
+// A file that an editor or `node --test` runs by itself has not been through test/run.js, which builds.
+if (!process.env.TEST_BUILD_IS_FRESH && !isBuildFresh())
+  throw new Error(
+    'dist/ is older than the source\n  Run the file with `node test/run.js NAME`, or `npm run build` first',
+  )
 
 /** Writes files under `dir`. A path that ends in `/` is a directory, `null` deletes, and a plain object is JSON. */
 export function writeFiles(dir, files) {
