@@ -13,6 +13,9 @@ interface Packages {
   chokidar: typeof import('chokidar')
   'get-tsconfig': typeof import('get-tsconfig')
   picomatch: typeof import('picomatch')
+  'resolve-pkg-maps': typeof import('resolve-pkg-maps')
+  'shell-quote': typeof import('shell-quote')
+  'strip-json-comments': typeof import('strip-json-comments')
 }
 
 // webpack would replace a `createRequire` that it saw imported.
