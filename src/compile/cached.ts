@@ -48,14 +48,14 @@ export interface Source {
 }
 
 /** Compiles, unless the cache has the result. With `inHaste`, a request is waiting and the cache is written later. */
-export function compileCached({ file, text, settings, key }: Source, inHaste: boolean) {
+export function compileCached({ file, text, settings, key }: Source, inHaste: boolean, compileAnew = compile) {
   const stored = readCache(key, inHaste)
   if (stored && stillHolds(stored.declarationsUsed)) return { entry: stored, wasCached: true }
   const plan = quickPlanFor(file, text, settings) ?? planFor(file, text, settings)
   const entry: CacheEntry =
     stored && stored.declarationsUsed?.answer === plan.declarationsUsed?.answer
       ? { ...stored, declarationsUsed: plan.declarationsUsed, bytecode: undefined }
-      : compile(file, text, settings, plan)
+      : compileAnew(file, text, settings, plan)
   if (inHaste) writeCacheLater(file, key, entry)
   else writeCache(key, entry)
   return { entry, wasCached: false }
