@@ -24,8 +24,9 @@ function scriptsAbove(boundary: Boundary, limit: number): Set<string> {
   return new Set(sitesAbove(boundary, limit).map((site) => site.getFileName() ?? ''))
 }
 
-export function isCalledFrom(boundary: Boundary, script: string): boolean {
-  return scriptsAbove(boundary, 3).has(script)
+/** Whether the nearest caller outside Typewerk is in this script. A few frames are looked at, for others' wrappers. */
+export function isCalledFrom(script: string): boolean {
+  return [...scriptsAbove(isCalledFrom, 16)].slice(1, 4).includes(script)
 }
 
 /** The real paths of the files on the stack above `boundary`, the nearest first, awaiting callers included. */

@@ -1,4 +1,4 @@
-import { resolve, sep } from 'node:path'
+import { dirname, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 /** A path, or a file URL as an object or a string. */
@@ -34,6 +34,21 @@ export function isWithin(path: string, directory: string): boolean {
 /** The segments that lead from `directory` down to `path`, which lies within it. */
 export function segmentsBelow(directory: string, path: string): string[] {
   return path.slice(directory.length).split(sep).filter(Boolean)
+}
+
+/** The path itself, and then each directory above it, up to the root of the file system. */
+export function* ancestorsOf(path: string): Generator<string> {
+  yield path
+  for (let inner = path; dirname(inner) !== inner; inner = dirname(inner)) yield dirname(inner)
+}
+
+/** The first answer that `look` has for a directory or for one above it. */
+export function findUpwards<T>(directory: string, look: (directory: string) => T | undefined): T | undefined {
+  for (const ancestor of ancestorsOf(directory)) {
+    const found = look(ancestor)
+    if (found !== undefined) return found
+  }
+  return undefined
 }
 
 export function toPosix(path: string): string {

@@ -27,16 +27,16 @@ interface CompilingModule extends Module {
 export const INSTANTIATED = 2
 export const EVALUATED = 4
 const ERRORED = 5
-/** Keeps our glue out of coverage reports and away from breakpoints, even where it has the URL of a user's file. */
+/** Keeps our own modules out of coverage reports and away from breakpoints, even where one has the URL of a user's file. */
 const HIDDEN = '\n//# sourceURL=typewerk:bridge'
 
 /** Unique, because another copy of Typewerk may share Node's cache. */
-const GLUE_NAME = `typewerk-${Math.random().toString(36).slice(2)}`
-let glueCount = 0
+const VIRTUAL_NAME = `typewerk-${Math.random().toString(36).slice(2)}`
+let virtualCount = 0
 
-/** A path at which there is no file. Beside `importer`, it resolves specifiers as that does. */
+/** The path for a virtual module: one that we give Node the source of, and that is no file. Beside `importer`, it resolves specifiers as that does. */
 export function virtualPath(importer = process.execPath): string {
-  return join(dirname(importer), `${GLUE_NAME}-${glueCount++}.mjs`)
+  return join(dirname(importer), `${VIRTUAL_NAME}-${virtualCount++}.mjs`)
 }
 
 export function newModule(file = virtualPath()): CompilingModule {
@@ -130,7 +130,7 @@ export function noteFailedLink(): void {
   someLinkFailed = true
 }
 
-/** The namespace of a file that Node has run, with no waiting in its graph. Such a file needs no glue module. */
+/** The namespace of a file that Node has run, with no waiting in its graph. Such a file needs no virtual module to import it. */
 export function evaluatedNamespace(file: string): Exports | undefined {
   const wrap = otherRuntime ? undefined : probe(file)?.wrap
   const isReady = wrap?.getStatus() === EVALUATED && (wrap.hasAsyncGraph ?? wrap.isGraphAsync?.()) === false
@@ -168,6 +168,6 @@ export function startGraph(site: ImportSite): Started | undefined {
   // Not every caller waits for it.
   finished.catch(() => {})
   if (wrap.getStatus() === ERRORED) throw wrap.getError()
-  const glue = wrap.getNamespace()
-  return { isDone: glue.isDone === true, finished, namespace: () => glue.namespace as Exports }
+  const exports = wrap.getNamespace()
+  return { isDone: exports.isDone === true, finished, namespace: () => exports.namespace as Exports }
 }

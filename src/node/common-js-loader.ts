@@ -1,6 +1,7 @@
 import Module from 'node:module'
 import { dirname } from 'node:path'
 import { codeOf } from '../base/errors.js'
+import { type PatchName, patch } from './patches.js'
 
 /** Undocumented, but tools have patched these for a decade, and Node keeps them for that. */
 export const commonJsLoader = Module as unknown as {
@@ -28,11 +29,14 @@ export interface Requirement {
 }
 
 /** Sends each `require` of the process through `intercept`. */
-export function interceptRequire(intercept: (requirement: Requirement) => unknown): void {
-  const load = commonJsLoader._load
-  commonJsLoader._load = function (request, parent, ...rest) {
-    const proceed = (instead = request) => load.call(this, instead, parent, ...rest)
-    if (typeof request !== 'string' || Module.isBuiltin(request)) return proceed()
+export function interceptRequire(name: PatchName, intercept: (requirement: Requirement) => unknown): void {
+  patch(name, (load, args) => {
+    const [request, parent, isMain] = args
+    if (typeof request !== 'string' || Module.isBuiltin(request)) return load()
+    const proceed = (instead = request) => {
+      args[0] = instead
+      return load()
+    }
     const resolve = () => {
       try {
         return commonJsLoader._resolveFilename(request, parent)
@@ -40,20 +44,19 @@ export function interceptRequire(intercept: (requirement: Requirement) => unknow
         return undefined
       }
     }
-    return intercept({ request, parent: parent ?? undefined, isMain: Boolean(rest[0]), resolve, proceed })
-  }
+    return intercept({ request, parent: parent ?? undefined, isMain: Boolean(isMain), resolve, proceed })
+  })
 }
 
 /** Has `find` answer for each file that `require` can't find by itself. */
 export function resolveOtherwise(find: (request: string, importer: string | undefined) => string | undefined): void {
-  const resolveFilename = commonJsLoader._resolveFilename
-  commonJsLoader._resolveFilename = function (request, parent, ...rest) {
+  patch('requireResolution', (proceed, [request, parent]) => {
     try {
-      return resolveFilename.call(this, request, parent, ...rest)
+      return proceed()
     } catch (error) {
       const found = codeOf(error) === 'MODULE_NOT_FOUND' ? find(request, parent?.filename ?? undefined) : undefined
       if (found === undefined) throw error
       return found
     }
-  }
+  })
 }

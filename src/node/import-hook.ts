@@ -1,9 +1,6 @@
 import Module from 'node:module'
-import { fs } from '../base/builtins.js'
-import { isCalledFrom } from '../base/call-stack.js'
 import { codeOf } from '../base/errors.js'
-import { serveThroughThread } from './legacy/hook-thread.js'
-import { hasHookThread } from './legacy/skipped-hooks.js'
+import { HAS_SYNC_HOOKS, hasHookThread, legacyHooks } from './features.js'
 import { otherRuntime } from './other-runtimes.js'
 
 export interface ImportServer {
@@ -23,10 +20,7 @@ interface Hooks {
   load?: Hook<{ readonly importAttributes?: { readonly type?: string } }>
 }
 
-const { registerHooks } = Module as { registerHooks?: (hooks: Hooks) => void }
-
-/** Whether a hook can run in this thread, which it can from Node 22.15. */
-export const HAS_OWN_THREAD_HOOKS = registerHooks !== undefined
+const registerHooks = HAS_SYNC_HOOKS ? (Reflect.get(Module, 'registerHooks') as (hooks: Hooks) => void) : undefined
 
 let isInstalled = false
 
@@ -37,10 +31,10 @@ export function serveImports(server: ImportServer, startThread = false): void {
     await server.prepare(url)
     return server.sourceFor(url, false)
   }
-  if (!registerHooks && (startThread || hasHookThread())) serveThroughThread(server.places(), askLater)
+  if (startThread || hasHookThread()) legacyHooks?.serveThroughThread(server.places(), askLater)
   if (isInstalled) return
   isInstalled = true
-  if (!registerHooks) answerReads(askLater)
+  legacyHooks?.answerLoadersReads(askLater)
   registerHooks?.({
     load(url, context, next) {
       const source = context.importAttributes?.type ? undefined : server.sourceFor(url, true)
@@ -65,19 +59,3 @@ export function resolveImportsOtherwise(find: (specifier: string, parentUrl?: st
 }
 
 const NOT_FOUND = new Set<unknown>(['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'])
-
-/** An older Node has no hook that is cheap to start, but its loader reads each ES module by this public function. */
-function answerReads(ask: (url: string) => Promise<string | undefined>): void {
-  const read = fs.promises.readFile
-  fs.promises.readFile = function readFile(this: unknown, ...args: Parameters<typeof read>) {
-    const [url] = args
-    if (args.length !== 1 || !(url instanceof URL) || !isCalledFrom(readFile, 'node:internal/modules/esm/load'))
-      return read.apply(this, args)
-    return ask(url.href).then((source) => {
-      if (source === undefined) return read.apply(this, args)
-      // The loader goes on to tell the format by this very object, and would refuse the extension of TypeScript.
-      url.pathname += '.mjs'
-      return Buffer.from(source)
-    })
-  } as typeof read
-}

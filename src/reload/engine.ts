@@ -2,8 +2,8 @@ import type { LoaderCore } from '../autoload/loader/core.js'
 import { evaluation } from '../autoload/tracking/evaluation.js'
 import type { ReloaderLink, ReloadGroup } from '../autoload/tracking/reload-group.js'
 import { holders } from '../base/disk/held.js'
-import { observed } from '../base/disk/observer.js'
 import { AsyncModuleError } from '../base/errors.js'
+import { Listeners } from '../base/listeners.js'
 import { Chore } from '../base/timing.js'
 import type { ChangeDetector } from './changes/change-detector.js'
 import type { Leaks } from './leaks/leaks.js'
@@ -16,6 +16,9 @@ import type { Units } from './units/units.js'
 
 /** How often it looks for a save by itself, while a failure may have stopped the work that would. */
 const RECOVERY_MS = 100
+
+/** Tells `typewerk dev` that some changes can from now on be taken in without a restart. */
+export const reloaderOpened = new Listeners()
 
 /** What only reloading needs, and so production doesn't load. */
 export interface ReloadingTools {
@@ -60,7 +63,7 @@ export class Engine implements ReloaderLink {
     const surroundings = {
       currentUnit: () => units.context.current()?.unit,
       isInTask: () => this.interlock.isInTask && units.context.current()?.isFirst === true,
-      awaitsSaves: () => this.changes?.isWatching === true || observed.by?.hasReloader !== undefined,
+      awaitsSaves: () => this.changes?.isWatching === true || !reloaderOpened.isEmpty,
     }
     this.#survival = tools && new tools.Survival(surroundings)
     this.#leaks = tools && new tools.Leaks(groups, surroundings, log)
@@ -70,7 +73,7 @@ export class Engine implements ReloaderLink {
   open(): void {
     this.cycle.reopen()
     if (!this.changes) return
-    observed.by?.hasReloader?.()
+    reloaderOpened.tell()
     holders.add(this.changes.held)
     for (const group of this.#groups) {
       group.reloader = this

@@ -1,9 +1,7 @@
-// Keeps a development server alive through what a broken save does that would end it.
-import Module from 'node:module'
 import { evaluation } from '../autoload/tracking/evaluation.js'
 import { TypewerkError } from '../base/errors.js'
 import { isObject } from '../node/loaded-module.js'
-import { wrapMethod } from '../node/wrap.js'
+import { patch } from '../node/patches.js'
 import type { Unit } from './units/unit.js'
 
 export interface Surroundings {
@@ -33,11 +31,11 @@ export class Survival {
     if (isInstalled) return
     isInstalled = true
     // A listener would change what happens to every other error, and the program's own may end the process.
-    wrapMethod(process, 'emit', (proceed, [event, error]) => {
+    patch('escapedErrors', (proceed, [event, error]) => {
       const isEscape = event === 'unhandledRejection' || event === 'uncaughtException'
       return (isEscape && [...active].some((each) => each.#catches(event, error))) || proceed()
     })
-    wrapMethod(process, 'exit', (proceed, [code]) => {
+    patch('exitInReload', (proceed, [code]) => {
       if (![...active].some((each) => each.#refusesExit())) return proceed()
       throw new TypewerkError(
         'TYPEWERK_EXIT',
@@ -45,7 +43,6 @@ export class Survival {
           '  The development server goes on, but in production this ends the process. Mend the cause, and save',
       )
     })
-    Module.syncBuiltinESMExports()
   }
 
   stop(): void {

@@ -14,8 +14,7 @@ import {
   startGraph,
 } from '../node/bridge.js'
 import { importLater, isAsyncGraph, isOneBinding, linkLater, linkNow, resolveAsImport } from '../node/bridge-linking.js'
-import { linkThroughHooks } from '../node/legacy/hook-thread.js'
-import { hasSkippedHooks } from '../node/legacy/skipped-hooks.js'
+import { hasSkippedHooks, legacyHooks } from '../node/features.js'
 import { createExports, type Exports, namespaceOf } from '../node/loaded-module.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { declaredFormat } from '../node/package-json.js'
@@ -77,7 +76,7 @@ export class NodeModule extends ModuleRecord {
     const { specifier, importer, attributes } = this.#site
     const isOwnModule = isAbsolute(file) && !isInNodeModules(file) && declaredFormat(file) !== 'commonjs'
     try {
-      if (hasSkippedHooks()) await linkThroughHooks(this.#site)
+      if (hasSkippedHooks()) await legacyHooks?.linkThroughHooks(this.#site)
       else if (isOwnModule || hasFailedLinks()) await linkLater({ specifier: this.#url, attributes })
       this.#isLinkedAhead = true
       if (importer && hasSkippedHooks()) this.#site = { specifier: resolveAsImport(specifier, importer), attributes }

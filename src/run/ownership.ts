@@ -9,8 +9,7 @@ import { tryResolve } from '../compile/project/resolve.js'
 import { tsconfigOf } from '../compile/project/tsconfig.js'
 import { hasInstance } from '../node/bridge.js'
 import { anyCopyHasFacade, hasFacade } from '../node/facade.js'
-import { IS_NODE_20 } from '../node/legacy/hook-thread.js'
-import { hasHookThread } from '../node/legacy/skipped-hooks.js'
+import { hasHookThread, IMPORTS_NO_TYPESCRIPT } from '../node/features.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { nodeRequire, runsFromSource } from '../node/require.js'
 import { program } from './program.js'
@@ -55,7 +54,7 @@ export function nodeHas(file: string): boolean {
   // Bun and Deno run all that is not reloadable. A reloadable file that they have imported is in `require.cache`.
   if (otherRuntime) return !groupOwning(file)
   // To ask is slow, and Node 20 by itself can't import TypeScript.
-  if (IS_NODE_20 && needsCompiler(file) && !hasHookThread() && !anyCopyHasFacade(file)) return false
+  if (IMPORTS_NO_TYPESCRIPT && needsCompiler(file) && !hasHookThread() && !anyCopyHasFacade(file)) return false
   return !hasFacade(file) && hasInstance(file)
 }
 

@@ -1,10 +1,10 @@
 // Makes an `import` that Node runs, as in a package that loads a directory, reach the runner's instance of a file.
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { groupOwning, registeredGroups } from '../autoload/tracking/reload-group.js'
-import { observed } from '../base/disk/observer.js'
+import { sourceEvents } from '../base/disk/source-events.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../base/extensions.js'
+import { hasSkippedHooks } from '../node/features.js'
 import { type ImportServer, serveImports } from '../node/import-hook.js'
-import { hasSkippedHooks } from '../node/legacy/skipped-hooks.js'
 import { lastingFacadeSource } from './facades/lasting.js'
 import { claimForFacade, reloadingFacadeSource } from './facades/reloading.js'
 import { linkFilesAhead } from './load.js'
@@ -40,7 +40,7 @@ function runnersFileAt(url: string): { file: string; query: string; isReloadable
   if (!url.startsWith('file:')) return undefined
   const parsed = new URL(url)
   const [file, query] = [fileURLToPath(parsed), parsed.search + parsed.hash]
-  observed.by?.willLookAt(file)
+  sourceEvents.willLookAt.tell(file)
   if (!SOURCE_EXTENSION.test(file) || (query && !needsCompiler(file))) return undefined
   const group = groupOwning(file)
   if (group && !query && !group.adopted?.has(file)) return { file, query, isReloadable: true }

@@ -16,7 +16,7 @@ let isServing = false
 export function serveRequire(): void {
   if (isServing || otherRuntime) return
   isServing = true
-  interceptRequire(answer)
+  interceptRequire('require', answer)
 }
 
 function answer({ request, parent, isMain, resolve, proceed }: Requirement): unknown {

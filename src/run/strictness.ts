@@ -6,6 +6,7 @@ import { needsCompiler, SOURCE_EXTENSION } from '../base/extensions.js'
 import type { Request } from '../compile/compiled.js'
 import type { Resolution } from '../compile/project/resolve.js'
 import { tsconfigOf } from '../compile/project/tsconfig.js'
+import { HAS_IMPORT_ASSERTIONS } from '../node/features.js'
 import { runsFromSource } from '../node/require.js'
 
 /** Whether the file is written for Node's own rules, and not for a bundler's or tsx's. */
@@ -30,7 +31,7 @@ export function checkRequest({ specifier, attributes }: Request, found: Resoluti
   if (strict && isJson && type === undefined) throw refuse('missing', 'needs an import attribute of type "json"')
 }
 
-const CODES = process.version.startsWith('v20.')
+const CODES = HAS_IMPORT_ASSERTIONS
   ? {
       missing: 'ERR_IMPORT_ASSERTION_TYPE_MISSING',
       wrongType: 'ERR_IMPORT_ASSERTION_TYPE_FAILED',

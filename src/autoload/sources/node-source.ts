@@ -2,7 +2,7 @@
 import { AsyncModuleError, codeOf } from '../../base/errors.js'
 import { needsCompiler } from '../../base/extensions.js'
 import { siteOf, startGraph } from '../../node/bridge.js'
-import { hasSkippedHooks } from '../../node/legacy/skipped-hooks.js'
+import { hasSkippedHooks } from '../../node/features.js'
 import type { LoadedModule } from '../../node/loaded-module.js'
 import { runsFromSource } from '../../node/require.js'
 import { isToolingInUse, tooling } from '../tooling.js'

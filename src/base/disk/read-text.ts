@@ -3,13 +3,13 @@ import { codeOf, LimitError, TypewerkError } from '../errors.js'
 import { splitLines } from '../text/code-frame.js'
 import { borrowBytes } from './borrow-bytes.js'
 import { heldFile } from './held.js'
-import { observed } from './observer.js'
+import { sourceEvents } from './source-events.js'
 
 const MAX_BYTES = 32 * 1024 * 1024
 
 /** The one place that turns a user's file into text. A byte-order mark selects the encoding and is dropped. */
 export function readText(file: string): string {
-  observed.by?.willRead(file)
+  sourceEvents.willRead.tell(file)
   const bytes = heldFile(file)?.bytes ?? readBytes(file)
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return decodeUtf8(file, bytes.subarray(3))
   const littleEndian = bytes[0] === 0xff && bytes[1] === 0xfe

@@ -1,12 +1,10 @@
-/** Hears which files the code of this process comes from. It is told before they are read, so it misses no save. */
-export interface SourceObserver {
-  willRead(file: string): void
-  /** A file is looked for at this path, and may not be there. */
-  willLookAt(path: string): void
-  /** The project's code asks for a package. There is no file if that is not installed. */
-  wantsPackage(specifier: string, importer: string, file: string | undefined, isImport: boolean): void
-  /** From now on, some changes can be taken in without a restart. */
-  hasReloader?(): void
-}
+import { Listeners } from '../listeners.js'
 
-export const observed: { by: SourceObserver | undefined } = { by: undefined }
+/** Tell which files the code of this process comes from. Each comes before the read, so that no save is missed. */
+export const sourceEvents = {
+  willRead: new Listeners<[file: string]>(),
+  /** A file is looked for at this path, and may not be there. */
+  willLookAt: new Listeners<[path: string]>(),
+  /** The project's code asks for a package. There is no file if that is not installed. */
+  wantsPackage: new Listeners<[specifier: string, importer: string, file: string | undefined, isImport: boolean]>(),
+}

@@ -2,6 +2,7 @@ import { join, relative } from 'node:path'
 import { disk, listIfReadable } from '../../base/disk/file-system.js'
 import { isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
 import { toPosix } from '../../base/paths.js'
+import { NODE_MAJOR } from '../../node/features.js'
 import { entriesOf } from '../target/find-target.js'
 import { installedVersion, ownSpec } from './dependencies.js'
 import { PackageManifest } from './manifest.js'
@@ -30,7 +31,7 @@ function planServer(directory: string, manifest: PackageManifest): InitPlan {
   manifest.addDependency('dependencies', 'typewerk', ownSpec(directory))
   for (const [name, usual] of [
     ['typescript', '5.9.3'],
-    ['@types/node', `${Number.parseInt(process.versions.node, 10)}.0.0`],
+    ['@types/node', `${NODE_MAJOR}.0.0`],
   ] as const)
     manifest.addDependency('devDependencies', name, `^${installedVersion(directory, name) ?? usual}`)
   const all = { 'tsconfig.json': TSCONFIG, ...serverFiles(manifest.fields.type === 'module' ? 'module' : 'commonjs') }

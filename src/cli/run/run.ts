@@ -1,4 +1,5 @@
 import { commonJsLoader } from '../../node/common-js-loader.js'
+import { patch } from '../../node/patches.js'
 import { register } from '../../run/program/register.js'
 import type { ProgramCommand } from '../command.js'
 import { entryOf, ownFile, prepareEnvironment } from './command-line.js'
@@ -35,9 +36,8 @@ export const run: ProgramCommand = {
 
 /** A thread inherits the flags that Node was really started with, unless it is given others. */
 function preloadInThreads(preload: readonly string[]): void {
-  const threads = process.getBuiltinModule('node:worker_threads')
-  threads.Worker = new Proxy(threads.Worker, {
-    construct: (Worker, [file, options], newTarget) =>
-      Reflect.construct(Worker, [file, { ...options, execArgv: options?.execArgv ?? preload }], newTarget),
+  patch('threads', (proceed, args) => {
+    args[1] = { ...args[1], execArgv: args[1]?.execArgv ?? preload }
+    return proceed()
   })
 }

@@ -1,34 +1,27 @@
-import { Server } from 'node:net'
+import type { Server } from 'node:net'
 import { codeOf, TypewerkError } from '../../base/errors.js'
+import { patch } from '../../node/patches.js'
 
 /**
  * Keeps the application from taking a port or ending the command, until the returned function is called. `onStray`
  * gets what it throws asynchronously.
  */
 export function containApplication(onStray: (error: unknown) => void): () => void {
-  const { listen } = Server.prototype
-  const { exit } = process
-  // The development server may be running, on the very port.
-  Server.prototype.listen = function (this: Server, ...args: unknown[]) {
+  const allowListening = patch('commandListens', (_, args, server: Server) => {
     const callback = args.at(-1)
-    if (typeof callback === 'function') this.once('listening', callback as () => void)
-    this.address = () => ({ address: '127.0.0.1', family: 'IPv4', port: 0 })
-    process.nextTick(() => this.emit('listening'))
-    return this
-  }
-  process.exit = (code) => {
+    if (typeof callback === 'function') server.once('listening', callback)
+    server.address = () => ({ address: '127.0.0.1', family: 'IPv4', port: 0 })
+    process.nextTick(() => server.emit('listening'))
+    return server
+  })
+  const allowExit = patch('commandExits', (_, [code]) => {
     throw new TypewerkError('TYPEWERK_EXIT', `process.exit(${code ?? ''}) was called`)
-  }
+  })
   process.on('uncaughtException', onStray)
-
-  // The commands turn reloading on for their own ends, and `check` lists these imports itself.
-  const { emitWarning } = process
-  process.emitWarning = (...args: unknown[]) => {
-    if (codeOf(args[1]) !== 'TYPEWERK_STALE_IMPORT') Reflect.apply(emitWarning, process, args)
-  }
+  patch('commandWarnings', (proceed, [, options]) => codeOf(options) === 'TYPEWERK_STALE_IMPORT' || proceed())
   return () => {
-    Server.prototype.listen = listen
-    process.exit = exit
+    allowListening()
+    allowExit()
   }
 }
 

@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import { fromDisk, heldFile, holders, wasAbsent } from '../../base/disk/held.js'
-import { observed } from '../../base/disk/observer.js'
 import { moduleNotFound } from '../../base/disk/read-text.js'
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { untilReload } from '../../base/disk/until-reload.js'
 import { codeOf } from '../../base/errors.js'
 import {
@@ -17,7 +17,7 @@ import {
 } from '../../base/extensions.js'
 import { childPath, isInNodeModules, isWithin } from '../../base/paths.js'
 import { resolveAsImport } from '../../node/bridge-linking.js'
-import { linkThroughYarn } from '../../node/legacy/yarn-linking.js'
+import { supportPlugAndPlay } from '../../node/features.js'
 import type { Format } from '../../node/loaded-module.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { missingYarnTarget } from '../../node/plug-n-play.js'
@@ -25,7 +25,7 @@ import { conditionsFor, editedImportTarget } from './package-imports.js'
 import { type Tsconfig, tsconfigOf } from './tsconfig.js'
 
 // Whatever resolves imports goes on to have Node link packages synchronously: the user's, and the compiler.
-linkThroughYarn()
+supportPlugAndPlay()
 
 /** What `require` would try after tsc comes first, in its order. */
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.json', '.node', '.mts', '.mjs', '.cts', '.cjs']
@@ -99,7 +99,7 @@ function find(specifier: string, importer: string, format: Format, missed?: Miss
   // An alias into node_modules is there for the types too. Node goes by the package's exports.
   if (inPackage && askNodeQuietly(specifier, importer, format) === undefined) return inPackage
   const found = findPackage(specifier, importer, format, config, missed)
-  observed.by?.wantsPackage(specifier, importer, found?.id, format === 'module')
+  sourceEvents.wantsPackage.tell(specifier, importer, found?.id, format === 'module')
   return found
 }
 
@@ -219,10 +219,10 @@ function realFile(path: string): string | undefined {
   const files = knownFiles(directory)
   let real = files.get(path)
   if (real !== undefined) return real
-  observed.by?.willLookAt(path)
+  sourceEvents.willLookAt.tell(path)
   real = heldFile(path)?.realPath ?? (wasNotThere(path, directory) ? undefined : realFileOnDisk(path, directory))
   if (real === undefined) return undefined
-  if (real !== path) observed.by?.willLookAt(real)
+  if (real !== path) sourceEvents.willLookAt.tell(real)
   files.set(path, real)
   return real
 }

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { fs } from '../../base/builtins.js'
-import { wrapMethod } from '../../node/wrap.js'
+import { patch } from '../../node/patches.js'
 
 export interface FileCall {
   readonly kind: 'look' | 'read' | 'list' | 'list deep' | 'write' | 'open to write'
@@ -54,13 +54,12 @@ export function unheard<T>(work: () => T): T {
   }
 }
 
-export function wrapFileCalls(): void {
-  for (const [name, describe] of FUNCTIONS) {
-    const around = (proceed: () => unknown, args: unknown[]) =>
-      isInside ? proceed() : unheard(() => announce(describe(args), proceed, args))
-    for (const spelling of [name, `${name}Sync`]) wrapMethod(fs, spelling, around)
-    wrapMethod(fs.promises, name, around)
-  }
+export function wrapFileCalls(patchName: 'fileCalls' | 'spareFileCalls'): void {
+  const descriptions = new Map(FUNCTIONS)
+  patch(patchName, (proceed, args, _, name) => {
+    const describe = descriptions.get(name.replace('Sync', '')) as Describe
+    return isInside ? proceed() : unheard(() => announce(describe(args), proceed, args))
+  })
 }
 
 function announce(calls: ReturnType<Describe>, proceed: () => unknown, args: unknown[]): unknown {

@@ -1,7 +1,7 @@
 // The supervisor keeps a copy of each listening socket and never accepts on it. So between two processes the port
 // stays open, and connections wait in the kernel.
 import type { AddressInfo, Server, Socket } from 'node:net'
-import { wrapMethod } from '../../node/wrap.js'
+import { patch } from '../../node/patches.js'
 import type { Handle, Parcel, PortFacts } from '../protocol.js'
 import { Connections } from './connections.js'
 import { ask } from './line.js'
@@ -39,7 +39,7 @@ export class Listening {
     this.#isDue = isDue
     this.#connections = new Connections({ isDue, passOn: this.#passOn })
     // Each way of listening ends here. Node keeps the name for those who patch it.
-    wrapMethod(process.getBuiltinModule('node:net').Server.prototype, '_listen2', (proceed, args, server) => {
+    patch('listening', (proceed, args, server) => {
       const [address, port, addressType, , descriptor, flags] = args
       if (server._handle || addressType === -1 || typeof descriptor === 'number') return proceed()
       this.#listen(

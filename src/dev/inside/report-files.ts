@@ -2,38 +2,36 @@
 import { basename, dirname, isAbsolute, join } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
-import { observed, type SourceObserver } from '../../base/disk/observer.js'
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { packageNameIn } from '../../base/package-name.js'
-import { isInNodeModules } from '../../base/paths.js'
-import { commonJsLoader } from '../../node/common-js-loader.js'
-import { wrapMethod } from '../../node/wrap.js'
+import { ancestorsOf, isInNodeModules } from '../../base/paths.js'
+import { patch } from '../../node/patches.js'
 import { type FileCall, fileCallListeners } from './file-calls.js'
 import { note, noteOnce } from './journal.js'
 
 const { now } = Date
 
-export const fileReporter: SourceObserver = {
-  willRead: (file) => isInNodeModules(file) || noteOnce('read', file),
-  willLookAt: (path) => isInNodeModules(path) || noteOnce('looked', path),
-  wantsPackage(specifier, importer, file) {
-    if (file !== undefined || isInNodeModules(importer) || specifier.startsWith('#')) return
-    const name = packageNameIn(specifier)
-    for (let directory = dirname(importer); dirname(directory) !== directory; directory = dirname(directory))
-      if (disk.kindOf(join(directory, 'package.json')))
-        noteOnce('looked', join(directory, 'node_modules', name, 'package.json'))
-  },
+/** For each call that the program makes from now on. */
+export function reportFiles(): void {
+  sourceEvents.willRead.add((file) => isInNodeModules(file) || noteOnce('read', file))
+  sourceEvents.willLookAt.add((path) => isInNodeModules(path) || noteOnce('looked', path))
+  sourceEvents.wantsPackage.add(reportMissingPackage)
+  fileCallListeners.add(reportCall)
 }
 
-/** For each call that the program makes from now on. */
-export function reportFiles(observer: SourceObserver): void {
-  observed.by = observer
-  fileCallListeners.add(reportCall)
+/** An install will mend the failure, so the places where the package may appear are watched. */
+function reportMissingPackage(specifier: string, importer: string, file: string | undefined): void {
+  if (file !== undefined || isInNodeModules(importer) || specifier.startsWith('#')) return
+  const name = packageNameIn(specifier)
+  for (const directory of ancestorsOf(dirname(importer)))
+    if (disk.kindOf(join(directory, 'package.json')))
+      noteOnce('looked', join(directory, 'node_modules', name, 'package.json'))
 }
 
 /** Node reads the project's CommonJS by itself, and a package may lead it there. */
 export function wrapForReports(): void {
-  wrapMethod(commonJsLoader.prototype, 'load', (proceed, [file]) => {
-    if (isAbsolute(file)) observed.by?.willRead(file)
+  patch('requiredFiles', (proceed, [file]) => {
+    if (isAbsolute(file)) sourceEvents.willRead.tell(file)
     return proceed()
   })
 }

@@ -1,10 +1,10 @@
 // The start of a process under `typewerk dev`. The first one and each spare take the same way, so they are alike.
-import Module from 'node:module'
+
 import { forgetDisk } from '../../base/disk/until-reload.js'
-import { commonJsLoader } from '../../node/common-js-loader.js'
-import { wrapMethod } from '../../node/wrap.js'
+import { patch, redefine } from '../../node/patches.js'
+import { reloaderOpened } from '../../reload/engine.js'
 import { register } from '../../run/program/register.js'
-import { crashListeners } from '../../run/program/uncaught.js'
+import { crashing } from '../../run/program/uncaught.js'
 import { type Order, SUPERVISED_VARIABLE } from '../protocol.js'
 import { Spare } from '../spare/spare.js'
 import { serveCrashPage } from './crash-page.js'
@@ -14,21 +14,20 @@ import { Leaving } from './leaving.js'
 import { hear, tell } from './line.js'
 import { Listening } from './listening.js'
 import { Parcels } from './parcels.js'
-import { fileReporter, reportFiles, wrapForReports } from './report-files.js'
+import { reportFiles, wrapForReports } from './report-files.js'
 
 export function start(): void {
   const isSupervised = process.env[SUPERVISED_VARIABLE] !== undefined
   delete process.env[SUPERVISED_VARIABLE]
   const hasJournal = openJournal()
   if (hasJournal) {
-    wrapFileCalls()
+    wrapFileCalls('fileCalls')
     wrapForReports()
   }
   register()
   if (isSupervised) supervise()
   // A thread or a child process of the program.
-  else if (hasJournal) reportFiles(fileReporter)
-  Module.syncBuiltinESMExports()
+  else if (hasJournal) reportFiles()
 }
 
 function supervise(): void {
@@ -50,29 +49,27 @@ function supervise(): void {
     }
   }
   forgetDisk()
-  reportFiles(spare.begin({ ...fileReporter, hasReloader: () => note(['reloader']) }))
+  reportFiles()
+  spare.begin()
+  reloaderOpened.add(() => note(['reloader']))
   leaving.answerBell()
 
   const last = order
-  const { runMain } = commonJsLoader
-  commonJsLoader.runMain = (main) => {
-    commonJsLoader.runMain = runMain
-    const run = () => (last.type === 'show' ? serveCrashPage(listening, last.explanation) : runMain(main))
+  const startAsUsual = patch('delayedMain', (runMain) => {
+    startAsUsual()
+    const run = () => (last.type === 'show' ? serveCrashPage(listening, last.explanation) : runMain())
     // Not in a promise's callback, where the program's own ticks and promises would run in another order.
     void parcels.receive((parcel, handle) => listening.take(parcel, handle)).then(() => setImmediate(run))
-  }
+  })
 }
 
 function reportDeeds(): void {
-  crashListeners.push((explanation) => note(['crashed', explanation]))
+  crashing.add((explanation) => note(['crashed', explanation]))
   onReadingStdin(() => note(['stdin']))
-  const childProcess = process.getBuiltinModule('node:child_process')
-  const spawning = (proceed: () => unknown) => {
+  patch('spawning', (proceed) => {
     note(['spawned'])
     return proceed()
-  }
-  wrapMethod(childProcess.ChildProcess.prototype, 'spawn', spawning)
-  for (const name of ['spawnSync', 'execSync', 'execFileSync']) wrapMethod(childProcess, name, spawning)
+  })
   // Node would wait for a debugger to let go, and the next process needs the port.
   const inspector = process.features.inspector ? process.getBuiltinModule('node:inspector') : undefined
   if (inspector?.url()) process.on('exit', () => inspector.close())
@@ -80,17 +77,15 @@ function reportDeeds(): void {
 
 /** To get the stream is not yet to read it: `import process from 'node:process'` does that. */
 function onReadingStdin(callback: () => void): void {
-  const descriptor = Object.getOwnPropertyDescriptor(process, 'stdin') as { get(): NodeJS.ReadStream }
   let stdin: NodeJS.ReadStream | undefined
-  const get = () => {
-    if (stdin) return stdin
-    stdin = descriptor.get.call(process)
-    wrapMethod(stdin, '_read', (proceed, _, stream) => {
-      delete stream._read
+  const open = (get: () => NodeJS.ReadStream) => {
+    const stream = get.call(process)
+    stream._read = (size) => {
+      Reflect.deleteProperty(stream, '_read')
       callback()
-      return proceed()
-    })
-    return stdin
+      stream._read(size)
+    }
+    return stream
   }
-  Object.defineProperty(process, 'stdin', { ...descriptor, get })
+  redefine('stdin', (before) => ({ ...before, get: () => (stdin ??= open(before?.get as () => NodeJS.ReadStream)) }))
 }

@@ -3,10 +3,9 @@
 import { fs } from '../../base/builtins.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { isInNodeModules } from '../../base/paths.js'
-import { commonJsLoader } from '../../node/common-js-loader.js'
 import { declaredFormat } from '../../node/package-json.js'
-import { wrapMethod } from '../../node/wrap.js'
-import { type FileCall, fileCallListeners, unheard } from '../inside/file-calls.js'
+import { patch } from '../../node/patches.js'
+import { type FileCall, fileCallListeners, unheard, wrapFileCalls } from '../inside/file-calls.js'
 
 /** Made by merely loading a part of Node, or by work that is over when its call returns. */
 const IDLE_RESOURCES = new Set(['PROMISE', 'DNSCHANNEL', 'RANDOMBYTESREQUEST', 'HASHREQUEST'])
@@ -19,23 +18,15 @@ export class Acts {
   #isInModule = false
 
   constructor() {
-    const calling = (name: string) => (proceed: () => unknown) => {
+    patch('spareActs', (proceed, _args, _receiver, name) => {
       this.#report?.(`calls ${name}`)
       return proceed()
-    }
-    const childProcess = process.getBuiltinModule('node:child_process')
-    for (const [holder, names] of [
-      [childProcess, ['spawnSync', 'execSync', 'execFileSync']],
-      [Date, ['now']],
-      [process.hrtime, ['bigint']],
-      [Object.getPrototypeOf(performance), ['now']],
-      [process, ['hrtime', 'uptime', 'chdir', 'dlopen', 'exit', 'kill', 'loadEnvFile']],
-    ] as const)
-      for (const name of names) wrapMethod(holder, name, calling(name))
-    wrapMethod(commonJsLoader.prototype, '_compile', (proceed, [source, , format]) =>
+    })
+    patch('spareCompiles', (proceed, [source, , format]) =>
       this.#report ? this.#evaluate(proceed, source, format === 'module') : proceed(),
     )
-    wrapMethod(commonJsLoader, '_load', (proceed) => withDate(this.#watchedDate, RealDate, proceed))
+    patch('spareRequires', (proceed) => withDate(this.#watchedDate, RealDate, proceed))
+    wrapFileCalls('spareFileCalls')
     fileCallListeners.add((call) => void (this.#report && isAct(call) && this.#report(`uses ${call.target}`)))
   }
 

@@ -1,7 +1,7 @@
 import Module from 'node:module'
-import { commonJsLoader, interceptRequire } from '../../node/common-js-loader.js'
+import { interceptRequire } from '../../node/common-js-loader.js'
+import { patch } from '../../node/patches.js'
 import { nodeRequire } from '../../node/require.js'
-import { wrapMethod } from '../../node/wrap.js'
 import type { PackageLoad } from '../protocol.js'
 import type { Acts } from './acts.js'
 import { debug } from './debug.js'
@@ -22,21 +22,21 @@ export class EarlyLoads {
   #current: EarlyLoad | undefined
 
   constructor() {
-    wrapMethod(commonJsLoader.prototype, 'load', (proceed, [file], module) => {
+    patch('spareLoads', (proceed, [file], module) => {
       this.#current?.modules.set(file, module)
       return proceed()
     })
-    wrapMethod(commonJsLoader.prototype, '_compile', (proceed, [source, file]) => {
+    patch('spareCompiles', (proceed, [source, file]) => {
       this.#current?.sources.set(file, source)
       return proceed()
     })
-    interceptRequire(({ request, resolve, proceed }) => {
+    interceptRequire('spareRequires', ({ request, resolve, proceed }) => {
       const load = this.#current
       const file = load && !request.startsWith('.') ? resolve() : undefined
       if (file !== undefined && !load?.modules.has(file)) load?.state.include(nodeRequire.cache[file]?.exports)
       return proceed()
     })
-    wrapMethod(commonJsLoader, '_load', (proceed, [request, parent]) => {
+    patch('spareRequires', (proceed, [request, parent]) => {
       if (!this.#current) return proceed()
       if (Module.isBuiltin(request)) this.#current.state.include(process.getBuiltinModule(request))
       return parent ? withoutShortcut(parent, proceed) : proceed()

@@ -1,6 +1,6 @@
 // The objects through which a package and the program can affect each other without an import between them.
 import { isObject } from '../../node/loaded-module.js'
-import { wrapMethod } from '../../node/wrap.js'
+import { patch } from '../../node/patches.js'
 
 type Properties = ReadonlyMap<string | symbol, PropertyDescriptor>
 
@@ -47,21 +47,15 @@ export class SharedState {
    */
   record(work: () => void): Write[] {
     const meantForGood: Array<readonly [unknown, unknown]> = []
-    const originals = [Object, Reflect].map((holder) => [holder, holder.defineProperty] as const)
-    let isRecording = true
-    for (const [holder] of originals) {
-      wrapMethod(holder, 'defineProperty', (proceed, args) => {
-        const [object, key, descriptor] = args
-        if (!isRecording || !this.#objects.has(object) || descriptor?.configurable || Object.hasOwn(object, key))
-          return proceed()
-        meantForGood.push([object, key])
-        args[2] = { ...descriptor, configurable: true }
-        return proceed()
-      })
-    }
+    const stopRecording = patch('spareDefinitions', (proceed, args) => {
+      const [object, key, descriptor] = args
+      if (!this.#objects.has(object) || descriptor?.configurable || Object.hasOwn(object, key)) return proceed()
+      meantForGood.push([object, key])
+      args[2] = { ...descriptor, configurable: true }
+      return proceed()
+    })
     work()
-    isRecording = false
-    for (const [holder, defineProperty] of originals) Object.assign(holder, { defineProperty })
+    stopRecording()
     const isForGood = (write: Write) =>
       meantForGood.some(([object, key]) => object === write.object && key === write.key)
     return this.#writes().map((write) => ({ ...write, isForGood: isForGood(write) }))

@@ -1,7 +1,5 @@
-// All that a process does ahead of the program, while the one before it is still running.
-import Module from 'node:module'
 import { fs } from '../../base/builtins.js'
-import { observed, type SourceObserver } from '../../base/disk/observer.js'
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../base/extensions.js'
 import { outlineCached } from '../../compile/cached.js'
@@ -9,7 +7,7 @@ import { warmCompiler } from '../../compile/warm.js'
 import { siteOf } from '../../node/bridge.js'
 import { linkNow } from '../../node/bridge-linking.js'
 import { declaredFormat } from '../../node/package-json.js'
-import { wrapMethod } from '../../node/wrap.js'
+import { patch } from '../../node/patches.js'
 import { program } from '../../run/program.js'
 import { outlineOfFile } from '../../run/static-imports.js'
 import { type FileCall, fileCallListeners } from '../inside/file-calls.js'
@@ -41,15 +39,13 @@ export class Spare {
   constructor(send: (events: readonly TraceEvent[]) => void) {
     markStart()
     this.#trace = new Trace(this.#acts, this.#early, send)
-    wrapMethod(process, 'uptime', (proceed) => proceed() - this.#idleSeconds)
-    for (const name of ['register', 'registerHooks']) {
-      wrapMethod(Module, name, (proceed) => {
-        // Node has these modules already, so it would never ask the new hooks about them.
-        if (this.#hasLinked) this.#giveUp()
-        this.#trace.noteHooks()
-        return proceed()
-      })
-    }
+    patch('spareUptime', (proceed) => proceed() - this.#idleSeconds)
+    patch('spareHooks', (proceed) => {
+      // Node has these modules already, so it would never ask the new hooks about them.
+      if (this.#hasLinked) this.#giveUp()
+      this.#trace.noteHooks()
+      return proceed()
+    })
   }
 
   warm(lessons: Lessons): void {
@@ -58,14 +54,10 @@ export class Spare {
     const sources = lessons.files.filter((file) => SOURCE_EXTENSION.test(file))
     for (const file of sources) this.#imports.set(file, importsOf(file) ?? [])
     fileCallListeners.add(listener)
-    observed.by = {
-      willRead() {},
-      wantsPackage() {},
-      willLookAt: (file) => noteRead(file) ?? this.#acts.willLoad(file),
-    }
+    const stopLooking = sourceEvents.willLookAt.add((file) => noteRead(file) ?? this.#acts.willLoad(file))
     this.#early.evaluate(planLoads(lessons), program.entry as string, this.#acts, (file) => this.#giveUp(file))
     this.#link(lessons.trace)
-    observed.by = undefined
+    stopLooking()
     fileCallListeners.delete(listener)
     warmCompiler(sources.filter(needsCompiler))
     debug(program.entry as string, 'has a spare that is ready')
@@ -87,22 +79,13 @@ export class Spare {
     this.#giveUp()
   }
 
-  /** The program is about to run. Gives the observer that it is to have. */
-  begin(reporter: SourceObserver): SourceObserver {
+  /** The program is about to run. */
+  begin(): void {
     this.#idleSeconds = (Date.now() - this.#born) / 1000
     this.#imports.clear()
     this.#trace.begin()
-    return {
-      ...reporter,
-      willLookAt: (path) => {
-        reporter.willLookAt(path)
-        this.#acts.willLoad(path)
-      },
-      wantsPackage: (specifier, importer, file, isImport) => {
-        reporter.wantsPackage(specifier, importer, file, isImport)
-        if (file !== undefined) this.#trace.want(file, isImport)
-      },
-    }
+    sourceEvents.willLookAt.add((path) => this.#acts.willLoad(path))
+    sourceEvents.wantsPackage.add((_specifier, _importer, file, isImport) => file && this.#trace.want(file, isImport))
   }
 
   /** An ES module is parsed and linked, which is most of its cost, and evaluated in its own time. */

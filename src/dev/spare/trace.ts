@@ -1,7 +1,7 @@
-import { commonJsLoader, interceptRequire } from '../../node/common-js-loader.js'
+import { interceptRequire } from '../../node/common-js-loader.js'
 import { isObject } from '../../node/loaded-module.js'
+import { patch } from '../../node/patches.js'
 import { nodeRequire } from '../../node/require.js'
-import { wrapMethod } from '../../node/wrap.js'
 import type { PackageLoad, TraceEvent } from '../protocol.js'
 import type { Acts } from './acts.js'
 import type { EarlyLoads } from './early-loads.js'
@@ -26,13 +26,13 @@ export class Trace {
     this.#acts = acts
     this.#early = early
     this.#send = send
-    interceptRequire(({ request, parent, resolve, proceed }) => {
+    interceptRequire('spareRequires', ({ request, parent, resolve, proceed }) => {
       this.#parent = parent?.filename ?? undefined
       const file = this.#hooks && !this.#isOurs && !request.startsWith('.') ? resolve() : undefined
       if (file !== undefined && nodeRequire.cache[file]?.loaded) this.#use(file)
       return proceed()
     })
-    wrapMethod(commonJsLoader.prototype, 'load', (proceed, [file], module) => this.#load(module, file, proceed))
+    patch('spareLoads', (proceed, [file], module) => this.#load(module, file, proceed))
   }
 
   begin(): void {

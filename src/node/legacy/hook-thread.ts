@@ -1,25 +1,25 @@
 // On Node 20, hooks from `module.register` run in a thread of their own, and only an asynchronous import asks them.
 // Starting that thread is slow, so this joins it only where something else has started it.
+
 import Module from 'node:module'
 import { pathToFileURL } from 'node:url'
 import type { MessagePort } from 'node:worker_threads'
 import { type ImportSite, virtualPath } from '../bridge.js'
 import { dataUrl, linkLater } from '../bridge-linking.js'
-import { otherRuntime } from '../other-runtimes.js'
+import { patch } from '../patches.js'
 
-export const IS_NODE_20 = !otherRuntime && process.version.startsWith('v20.')
-
-const GLUE = 'typewerk-glue'
+/** A URL with this query stands for a virtual module, and holds its source. */
+const SOURCE_QUERY = 'typewerk-source'
 
 /** The main thread can't answer while it waits for this one, as it does for a hook module that we weren't told of. */
-const PATIENCE_MS = 10_000
+const ANSWER_MS = 10_000
 
-const GLUE_HOOKS = `
+const VIRTUAL_MODULE_HOOKS = `
 export const resolve = (specifier, context, next) =>
-  specifier.includes('?${GLUE}=') ? { url: specifier, format: 'module', shortCircuit: true } : next(specifier, context)
+  specifier.includes('?${SOURCE_QUERY}=') ? { url: specifier, format: 'module', shortCircuit: true } : next(specifier, context)
 export const load = (url, context, next) =>
-  url.includes('?${GLUE}=') ? { format: 'module', source: new URL(url).searchParams.get('${GLUE}'), shortCircuit: true } : next(url, context)
-//# sourceURL=typewerk:glue-hooks`
+  url.includes('?${SOURCE_QUERY}=') ? { format: 'module', source: new URL(url).searchParams.get('${SOURCE_QUERY}'), shortCircuit: true } : next(url, context)
+//# sourceURL=typewerk:virtual-modules`
 
 const HOOKS = `
 import { MessageChannel, MessagePort, receiveMessageOnPort } from 'node:worker_threads'
@@ -64,7 +64,7 @@ function ask(url) {
   const turning = setInterval(() => takeRequest(), 1)
   return new Promise((resolve) => {
     port1.once('message', resolve)
-    timer = setTimeout(resolve, ${PATIENCE_MS})
+    timer = setTimeout(resolve, ${ANSWER_MS})
   }).finally(() => (clearTimeout(timer), clearInterval(turning), port1.close()))
 }
 export async function load(url, context, next) {
@@ -72,6 +72,17 @@ export async function load(url, context, next) {
   return source ? { format: 'module', source, shortCircuit: true } : next(url, context)
 }
 //# sourceURL=typewerk:hooks`
+
+let isRunning = false
+let modulesSeen = 0
+
+/** Node has no public way to ask, but it loads this internal module only to start the thread. */
+export function hasHookThread(): boolean {
+  const loaded: readonly string[] = Reflect.get(process, 'moduleLoadList') ?? []
+  isRunning ||= loaded.includes('NativeModule internal/modules/esm/hooks', modulesSeen)
+  modulesSeen = loaded.length
+  return isRunning
+}
 
 let port: MessagePort | undefined
 let serve: (url: string) => Promise<string | undefined> = async () => undefined
@@ -88,8 +99,8 @@ function join(): MessagePort {
 }
 
 let told = ''
-/** Other hooks must not see the glue: a tracer would take it for its own wrapper, and pass over its imports. */
-let isGlueOutermost = false
+/** Other hooks must not see a virtual module: a tracer would take it for its own wrapper, and pass over its imports. */
+let areVirtualHooksOutermost = false
 
 /** Has the thread ask `sourceFor` about each URL that begins with one of `places`. */
 export function serveThroughThread(places: readonly string[], sourceFor: typeof serve): void {
@@ -99,15 +110,19 @@ export function serveThroughThread(places: readonly string[], sourceFor: typeof 
   join().postMessage({ places })
 }
 
-/** Keeps the thread from asking about a hook module and its imports, which run there while this thread is blocked. */
-export function whileRegistering<T>(specifier: string, registerIt: () => T): T {
-  join().postMessage({ registering: specifier })
-  try {
-    return registerIt()
-  } finally {
-    isGlueOutermost = false
-    join().postMessage({ registering: undefined })
-  }
+/** Calls `joinFirst` before another tool registers hooks, so that ours go in first and theirs see what ours give. */
+export function precedeOtherHooks(joinFirst: () => void): void {
+  patch('otherHooks', (proceed, [specifier]) => {
+    joinFirst()
+    // The hook module and its imports run in the thread while this one is blocked, so it must not ask us about them.
+    join().postMessage({ registering: String(specifier) })
+    try {
+      return proceed()
+    } finally {
+      areVirtualHooksOutermost = false
+      join().postMessage({ registering: undefined })
+    }
+  })
 }
 
 /** Has the thread take one URL for another. */
@@ -117,8 +132,8 @@ export function redirectThroughThread(from: string, to: string): void {
 
 /** As `linkLater`, from the importer's own directory, so that hooks see the specifier as it was written. */
 export function linkThroughHooks(site: ImportSite): Promise<void> {
-  if (!isGlueOutermost) register(dataUrl(GLUE_HOOKS))
-  isGlueOutermost = true
+  if (!areVirtualHooksOutermost) register(dataUrl(VIRTUAL_MODULE_HOOKS))
+  areVirtualHooksOutermost = true
   const url = pathToFileURL(virtualPath(site.importer))
-  return linkLater(site, (source) => new URL(`?${GLUE}=${encodeURIComponent(source)}`, url).href)
+  return linkLater(site, (source) => new URL(`?${SOURCE_QUERY}=${encodeURIComponent(source)}`, url).href)
 }

@@ -1,14 +1,10 @@
 // Under Yarn's Plug'n'Play only Yarn's hooks can find a package, and before 22.15 Node links without hooks when it
 // does so synchronously. Node's own resolver is then replaced by one that asks them. All of this is undocumented.
 import type { Runtime } from 'node:inspector'
-import Module from 'node:module'
 import { fileURLToPath } from 'node:url'
-import { isInJest } from '../../base/builtins.js'
 import { evaluate } from '../bridge.js'
-import { otherRuntime } from '../other-runtimes.js'
 import { declaredFormat } from '../package-json.js'
-import { IS_PLUG_N_PLAY } from '../plug-n-play.js'
-import { hasSkippedHooks } from './skipped-hooks.js'
+import { hasHookThread } from './hook-thread.js'
 
 type Resolver = (
   specifier: string,
@@ -23,15 +19,14 @@ interface EsLoader {
   resolveSync: Resolver
 }
 
-/** Lets Node link synchronously what lies in Yarn's archives, or imports a package. Elsewhere it does nothing. */
+/** Lets Node link synchronously what lies in Yarn's archives, or imports a package. */
 export function linkThroughYarn(): void {
-  if (!IS_PLUG_N_PLAY || 'registerHooks' in Module || otherRuntime || isInJest()) return
   const loader = findEsLoader()
   if (!loader) return
   const { defaultResolve } = loader
   loader.defaultResolve = (specifier, parentUrl, attributes) => {
     // With no hooks, `resolveSync` would come back here.
-    const url = hasSkippedHooks() ? new URL(loader.resolveSync(specifier, parentUrl, attributes).url) : undefined
+    const url = hasHookThread() ? new URL(loader.resolveSync(specifier, parentUrl, attributes).url) : undefined
     if (url?.protocol !== 'file:') return defaultResolve.call(loader, specifier, parentUrl, attributes)
     // A query that another hook has added is for its `load`, which is not asked. It would make a second instance.
     url.search = new URL(specifier, 'file:///').search

@@ -4,14 +4,12 @@ import { readText } from '../../base/disk/read-text.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../base/extensions.js'
 import { onDemand } from '../../base/on-demand.js'
 import { tryResolve } from '../../compile/project/resolve.js'
+import { HAS_MODULE_EXPORTS_NAME } from '../../node/features.js'
 import { isObject } from '../../node/loaded-module.js'
 import { showValues } from '../language/namespace.js'
 import { type Getter, ModuleRecord } from '../language/record.js'
 import { type Script, scriptFor } from '../running/script.js'
 import type { CommonJsModule } from './common-js-module.js'
-
-/** From this release on, Node also gives the whole of `module.exports` under that name. */
-const HAS_MODULE_EXPORTS_NAME = Number.parseInt(process.versions.node, 10) >= 23
 
 /**
  * A CommonJS file as an ES module sees it under Node: the names that can be told from its text, with the values

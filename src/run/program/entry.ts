@@ -3,8 +3,8 @@ import { pathToFileURL } from 'node:url'
 import { disk } from '../../base/disk/file-system.js'
 import { type Resolution, resolve } from '../../compile/project/resolve.js'
 import { commonJsLoader } from '../../node/common-js-loader.js'
-import { HAS_OWN_THREAD_HOOKS } from '../../node/import-hook.js'
-import { redirectThroughThread } from '../../node/legacy/hook-thread.js'
+import { legacyHooks } from '../../node/features.js'
+import { patch } from '../../node/patches.js'
 import { program } from '../program.js'
 import { serveImport } from '../serve-import.js'
 
@@ -21,23 +21,23 @@ export function findEntry(given: string): Resolution | undefined {
 
 /** Keeps `program.entry` right, whether Node has yet to start the main module (`--require`) or is at it (`--import`). */
 export function followEntry(): void {
-  const { runMain } = commonJsLoader
   let isStarted = false
-  commonJsLoader.runMain = (main = process.argv[1]) => {
+  patch('mainModule', (proceed, args) => {
     isStarted = true
-    const entry = adopt(main)
+    const entry = adopt(args[0] ?? process.argv[1])
     // Node doesn't know that this extension, like .cjs, outranks the package's type.
-    if (entry?.endsWith('.cts') && !startsThroughImport()) commonJsLoader._load(entry, null, true)
-    else runMain(entry)
-  }
+    if (entry?.endsWith('.cts') && !startsThroughImport()) return void commonJsLoader._load(entry, null, true)
+    args[0] = entry
+    return proceed()
+  })
   const given = process.argv[1]
   if (given === undefined || !isAbsolute(given)) return
   const found = adopt(given) as string
-  if (found === given || HAS_OWN_THREAD_HOOKS) return
+  if (found === given || !legacyHooks) return
   queueMicrotask(() => {
     if (isStarted) return
     serveImport(true)
-    redirectThroughThread(pathToFileURL(given).href, pathToFileURL(found).href)
+    legacyHooks?.redirectThroughThread(pathToFileURL(given).href, pathToFileURL(found).href)
   })
 }
 

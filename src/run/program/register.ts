@@ -1,13 +1,11 @@
-// Lets the whole of a program be TypeScript: Node hands the runner each file that it can't run by itself.
-import Module from 'node:module'
 import { isAbsolute, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { isInNodeModules } from '../../base/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { useTsconfig } from '../../compile/project/tsconfig.js'
 import { resolveOtherwise } from '../../node/common-js-loader.js'
-import { HAS_OWN_THREAD_HOOKS, resolveImportsOtherwise } from '../../node/import-hook.js'
-import { whileRegistering } from '../../node/legacy/hook-thread.js'
+import { legacyHooks } from '../../node/features.js'
+import { resolveImportsOtherwise } from '../../node/import-hook.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
 import { nodeRequire } from '../../node/require.js'
 import { program } from '../program.js'
@@ -32,7 +30,7 @@ export function register(): void {
   showExtensions()
   serveImport()
   resolveImportsOtherwise(findImported)
-  if (!HAS_OWN_THREAD_HOOKS) joinOtherHooks()
+  legacyHooks?.precedeOtherHooks(() => serveImport(true))
   followEntry()
   printUncaughtErrors()
 }
@@ -68,15 +66,4 @@ function showExtensions(): void {
   for (const extension of ['.ts', '.tsx', '.cts', '.mts'])
     if (!(extension in nodeRequire.extensions))
       Object.defineProperty(nodeRequire.extensions, extension, { value, writable: true, configurable: true })
-}
-
-/** Once there is a thread for hooks, Node reads every module there. Ours go in first, so the others see our facades. */
-function joinOtherHooks(): void {
-  Module.register = new Proxy(Module.register, {
-    apply(target, receiver, args) {
-      serveImport(true)
-      return whileRegistering(String(args[0]), () => Reflect.apply(target, receiver, args))
-    },
-  })
-  Module.syncBuiltinESMExports()
 }

@@ -1,31 +1,28 @@
 // Above an uncaught error Node quotes the line that threw, which here would be compiled code under a wrong number.
+
 import { fs, util } from '../../base/builtins.js'
+import { Listeners } from '../../base/listeners.js'
 import { errorText } from '../../base/text/error-text.js'
 import { type Explanation, explain } from '../../base/text/explanation.js'
 import { paintFor } from '../../base/text/terminal-text.js'
+import { patch } from '../../node/patches.js'
 
-/** Undocumented, but kept for the tools that patch them. */
-const internals = process as unknown as {
-  _fatalException(error: unknown, fromPromise: boolean): boolean
-  reallyExit(code: number): never
-}
-
-/** Each hears of the error that is ending the process. */
-export const crashListeners: Array<(explanation: Explanation) => void> = []
+/** Tells of the error that is ending the process. */
+export const crashing = new Listeners<[Explanation]>()
 
 /** A listener would show in the program, and could not keep Node from printing too. */
 export function printUncaughtErrors(): void {
   if (!process.getBuiltinModule('node:worker_threads').isMainThread) return
-  const { _fatalException: handle } = internals
-  internals._fatalException = function (error, fromPromise) {
-    if (handle.call(this, error, fromPromise)) return true
+  patch('uncaughtErrors', (isHandled, [error]) => {
+    if (isHandled()) return true
     const explanation = explain(error)
-    for (const listener of crashListeners) listener(explanation)
+    crashing.tell(explanation)
     if (isWantedByNode()) return false
     const text = errorText(explanation, (style, part) => paintFor(process.stderr, style, part))
     writeAll(`${text}${propertiesOf(error, explanation)}\n`)
-    return internals.reallyExit(Number(process.exitCode ?? 1))
-  }
+    // Undocumented. Unlike `process.exit` it runs no listener, and Node has run those already.
+    return Reflect.get(process, 'reallyExit').call(process, Number(process.exitCode ?? 1))
+  })
 }
 
 /** A debugger stops at the error, and a report is written, only if Node goes on to end the process itself. */

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url'
 import type { Attributes, Request } from '../../compile/compiled.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { resolveAsImport } from '../../node/bridge-linking.js'
+import { HAS_IMPORT_ASSERTIONS } from '../../node/features.js'
 import { type Exports, isObject } from '../../node/loaded-module.js'
 import type { Getter } from '../language/record.js'
 import { program } from '../program.js'
@@ -102,7 +103,7 @@ export class ModuleContext {
 function attributesIn(options: unknown): Attributes | undefined {
   if (options === undefined) return undefined
   if (!isObject(options)) throw new TypeError('The second argument of import() must be an object')
-  const given = options.with === undefined && process.version.startsWith('v20.') ? options.assert : options.with
+  const given = options.with === undefined && HAS_IMPORT_ASSERTIONS ? options.assert : options.with
   if (given === undefined) return undefined
   if (!isObject(given)) throw new TypeError("The 'with' option must be an object")
   const entries = Object.entries(given)

@@ -13,6 +13,7 @@ import { type Settings, settingsFor } from '../../compile/settings.js'
 import { locatorFor, mappingsOf } from '../../compile/source-map.js'
 import { tooDeep } from '../../compile/syntax/depth.js'
 import { runAsNodeWould } from '../../node/bridge-linking.js'
+import { FREES_RECOMPILED_SCRIPTS } from '../../node/features.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
 import { mapStackTraces } from './stack-traces.js'
 
@@ -47,10 +48,9 @@ const reusedSinceReload = untilReload(() => ({ count: 0 }))
 /**
  * V8 takes a top level that has run about ten times for hot, and keeps 5 KB of machine code for it. Across a whole
  * application that is reloaded and eager loaded at each save, that memory buys nothing, so such scripts are renewed.
- * From Node 22 that would not help, because V8 keeps the old script in a cache of its own.
  */
 function isWorn(kept: { reuses: number }): boolean {
-  if (!process.version.startsWith('v20.')) return false
+  if (!FREES_RECOMPILED_SCRIPTS) return false
   const isUrgent = ++reusedSinceReload('').count <= URGENT_FILES
   return ++kept.reuses > MAX_REUSES && !isUrgent
 }

@@ -2,7 +2,11 @@ import { vm } from '../../base/builtins.js'
 import { sha256 } from '../../base/hash.js'
 import type { SourcePosition } from '../../base/text/code-frame.js'
 import { type LineAndColumn, type Locator, locatorFor, mappingsOf } from '../../compile/source-map.js'
+import { runtime } from '../../node/other-runtimes.js'
+import { redefine } from '../../node/patches.js'
 import { ownLocator } from './own-source-map.js'
+
+const IS_BUN = runtime === 'bun'
 
 /** Old code runs on after a reload, in requests that were under way and after a rollback. */
 const OLD_VERSIONS_KEPT = 4
@@ -55,16 +59,16 @@ let extraLines = 0
 
 /** Whatever formatter is set, now or later, is given call sites that have been mapped. */
 function install(): void {
-  if (process.versions.bun) {
+  if (IS_BUN) {
     const stack = vm.compileFunction('return new Error().stack', [], { filename: 'first-line' })()
     extraLines = Number(/first-line:(\d+)/.exec(stack)?.[1] ?? 1) - 1
   }
   const before = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace')
   let current = withMapping(Error.prepareStackTrace)
   // Bun calls only what has been assigned.
-  if (process.versions.bun || before?.configurable === false) Reflect.set(Error, 'prepareStackTrace', current)
+  if (IS_BUN || before?.configurable === false) Reflect.set(Error, 'prepareStackTrace', current)
   else
-    Object.defineProperty(Error, 'prepareStackTrace', {
+    redefine('stackTraces', () => ({
       configurable: true,
       get: () => current,
       set(formatter: unknown) {
@@ -76,7 +80,7 @@ function install(): void {
         before?.set?.call(Error, formatter)
         current = withMapping(before?.get && !ours.has(formatter as object) ? before.get.call(Error) : formatter)
       },
-    })
+    }))
 }
 
 const ours = new WeakSet<object>()
@@ -87,9 +91,9 @@ function withMapping(given: unknown): Formatter {
   const isBuiltIn = formatter?.name === 'ErrorPrepareStackTrace'
   const mapping: Formatter = (error, sites) => {
     // With source maps on, Node's formatter would map our frames a second time if it has a map for the same file.
-    const mapped = sites.map((site) => mapSite(site, isBuiltIn && !process.versions.bun))
+    const mapped = sites.map((site) => mapSite(site, isBuiltIn && !IS_BUN))
     // Bun's own formatter ignores the call sites that it is given.
-    if (formatter && !(isBuiltIn && process.versions.bun)) return formatter(error, mapped)
+    if (formatter && !(isBuiltIn && IS_BUN)) return formatter(error, mapped)
     return [Error.prototype.toString.call(error), ...mapped].join('\n    at ')
   }
   ours.add(mapping)

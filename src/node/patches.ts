@@ -1,0 +1,263 @@
+// Every function and property of Node's that Typewerk replaces. Nothing is patched until its owner asks, so a feature
+// that is off leaves Node alone.
+import Module from 'node:module'
+import { fs } from '../base/builtins.js'
+
+interface Patch {
+  /** The file below src/ that asks for it. */
+  readonly owner: string
+  readonly reason: string
+  /** Each object with the names that are patched on it. It is a function, so that no built-in module loads early. */
+  targets(): ReadonlyArray<readonly [holder: object, ...names: string[]]>
+  /** Whether programs import the function by name. Node then has to be told to update those imports. */
+  readonly isImported?: boolean
+}
+
+const builtin = process.getBuiltinModule
+
+/** The three forms of each function of `node:fs`: with a callback, synchronous, and with a promise. */
+const inFs = (...names: string[]) =>
+  [
+    [fs, ...names, ...names.map((name) => `${name}Sync`)],
+    [fs.promises, ...names],
+  ] as const
+
+export const PATCHES = {
+  require: {
+    owner: 'run/serve-require.ts',
+    reason: "A `require` that Node runs must get the runner's instance of a file, and not a second one.",
+    targets: () => [[Module, '_load']],
+  },
+  requireResolution: {
+    owner: 'run/program/register.ts',
+    reason: "`require('./user.js')` must find user.ts, and the paths of a tsconfig.",
+    targets: () => [[Module, '_resolveFilename']],
+  },
+  mainModule: {
+    owner: 'run/program/entry.ts',
+    reason: 'The entry may be given as main.js while the file is main.ts.',
+    targets: () => [[Module, 'runMain']],
+  },
+  uncaughtErrors: {
+    owner: 'run/program/uncaught.ts',
+    reason: 'Above an uncaught error Node would quote a line of compiled code, under a wrong number.',
+    targets: () => [[process, '_fatalException']],
+  },
+  stackTraces: {
+    owner: 'run/running/stack-traces.ts',
+    reason: "Node has no source map for the runner's scripts, so every formatter of stacks is given mapped calls.",
+    targets: () => [[Error, 'prepareStackTrace']],
+  },
+  threads: {
+    owner: 'cli/run/run.ts',
+    reason: 'A thread inherits the flags that Node was started with, and those lack our preload.',
+    targets: () => [[builtin('node:worker_threads'), 'Worker']],
+  },
+  loadersReads: {
+    owner: 'node/legacy/answer-reads.ts',
+    reason: "An older Node reads each ES module by this function. Answering it costs less than a hook's thread.",
+    targets: () => [[fs.promises, 'readFile']],
+  },
+  otherHooks: {
+    owner: 'node/legacy/hook-thread.ts',
+    reason: 'Once another tool starts the thread for hooks, Node reads every module there, so ours must join it.',
+    targets: () => [[Module, 'register']],
+    isImported: true,
+  },
+  escapedErrors: {
+    owner: 'reload/survival.ts',
+    reason: 'A broken save must not end the development server. A listener would change how other errors end it.',
+    targets: () => [[process, 'emit']],
+  },
+  exitInReload: {
+    owner: 'reload/survival.ts',
+    reason: 'A reloaded file that calls `process.exit` must not end the development server.',
+    targets: () => [[process, 'exit']],
+    isImported: true,
+  },
+  commandListens: {
+    owner: 'cli/target/contain.ts',
+    reason: 'A command runs the application for its loaders, and must not take the port of the development server.',
+    targets: () => [[builtin('node:net').Server.prototype, 'listen']],
+  },
+  commandExits: {
+    owner: 'cli/target/contain.ts',
+    reason: 'The application must not end the command that runs it.',
+    targets: () => [[process, 'exit']],
+  },
+  commandWarnings: {
+    owner: 'cli/target/contain.ts',
+    reason: 'A command turns reloading on for its own ends, so a warning about stale imports would mislead.',
+    targets: () => [[process, 'emitWarning']],
+  },
+  delayedMain: {
+    owner: 'dev/inside/supervised.ts',
+    reason: 'The program starts only when the ports of the process before it have arrived.',
+    targets: () => [[Module, 'runMain']],
+  },
+  listening: {
+    owner: 'dev/inside/listening.ts',
+    reason: 'Every way of listening ends here, and takes the socket that the supervisor has kept open.',
+    targets: () => [[builtin('node:net').Server.prototype, '_listen2']],
+  },
+  requiredFiles: {
+    owner: 'dev/inside/report-files.ts',
+    reason: "Node reads the project's CommonJS by itself, and the supervisor must watch those files too.",
+    targets: () => [[Module.prototype, 'load']],
+  },
+  fileCalls: {
+    owner: 'dev/inside/file-calls.ts',
+    reason: 'What the program reads or lists is watched, and what it writes itself must not restart it.',
+    targets: () =>
+      inFs(
+        ...['readFile', 'read', 'readdir', 'opendir', 'open'],
+        ...['writeFile', 'appendFile', 'truncate', 'unlink', 'rm', 'rmdir', 'mkdir', 'mkdtemp', 'utimes', 'chmod'],
+        ...['copyFile', 'cp', 'symlink', 'link', 'rename'],
+      ),
+    isImported: true,
+  },
+  spawning: {
+    owner: 'dev/inside/supervised.ts',
+    reason: "A child process writes files unseen, so the supervisor must then judge a change by the file's text.",
+    targets: () => [
+      [builtin('node:child_process').ChildProcess.prototype, 'spawn'],
+      [builtin('node:child_process'), 'spawnSync', 'execSync', 'execFileSync'],
+    ],
+    isImported: true,
+  },
+  stdin: {
+    owner: 'dev/inside/supervised.ts',
+    reason: 'Enter restarts the program only until that reads standard input itself.',
+    targets: () => [[process, 'stdin']],
+  },
+  spareRequires: {
+    owner: 'dev/spare/',
+    reason: 'The spare records which packages the program requires, and hands over those that it has loaded ahead.',
+    targets: () => [[Module, '_load']],
+  },
+  spareLoads: {
+    owner: 'dev/spare/',
+    reason: 'The same, for the moment at which Node would evaluate a file.',
+    targets: () => [[Module.prototype, 'load']],
+  },
+  spareCompiles: {
+    owner: 'dev/spare/',
+    reason: "A package's text shows which globals it may have kept a copy of.",
+    targets: () => [[Module.prototype, '_compile']],
+  },
+  spareActs: {
+    owner: 'dev/spare/acts.ts',
+    reason: "A package that reads the clock or changes the process as it loads can't be loaded ahead.",
+    targets: () => [
+      [builtin('node:child_process'), 'spawnSync', 'execSync', 'execFileSync'],
+      [Date, 'now'],
+      [process.hrtime, 'bigint'],
+      [Object.getPrototypeOf(performance), 'now'],
+      [process, 'hrtime', 'uptime', 'chdir', 'dlopen', 'exit', 'kill', 'loadEnvFile'],
+    ],
+    isImported: true,
+  },
+  spareFileCalls: {
+    owner: 'dev/spare/acts.ts',
+    reason: "A package that looks at the project's files or prints as it loads can't be loaded ahead.",
+    targets: () => inFs('access', 'exists', 'stat', 'lstat', 'readlink', 'write'),
+    isImported: true,
+  },
+  spareDefinitions: {
+    owner: 'dev/spare/shared-state.ts',
+    reason: 'A global that a package defines ahead of its time must stay removable until the program asks for it.',
+    targets: () => [
+      [Object, 'defineProperty'],
+      [Reflect, 'defineProperty'],
+    ],
+  },
+  spareUptime: {
+    owner: 'dev/spare/spare.ts',
+    reason: 'The time that a spare has waited is no part of the uptime of the program.',
+    targets: () => [[process, 'uptime']],
+    isImported: true,
+  },
+  spareHooks: {
+    owner: 'dev/spare/spare.ts',
+    reason: 'Node never asks a new hook about modules that a spare has linked already, so that spare must give up.',
+    targets: () => [[Module, 'register', 'registerHooks']],
+    isImported: true,
+  },
+} satisfies Record<string, Patch>
+
+export type PatchName = keyof typeof PATCHES
+
+/** Stands in front of a function. It may change `args` before it calls `proceed`. */
+// biome-ignore lint/suspicious/noExplicitAny: it wraps functions of Node's whatever their parameters
+export type Around = (proceed: () => any, args: any[], receiver: any, name: string) => unknown
+
+/** Puts `around` in front of each function of the patch, and gives a function that takes it away again. */
+export function patch(name: PatchName, around: Around): () => void {
+  const { targets, isImported }: Patch = PATCHES[name]
+  const removers = targets().flatMap(([holder, ...keys]) => keys.flatMap((key) => wrap(holder, key, around) ?? []))
+  if (isImported) Module.syncBuiltinESMExports()
+  return () => {
+    for (const remove of removers) remove()
+    if (isImported) Module.syncBuiltinESMExports()
+  }
+}
+
+/** For a patch of something that is no plain function: defines the property anew from its present descriptor. */
+export function redefine(
+  name: PatchName,
+  change: (before: PropertyDescriptor | undefined) => PropertyDescriptor,
+): void {
+  for (const [holder, ...keys] of (PATCHES[name] as Patch).targets())
+    for (const key of keys) Object.defineProperty(holder, key, change(Object.getOwnPropertyDescriptor(holder, key)))
+}
+
+/** By object and name, all that stands in front of a function that has our wrapper. The latest is called first. */
+const wrapped = new WeakMap<object, Map<string, Wrapper>>()
+
+interface Wrapper {
+  arounds: readonly Around[]
+  /** Puts the original back, unless someone else has wrapped ours meanwhile. Then ours stays, and only passes calls on. */
+  unwrap(): void
+}
+
+function wrap(holder: object, key: string, around: Around): (() => void) | undefined {
+  // An older Node lacks some of the functions.
+  if (typeof Reflect.get(holder, key) !== 'function') return undefined
+  const wrappers = wrapped.get(holder) ?? new Map<string, Wrapper>()
+  const wrapper = wrappers.get(key) ?? install(holder, key, () => wrappers.delete(key))
+  wrapped.set(holder, wrappers.set(key, wrapper))
+  wrapper.arounds = [around, ...wrapper.arounds]
+  return () => {
+    wrapper.arounds = wrapper.arounds.filter((other) => other !== around)
+    if (wrapper.arounds.length === 0) wrapper.unwrap()
+  }
+}
+
+function install(holder: object, key: string, onUnwrapped: () => void): Wrapper {
+  const original = Reflect.get(holder, key)
+  const isOwn = Object.hasOwn(holder, key)
+  const through = (finish: () => unknown, args: unknown[], receiver: unknown) => {
+    const { arounds } = wrapper
+    const call = (index: number): unknown => {
+      const around = arounds[index]
+      return around ? around(() => call(index + 1), args, receiver, key) : finish()
+    }
+    return call(0)
+  }
+  // A Proxy keeps the function's name, its length, its static members and what `util.promisify` looks for.
+  const proxy = new Proxy(original, {
+    apply: (_, receiver, args) => through(() => Reflect.apply(original, receiver, args), args, receiver),
+    construct: (_, args, target) => through(() => Reflect.construct(original, args, target), args, undefined) as object,
+  })
+  const wrapper: Wrapper = {
+    arounds: [],
+    unwrap() {
+      if (Reflect.get(holder, key) !== proxy) return
+      if (isOwn) Reflect.set(holder, key, original)
+      else Reflect.deleteProperty(holder, key)
+      onUnwrapped()
+    },
+  }
+  Reflect.set(holder, key, proxy)
+  return wrapper
+}
