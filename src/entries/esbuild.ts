@@ -1,9 +1,9 @@
 import { dirname, extname, relative, resolve } from 'node:path'
 import type { Loader, Plugin } from 'esbuild'
 import type { PluginOptions } from '../generate/bundlers/options.js'
-import { standInFor } from '../generate/bundlers/stand-in.js'
-import { needsManifest } from '../generate/makes-loader.js'
-import { nodesIn, textOf } from '../generate/source-syntax.js'
+import { wrapperFor } from '../generate/bundlers/wrapper.js'
+import { needsManifest } from '../generate/source/makes-loader.js'
+import { nodesIn, textOf } from '../generate/source/syntax.js'
 
 const NAME = 'typewerk'
 /** A plugin that comes earlier, as tsup's does, may leave `typewerk` external before this one is asked. */
@@ -33,7 +33,7 @@ export default function typewerk(options: PluginOptions = {}): Plugin {
       })
       build.onLoad({ filter: /^/, namespace: NAME }, async ({ path }) => {
         const importer = resolve(root, path)
-        const { code, directories } = await standInFor(importer, root, options)
+        const { code, directories } = await wrapperFor(importer, root, options)
         return { contents: code, resolveDir: dirname(importer), watchDirs: [...directories], watchFiles: [importer] }
       })
       build.onEnd(({ metafile }) => {

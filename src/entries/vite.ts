@@ -1,7 +1,7 @@
 import type { Plugin, ResolvedConfig } from 'vite'
 import type { PluginOptions } from '../generate/bundlers/options.js'
-import { standInFor } from '../generate/bundlers/stand-in.js'
-import { needsManifest } from '../generate/makes-loader.js'
+import { wrapperFor } from '../generate/bundlers/wrapper.js'
+import { needsManifest } from '../generate/source/makes-loader.js'
 import { serveModules } from '../testing/module-server.js'
 import { checkInstalledVersion } from '../testing/versions.js'
 
@@ -24,7 +24,7 @@ export default function typewerk(options: PluginOptions = {}): Plugin[] {
     },
     async load(id) {
       if (!id.endsWith(SUFFIX)) return undefined
-      const { code, directories } = await standInFor(id.slice(0, -SUFFIX.length), root, options)
+      const { code, directories } = await wrapperFor(id.slice(0, -SUFFIX.length), root, options)
       for (const directory of directories) this.addWatchFile(directory)
       return code
     },

@@ -6,20 +6,20 @@ import { paint, plural, print, shownPath } from '../terminal.js'
 import { type Call, pastedCode } from './calls.js'
 import { type Examination, examine } from './examine.js'
 import type { Finding } from './finding.js'
-import { answerTrial, isTrial, TrialFailed } from './trial-process.js'
+import { answerRound, isRound, RoundFailed } from './round-process.js'
 
 export const check: Command = {
   summary: 'Load every name, report every problem, and print the calls that would make the tree pass',
   options: { json: { help: 'Print JSON' } },
 
   async run({ target, flags }) {
-    if (isTrial()) return answerTrial(target).then(() => FINE)
+    if (isRound()) return answerRound(target).then(() => FINE)
     try {
       const result = await examine(target)
       print(flags.has('json') ? JSON.stringify(toJson(result), null, 2) : toText(result, process.cwd()))
       return result.problems.length > 0 ? FINDINGS : FINE
     } catch (error) {
-      if (error instanceof TrialFailed) return error.status
+      if (error instanceof RoundFailed) return error.status
       throw error
     }
   },

@@ -1,14 +1,14 @@
 import { groupBy } from '../../base/group-by.js'
 import { type Call, inForce, inlineCode } from './calls.js'
 import { type Finding, isNaming, withoutCalls } from './finding.js'
-import type { CallsByLoader, Trial } from './trial.js'
-import { trialInProcess } from './trial-process.js'
+import type { CallsByLoader, Round } from './round.js'
+import { roundInProcess } from './round-process.js'
 
-export interface Examination extends Pick<Trial, 'checked' | 'skipped'> {
+export interface Examination extends Pick<Round, 'checked' | 'skipped'> {
   readonly problems: readonly Finding[]
   readonly warnings: readonly Finding[]
   /** For each loader. */
-  readonly remedies: ReadonlyArray<Trial['loaders'][number] & { readonly calls: readonly Call[] }>
+  readonly remedies: ReadonlyArray<Round['loaders'][number] & { readonly calls: readonly Call[] }>
   /** Whether nothing was wrong once the remedies were applied. */
   readonly remediesSuffice: boolean
 }
@@ -19,33 +19,33 @@ export interface Examination extends Pick<Trial, 'checked' | 'skipped'> {
  */
 export async function examine(target: string | undefined): Promise<Examination> {
   const made: CallsByLoader = {}
-  const first = await trialInProcess(target, made, true)
+  const first = await roundInProcess(target, made, true)
   // What fails only because another file has been ignored needs a remedy, but is not wrong today.
   const telling = [first]
   let last = first
   while (Object.values(last.next).flat().length > 0) {
     for (const [root, calls] of Object.entries(last.next)) made[root] = [...(made[root] ?? []), ...calls]
-    last = await trialInProcess(target, made, false)
+    last = await roundInProcess(target, made, false)
     if (!Object.values(made).some((calls) => calls.some(({ hidesFault }) => hidesFault))) telling.push(last)
   }
 
   const remedies = first.loaders.map((loader) => ({ ...loader, calls: inForce(made[loader.root] ?? []) }))
   const calls = remedies.flatMap(({ calls }) => calls)
-  const advised = (fault: Trial['faults'][number]): Finding => {
+  const advised = (fault: Round['faults'][number]): Finding => {
     const isMended = isNaming(fault) && !last.faults.some(({ path }) => path === fault.path)
     const tried = isMended ? calls.filter(({ paths, hidesFault }) => !hidesFault && paths.includes(fault.path)) : []
     const advice = tried.length > 0 ? `, or call ${tried.map(inlineCode).join(' and ')}` : ''
     return { ...fault, message: withoutCalls(fault.message) + advice }
   }
   const faults = firstOfEach(
-    telling.flatMap((trial) => trial.faults),
+    telling.flatMap((round) => round.faults),
     ({ path }) => path,
   )
-  const causes = new Set(telling.flatMap((trial) => trial.causes))
-  const strays = (telling.at(-1) as Trial).strays
+  const causes = new Set(telling.flatMap((round) => round.causes))
+  const strays = (telling.at(-1) as Round).strays
     .filter(({ cause }) => !causes.has(cause))
     .map((stray) => ({ ...stray, message: withoutCalls(stray.message) }))
-  const loadWarnings = merged(telling.flatMap((trial) => trial.loadWarnings))
+  const loadWarnings = merged(telling.flatMap((round) => round.loadWarnings))
 
   return {
     problems: [...merged([...faults.map(advised), ...strays]), ...first.importProblems],

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path'
-import { nodesIn, propertyRead } from '../../generate/source-syntax.js'
-import { homeOf, importedFrom, importsOf, isGenerated, sourcesIn } from '../project-files.js'
+import { nodesIn, propertyRead } from '../../generate/source/syntax.js'
+import { homeOf, importedFrom, importsOf, isGenerated, sourcesIn } from '../project/files.js'
 import { reloadsByItself } from '../target/intercept.js'
 import type { Target } from '../target/target.js'
 import type { Finding } from './finding.js'

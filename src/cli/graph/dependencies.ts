@@ -6,8 +6,8 @@ import { groupOwning } from '../../autoload/tracking/reload-group.js'
 import { pathOf } from '../../compile/declarations/paths.js'
 import { isPlainName, walk } from '../../compile/syntax/walk.js'
 import { type NameNode, nameTreesOf } from '../../generate/name-tree.js'
-import { syntaxOf } from '../../generate/source-syntax.js'
-import { importsOf } from '../project-files.js'
+import { syntaxOf } from '../../generate/source/syntax.js'
+import { importsOf } from '../project/files.js'
 
 /** A name that has a file. */
 export interface Vertex {

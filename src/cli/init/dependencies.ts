@@ -5,7 +5,7 @@ import { readText } from '../../base/disk/read-text.js'
 import { toPosix } from '../../base/paths.js'
 import { parseJson } from '../../base/text/json.js'
 import { ownFile } from '../run/command-line.js'
-import { PackageManifest } from './manifest.js'
+import { PackageFile } from './package-file.js'
 
 /** The version of a package that the code in a directory would get. */
 export function installedVersion(directory: string, name: string): string | undefined {
@@ -24,7 +24,7 @@ export function ownSpec(directory: string): string {
   const asFile = (path: string) => `file:${toPosix(relative(directory, path))}`
   if (basename(dirname(home)) !== 'node_modules') return asFile(home)
   const installer = home.slice(0, home.indexOf('node_modules'))
-  const spec = new PackageManifest(installer).dependency('typewerk')
+  const spec = new PackageFile(installer).dependency('typewerk')
   if (typeof spec !== 'string' || !/[:/]/.test(spec)) return `^${versionIn(join(home, 'package.json'))}`
   return spec.startsWith('file:') ? asFile(resolve(installer, spec.slice('file:'.length))) : spec
 }

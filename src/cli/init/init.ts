@@ -40,11 +40,11 @@ export const init: Command = {
   },
 }
 
-function stepsOf(directory: string, { manifest, files, writesServer }: InitPlan): string[] {
+function stepsOf(directory: string, { packageFile, files, writesServer }: InitPlan): string[] {
   const paths = [...Object.keys(files), ...(writesServer ? ['src/app.gen.ts'] : [])]
   const shown = (path: string) => `  ${printable(shownPath(resolve(directory, path)))}`
-  const additions = manifest.isNew ? '' : `: added ${manifest.additions.join(', ')}`
-  return [...(manifest.additions.length > 0 ? [shown(manifest.path) + additions] : []), ...paths.map(shown)]
+  const additions = packageFile.isNew ? '' : `: added ${packageFile.additions.join(', ')}`
+  return [...(packageFile.additions.length > 0 ? [shown(packageFile.path) + additions] : []), ...paths.map(shown)]
 }
 
 async function isAgreed(steps: readonly string[]): Promise<boolean> {
@@ -54,13 +54,13 @@ async function isAgreed(steps: readonly string[]): Promise<boolean> {
   return /^(?:y|yes)?$/i.test(answer.trim())
 }
 
-function carryOut(directory: string, { manifest, files, writesServer }: InitPlan): void {
+function carryOut(directory: string, { packageFile, files, writesServer }: InitPlan): void {
   try {
     for (const [path, text] of Object.entries(files)) {
       fs.mkdirSync(dirname(join(directory, path)), { recursive: true })
       fs.writeFileSync(join(directory, path), text, { flag: 'wx' })
     }
-    if (manifest.additions.length > 0) manifest.save()
+    if (packageFile.additions.length > 0) packageFile.save()
   } catch (cause) {
     const path = (cause as NodeJS.ErrnoException).path ?? directory
     throw new TypewerkError(

@@ -5,11 +5,11 @@ import { toPosix } from '../../base/paths.js'
 import { NODE_MAJOR } from '../../node/features.js'
 import { entriesOf } from '../target/find-target.js'
 import { installedVersion, ownSpec } from './dependencies.js'
-import { PackageManifest } from './manifest.js'
+import { PackageFile } from './package-file.js'
 import { ENTRY, serverFiles, TSCONFIG } from './template.js'
 
 export interface InitPlan {
-  readonly manifest: PackageManifest
+  readonly packageFile: PackageFile
   /** By path from the directory. None of them exists. */
   readonly files: Readonly<Record<string, string>>
   readonly writesServer: boolean
@@ -19,37 +19,40 @@ export interface InitPlan {
 }
 
 export function planInit(directory: string): InitPlan {
-  const manifest = new PackageManifest(directory)
-  return hasCode(directory) ? planAdditions(directory, manifest) : planServer(directory, manifest)
+  const packageFile = new PackageFile(directory)
+  return hasCode(directory) ? planAdditions(directory, packageFile) : planServer(directory, packageFile)
 }
 
-function planServer(directory: string, manifest: PackageManifest): InitPlan {
-  manifest.addField('type', 'module')
-  manifest.addScript('dev', `typewerk dev ${ENTRY}`)
-  manifest.addScript('build', 'typewerk types && tsc')
-  manifest.addScript('start', 'node --enable-source-maps dist/server.js')
-  manifest.addDependency('dependencies', 'typewerk', ownSpec(directory))
+function planServer(directory: string, packageFile: PackageFile): InitPlan {
+  packageFile.addField('type', 'module')
+  packageFile.addScript('dev', `typewerk dev ${ENTRY}`)
+  packageFile.addScript('build', 'typewerk types && tsc')
+  packageFile.addScript('start', 'node --enable-source-maps dist/server.js')
+  packageFile.addDependency('dependencies', 'typewerk', ownSpec(directory))
   for (const [name, usual] of [
     ['typescript', '5.9.3'],
     ['@types/node', `${NODE_MAJOR}.0.0`],
   ] as const)
-    manifest.addDependency('devDependencies', name, `^${installedVersion(directory, name) ?? usual}`)
-  const all = { 'tsconfig.json': TSCONFIG, ...serverFiles(manifest.fields.type === 'module' ? 'module' : 'commonjs') }
+    packageFile.addDependency('devDependencies', name, `^${installedVersion(directory, name) ?? usual}`)
+  const all = {
+    'tsconfig.json': TSCONFIG,
+    ...serverFiles(packageFile.fields.type === 'module' ? 'module' : 'commonjs'),
+  }
   const files = Object.fromEntries(Object.entries(all).filter(([path]) => !disk.kindOf(join(directory, path))))
-  return { manifest, files, writesServer: true, needs: ['typewerk', 'typescript', '@types/node'], advice: undefined }
+  return { packageFile, files, writesServer: true, needs: ['typewerk', 'typescript', '@types/node'], advice: undefined }
 }
 
 /** A program of the user's own needs no change, only the command that runs it. */
-function planAdditions(directory: string, manifest: PackageManifest): InitPlan {
-  const { main, scripts } = manifest.fields
+function planAdditions(directory: string, packageFile: PackageFile): InitPlan {
+  const { main, scripts } = packageFile.fields
   const [entry] = [...entriesOf({ scripts }, directory, []), ...entriesOf({ main }, directory, ENTRIES)]
   const command = entry && `typewerk dev ${shellWord(toPosix(relative(disk.realPath(directory), entry)))}`
-  const present = manifest.script('dev')
-  if (command) manifest.addScript('dev', command)
-  manifest.addDependency('devDependencies', 'typewerk', ownSpec(directory))
+  const present = packageFile.script('dev')
+  if (command) packageFile.addScript('dev', command)
+  packageFile.addDependency('devDependencies', 'typewerk', ownSpec(directory))
   const isDone = present === undefined ? command : String(present).includes('typewerk')
   const advice = isDone ? undefined : `To use it, make your dev script: ${command || 'typewerk dev ENTRY'}`
-  return { manifest, files: {}, writesServer: false, needs: ['typewerk'], advice }
+  return { packageFile, files: {}, writesServer: false, needs: ['typewerk'], advice }
 }
 
 const ENTRIES = ['src/', ''].flatMap((place) => ['server', 'main', 'index', 'app'].map((name) => `${place}${name}.js`))

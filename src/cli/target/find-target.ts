@@ -1,11 +1,11 @@
 import { join, resolve } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
-import { fieldsIn, stringsIn } from '../../generate/own-package.js'
-import { callsMethod, nodesIn, textOf } from '../../generate/source-syntax.js'
+import { fieldsIn, stringsIn } from '../../generate/source/own-package.js'
+import { callsMethod, nodesIn, textOf } from '../../generate/source/syntax.js'
 import { packageOf } from '../../node/package-json.js'
 import { UsageError } from '../command.js'
-import { importedFrom, sourceAt } from '../project-files.js'
+import { importedFrom, sourceAt } from '../project/files.js'
 
 const CONVENTIONAL = ['src/app.js', 'src/index.js', 'src/main.js', 'src/server.js', 'app.js', 'index.js', 'main.js']
 const HOW_TO_NAME =

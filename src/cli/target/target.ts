@@ -8,9 +8,9 @@ import { TypewerkError } from '../../base/errors.js'
 import { typesKeeper } from '../../generate/types/keep-types-fresh.js'
 import { packageOf } from '../../node/package-json.js'
 import { UsageError } from '../command.js'
-import { standInForEntry } from '../programs/prelude.js'
-import { withoutPrograms } from '../programs/programs.js'
-import { homeOf } from '../project-files.js'
+import { homeOf } from '../project/files.js'
+import { prepareAsEntryWould } from '../project/prelude.js'
+import { withoutPrograms } from '../project/programs.js'
 import { describe, divertStdout, note, shownPath } from '../terminal.js'
 import { containApplication, endsInTime } from './contain.js'
 import { findTarget } from './find-target.js'
@@ -64,7 +64,7 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
     isReleased = true
   }
   if (options.evaluate) {
-    standInForEntry(path)
+    prepareAsEntryWould(path)
     superviseFiles(isOwn, fail, (core) => {
       // At the console it is the user who asks for a name.
       if (!options.interactive) core.modules = withoutPrograms(core, core.modules, path)

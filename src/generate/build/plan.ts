@@ -4,12 +4,12 @@ import { readText } from '../../base/disk/read-text.js'
 import { binsOf } from '../../node/package-json.js'
 import { generatedHeader } from '../generated-file.js'
 import { type ManifestContents, manifestContents } from '../manifest/manifest-contents.js'
-import { exportedPaths } from '../own-package.js'
+import { exportedPaths } from '../source/own-package.js'
 import { copyTypes } from './copied-types.js'
 import { Laziness } from './laziness.js'
 import { ADDED, type OutputFile } from './output.js'
 import { checkNames } from './refusals.js'
-import { rewritePaths, standInFiles, standInPath } from './stand-ins.js'
+import { rewritePaths, wrapperFiles, wrapperPath } from './wrappers.js'
 
 export interface Project {
   readonly directory: string
@@ -44,12 +44,12 @@ export function planBuild({ directory, files, makers, cores, ownFile }: Project)
     const copy = join(directory, `core.${ADDED}.${extension}`)
     added.set(copy, readText(ownFile(`copy.${extension}`)))
     const contents = manifests.get(file)
-    const replacement = file.specifierFor(contents ? standInPath(file) : copy)
+    const replacement = file.specifierFor(contents ? wrapperPath(file) : copy)
     for (const { specifier, literal } of file.mentions)
       if (specifier === 'typewerk') file.edits.replace(literal.start, literal.end, replacement)
     if (!contents) continue
     if (file.isEsModule) rewritePaths(file)
-    for (const [path, text] of standInFiles(file, contents, copy, laziness, file === makers[0])) added.set(path, text)
+    for (const [path, text] of wrapperFiles(file, contents, copy, laziness, file === makers[0])) added.set(path, text)
   }
   if (laziness.isNeeded) added.set(laziness.path, laziness.text)
 

@@ -6,8 +6,8 @@ import { disk } from '../../base/disk/file-system.js'
 import { needsCompiler } from '../../base/extensions.js'
 import { isWithin } from '../../base/paths.js'
 import { flatten, nameTreesOf } from '../name-tree.js'
-import { sourceExports } from '../source-exports.js'
-import { chooseExport } from '../types/export-choice.js'
+import { chooseExport } from '../source/export-choice.js'
+import { sourceExports } from '../source/exports.js'
 import { type OutputFile, refusal } from './output.js'
 
 /** A loader forgives some imports by running the file itself. The built package has only Node for that. */

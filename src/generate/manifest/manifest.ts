@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path'
 import { compiledTwin, isTypeScript } from '../../base/extensions.js'
 import { declaredFormat } from '../../node/package-json.js'
+import { committedText } from '../committed-file.js'
 import { literal } from '../generated-file.js'
-import { committedText } from '../types/committed-file.js'
 import type { ManifestContents } from './manifest-contents.js'
 
 /** The text of the manifest module at `path`. */

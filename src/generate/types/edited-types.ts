@@ -1,6 +1,6 @@
 import { type Table, tableOf } from '../../compile/declarations/table.js'
-import { sourceExports } from '../source-exports.js'
-import { syntaxOf } from '../source-syntax.js'
+import { sourceExports } from '../source/exports.js'
+import { syntaxOf } from '../source/syntax.js'
 import type { Source } from './typed-names.js'
 
 /** The types file as it is on disk. An editor's rename changes it too, which tells a rename from any other edit. */

@@ -4,7 +4,7 @@ import { compiledTwin } from '../../base/extensions.js'
 import { toPosix } from '../../base/paths.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { declaredFormat } from '../../node/package-json.js'
-import { syntaxOf } from '../source-syntax.js'
+import { syntaxOf } from '../source/syntax.js'
 
 /** How `user.ts` is written in an import: `./user.js`, `./user.ts` or `./user`. */
 type Style = 'compiled' | 'source' | 'bare'

@@ -1,6 +1,6 @@
 import { fs } from '../../base/builtins.js'
-import { type SourceExports, sourceExports } from '../source-exports.js'
-import { chooseExport, type ExportChoice } from './export-choice.js'
+import { chooseExport, type ExportChoice } from '../source/export-choice.js'
+import { type SourceExports, sourceExports } from '../source/exports.js'
 
 interface Known {
   readonly choices: Map<string, ExportChoice>

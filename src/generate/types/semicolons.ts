@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
-import { syntaxOf, textOf } from '../source-syntax.js'
+import { syntaxOf, textOf } from '../source/syntax.js'
 
 const MAX_SAMPLES = 20
 

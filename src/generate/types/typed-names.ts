@@ -1,5 +1,5 @@
 // What the types file is made from, and the pieces that its parts share.
-import type { Statement } from './committed-file.js'
+import type { Statement } from '../committed-file.js'
 
 /** One name, as the types file needs it. */
 export interface TypedName {

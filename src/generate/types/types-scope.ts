@@ -1,6 +1,6 @@
 import { groupBy } from '../../base/group-by.js'
+import type { Statement } from '../committed-file.js'
 import { literal } from '../generated-file.js'
-import type { Statement } from './committed-file.js'
 import { blockStatement, isReserved, type Source, type TypedName, type TypedRoot } from './typed-names.js'
 
 /** Identifiers that TypeScript keeps for itself at the top of a module, or that would make an import ambiguous. */

@@ -1,5 +1,5 @@
+import type { Statement } from '../committed-file.js'
 import { literal } from '../generated-file.js'
-import type { Statement } from './committed-file.js'
 import { block, blockStatement, isReserved, type TypedName, type TypedRoot } from './typed-names.js'
 import { TypesScope } from './types-scope.js'
 import { HELPER_NAMES } from './value-helpers.js'

@@ -1,5 +1,5 @@
 // The generic types that a types file declares for itself. Their form decides what an editor takes a property for.
-import type { Statement } from './committed-file.js'
+import type { Statement } from '../committed-file.js'
 
 const HELPERS = {
   /** Empty if the export is no value, which the text of a re-export doesn't show. */

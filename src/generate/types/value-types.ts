@@ -1,5 +1,5 @@
+import type { Statement } from '../committed-file.js'
 import { literal } from '../generated-file.js'
-import type { Statement } from './committed-file.js'
 import { isReserved, type Source, type TypedName } from './typed-names.js'
 import type { TypesScope } from './types-scope.js'
 import { type Helper, helperStatements } from './value-helpers.js'

@@ -1,7 +1,7 @@
 // What a package's own package.json runs.
 import { basename } from 'node:path'
-import { fieldsIn, stringsIn } from '../../generate/own-package.js'
-import { sourceAt } from '../project-files.js'
+import { fieldsIn, stringsIn } from '../../generate/source/own-package.js'
+import { sourceAt } from './files.js'
 
 /** Any other tool may only read the files that it is given, as a linter or a schema generator does. */
 const RUNNERS = new Set([

@@ -7,16 +7,16 @@ import { program } from '../../run/program.js'
 import { loadTarget, type Target } from '../target/target.js'
 import { describe } from '../terminal.js'
 import { apply, type Call } from './calls.js'
+import { hiddenFiles, loadFaults, scanFaults } from './faults.js'
 import { type Fault, type Finding, isNaming, loadFinding } from './finding.js'
 import { importFindings } from './imports.js'
 import { remediesFor } from './remedies.js'
-import { hiddenFiles, loadFaults, scanFaults } from './survey.js'
 import { warningsFor } from './warnings.js'
 
 /** By the first root of each loader. */
 export type CallsByLoader = Record<string, readonly Call[]>
 
-export interface Trial {
+export interface Round {
   readonly loaders: ReadonlyArray<{ readonly root: string; readonly tag: string }>
   /** Each with the path of the entry that it keeps from giving its name. */
   readonly faults: ReadonlyArray<Finding & { readonly path: string }>
@@ -32,11 +32,11 @@ export interface Trial {
   readonly checked: number
   /** The files that `doNotEagerLoad` keeps from being evaluated. */
   readonly skipped: number
-  /** What to try next, on top of the calls that this trial was given. */
+  /** What to try next, on top of the calls that this round was given. */
   readonly next: CallsByLoader
 }
 
-export async function runTrial(given: string | undefined, made: CallsByLoader): Promise<Trial> {
+export async function runRound(given: string | undefined, made: CallsByLoader): Promise<Round> {
   program.keepsFailures = true
   const target = await loadTarget(given, {
     evaluate: true,

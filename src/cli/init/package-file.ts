@@ -9,7 +9,7 @@ import { UsageError } from '../command.js'
 const DEPENDENCY_FIELDS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies']
 
 /** A package.json to which things are only ever added. It keeps its order, indentation and line endings. */
-export class PackageManifest {
+export class PackageFile {
   readonly path: string
   readonly isNew: boolean
   readonly fields: Record<string, unknown>

@@ -19,19 +19,19 @@ const PATH_METHODS = [
 const PATH_OF = '$typewerkPath'
 
 /** What a module that makes loaders imports in place of `typewerk`: the copy, with a manifest given to each loader. */
-export function standInPath({ path, isEsModule }: OutputFile): string {
+export function wrapperPath({ path, isEsModule }: OutputFile): string {
   return sibling(path, isEsModule ? 'mjs' : 'cjs')
 }
 
 /** The stand-in and its manifest. That is CommonJS, since only `require` is both lazy and followed by every bundler. */
-export function standInFiles(
+export function wrapperFiles(
   maker: OutputFile,
   contents: ManifestContents,
   copy: string,
   laziness: Laziness,
   isFirst: boolean,
 ): Array<[string, string]> {
-  const [path, manifestPath] = [standInPath(maker), sibling(maker.path, 'manifest.cjs')]
+  const [path, manifestPath] = [wrapperPath(maker), sibling(maker.path, 'manifest.cjs')]
   const [fromCopy, fromManifest] = [specifierFrom(path, copy), specifierFrom(path, manifestPath)]
   const manifest: [string, string] = [
     manifestPath,
@@ -79,7 +79,7 @@ export function rewritePaths(maker: OutputFile): void {
   const urls = given.flatMap((node) => (relativePathIn(node) === undefined ? [] : [node]))
   for (const node of urls)
     maker.edits.replace(node.start, node.end, `${PATH_OF}(${JSON.stringify(relativePathIn(node))})`)
-  if (urls.length > 0) maker.addImport(`{ ${PATH_OF} }`, standInPath(maker))
+  if (urls.length > 0) maker.addImport(`{ ${PATH_OF} }`, wrapperPath(maker))
 }
 
 function relativePathIn(node: Node): string | undefined {

@@ -1,12 +1,12 @@
 import { basename, dirname, resolve } from 'node:path'
-import { disk, listIfReadable } from '../base/disk/file-system.js'
-import { isDeclarationFile, SOURCE_EXTENSION, typeScriptTwins } from '../base/extensions.js'
-import { childPath } from '../base/paths.js'
-import { tsconfigOf } from '../compile/project/tsconfig.js'
-import { GENERATED_MARK, generatedHeader } from '../generate/generated-file.js'
-import { textOf } from '../generate/source-syntax.js'
-import { packageOf } from '../node/package-json.js'
-import { staticImportsOf } from '../run/static-imports.js'
+import { disk, listIfReadable } from '../../base/disk/file-system.js'
+import { isDeclarationFile, SOURCE_EXTENSION, typeScriptTwins } from '../../base/extensions.js'
+import { childPath } from '../../base/paths.js'
+import { tsconfigOf } from '../../compile/project/tsconfig.js'
+import { GENERATED_MARK, generatedHeader } from '../../generate/generated-file.js'
+import { textOf } from '../../generate/source/syntax.js'
+import { packageOf } from '../../node/package-json.js'
+import { staticImportsOf } from '../../run/static-imports.js'
 
 const NOT_THE_APPLICATION = /^(?:\..*|node_modules|__tests__|__mocks__)$|\.(?:d|test|spec)\./
 const NOT_AT_THE_TOP = /^(?:dist|build|out|coverage|tests?|spec|e2e)$/

@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser'
-import { type Alias, isInstantiated, tableOf } from '../compile/declarations/table.js'
-import type { Parsed } from '../compile/syntax/parse.js'
-import { syntaxOf } from './source-syntax.js'
+import { type Alias, isInstantiated, tableOf } from '../../compile/declarations/table.js'
+import type { Parsed } from '../../compile/syntax/parse.js'
+import { syntaxOf } from './syntax.js'
 
 /** What a file's text says that it exports. */
 export interface SourceExports {

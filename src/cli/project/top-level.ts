@@ -12,7 +12,7 @@ import {
   withoutParentheses,
 } from '../../compile/syntax/walk.js'
 import { declarationIn } from '../../generate/build/inert.js'
-import { nodesIn, propertyRead, syntaxOf } from '../../generate/source-syntax.js'
+import { nodesIn, propertyRead, syntaxOf } from '../../generate/source/syntax.js'
 
 function nodesRunAtOnce(file: string): Node[] {
   const program = syntaxOf(file)?.program

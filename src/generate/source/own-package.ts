@@ -1,10 +1,10 @@
 // What a package's own package.json says of how it is built and used.
 import { dirname, join, resolve } from 'node:path'
-import { readText } from '../base/disk/read-text.js'
-import { isWithin } from '../base/paths.js'
-import { parseJson } from '../base/text/json.js'
-import { tryResolve } from '../compile/project/resolve.js'
-import { namedPackageOf } from '../node/package-json.js'
+import { readText } from '../../base/disk/read-text.js'
+import { isWithin } from '../../base/paths.js'
+import { parseJson } from '../../base/text/json.js'
+import { tryResolve } from '../../compile/project/resolve.js'
+import { namedPackageOf } from '../../node/package-json.js'
 
 /** These rewrite declarations into a form that an alias can't be merged with, and may rename the files. */
 const DECLARATION_BUNDLERS = ['tsup', 'tsdown']

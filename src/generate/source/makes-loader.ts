@@ -1,8 +1,8 @@
 import { isAbsolute } from 'node:path'
 import type { Node } from 'oxc-parser'
-import { pathOf } from '../compile/declarations/paths.js'
-import { boundNames, nameOf } from '../compile/syntax/walk.js'
-import { nodesIn, propertyRead } from './source-syntax.js'
+import { pathOf } from '../../compile/declarations/paths.js'
+import { boundNames, nameOf } from '../../compile/syntax/walk.js'
+import { nodesIn, propertyRead } from './syntax.js'
 
 /** Whether a module that imports `typewerk` makes a loader, under whatever name it imports the class. */
 export function makesLoader(file: string): boolean {

@@ -5,8 +5,8 @@ import { pathOf } from '../../compile/declarations/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import type { Parsed } from '../../compile/syntax/parse.js'
 import { nameOf, stringValue } from '../../compile/syntax/walk.js'
-import { sourceExports } from '../source-exports.js'
-import { nodesIn, syntaxOf, textOf } from '../source-syntax.js'
+import { sourceExports } from './exports.js'
+import { nodesIn, syntaxOf, textOf } from './syntax.js'
 
 /** Which export gives a name its value. `replaced` is CommonJS's `module.exports =`. */
 export type ExportChoice = 'named' | 'default' | 'replaced' | 'none'

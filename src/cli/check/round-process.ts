@@ -6,14 +6,14 @@ import type { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { TypewerkError } from '../../base/errors.js'
 import { ownFile } from '../run/command-line.js'
-import { type CallsByLoader, runTrial, type Trial } from './trial.js'
+import { type CallsByLoader, type Round, runRound } from './round.js'
 
-const MARK = 'TYPEWERK_CHECK_TRIAL'
+const MARK = 'TYPEWERK_CHECK_ROUND'
 /** The application may write to the other two. */
 const REPORT_DESCRIPTOR = 3
 
-/** The trial has said why it gave up, and ended with this code. */
-export class TrialFailed extends Error {
+/** The round has said why it gave up, and ended with this code. */
+export class RoundFailed extends Error {
   readonly status: number
 
   constructor(status: number) {
@@ -22,12 +22,12 @@ export class TrialFailed extends Error {
   }
 }
 
-/** What the application prints is shown once, so a later trial's is kept for when it fails. */
-export async function trialInProcess(
+/** What the application prints is shown once, so a later round's is kept for when it fails. */
+export async function roundInProcess(
   target: string | undefined,
   made: CallsByLoader,
   isFirst: boolean,
-): Promise<Trial> {
+): Promise<Round> {
   const args = [...process.execArgv, ownFile('cli.js'), 'check', '--', ...(target === undefined ? [] : [target])]
   const child = spawn(process.execPath, args, {
     env: { ...process.env, [MARK]: '1' },
@@ -44,23 +44,23 @@ export async function trialInProcess(
   ])
   if (report) return JSON.parse(report)
   process.stderr.write(said)
-  if (status) throw new TrialFailed(status)
+  if (status) throw new RoundFailed(status)
   throw new TypewerkError(
     'TYPEWERK_TARGET',
     `the application ended the check by ${signal ?? 'exiting'} while it loaded`,
   )
 }
 
-/** Whether this process is a trial. The application is not to see the mark. */
-export function isTrial(): boolean {
+/** Whether this process is a round. The application is not to see the mark. */
+export function isRound(): boolean {
   const isMarked = MARK in process.env
   delete process.env[MARK]
   return isMarked
 }
 
-export async function answerTrial(target: string | undefined): Promise<void> {
-  const trial = await runTrial(target, JSON.parse(await text(process.stdin)))
+export async function answerRound(target: string | undefined): Promise<void> {
+  const round = await runRound(target, JSON.parse(await text(process.stdin)))
   await new Promise<void>((resolve) =>
-    new Socket({ fd: REPORT_DESCRIPTOR, readable: false }).end(JSON.stringify(trial), resolve),
+    new Socket({ fd: REPORT_DESCRIPTOR, readable: false }).end(JSON.stringify(round), resolve),
   )
 }

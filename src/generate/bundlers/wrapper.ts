@@ -5,11 +5,11 @@ import { promisify } from 'node:util'
 import { codeOf } from '../../base/errors.js'
 import { manifestExpression } from '../manifest/manifest.js'
 import type { ManifestContents } from '../manifest/manifest-contents.js'
-import { callsMethod } from '../source-syntax.js'
+import { callsMethod } from '../source/syntax.js'
 import type { PluginOptions } from './options.js'
 
 /** What a module that makes loaders gets in place of `typewerk`: the same, with a manifest given to each loader. */
-export interface StandIn {
+export interface Wrapper {
   readonly code: string
   /** A file that is added to one of these changes the code. */
   readonly directories: readonly string[]
@@ -18,7 +18,7 @@ export interface StandIn {
 const CLI = fileURLToPath(new URL('./cli.js', import.meta.url))
 const MISUSE = 2
 
-export async function standInFor(importer: string, root: string, options: PluginOptions): Promise<StandIn> {
+export async function wrapperFor(importer: string, root: string, options: PluginOptions): Promise<Wrapper> {
   const contents = await contentsFor(importer, root, options)
   const at = (key: string) => resolve(dirname(importer), key)
   const roots = contents.roots.map(({ path }) => at(path))

@@ -1,8 +1,8 @@
 import type { Node } from 'oxc-parser'
-import { sourceDisk } from '../base/disk/file-system.js'
-import { readText } from '../base/disk/read-text.js'
-import { type Parsed, parseSource } from '../compile/syntax/parse.js'
-import { walk } from '../compile/syntax/walk.js'
+import { sourceDisk } from '../../base/disk/file-system.js'
+import { readText } from '../../base/disk/read-text.js'
+import { type Parsed, parseSource } from '../../compile/syntax/parse.js'
+import { walk } from '../../compile/syntax/walk.js'
 
 /** A file that can't be read is for a load to report. */
 export function textOf(file: string): string {

@@ -3,8 +3,8 @@ import { join, resolve } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { stringValue } from '../../compile/syntax/walk.js'
-import { nodesIn } from '../../generate/source-syntax.js'
-import { sourceAt } from '../project-files.js'
+import { nodesIn } from '../../generate/source/syntax.js'
+import { sourceAt } from './files.js'
 import { homeOfTarget } from './programs.js'
 import { scriptsOf } from './scripts.js'
 
@@ -19,7 +19,7 @@ const PRELUDES: Readonly<Record<string, string>> = {
 }
 
 /** Gives the files what the entry and its script would have: without it they fail for a reason of our making. */
-export function standInForEntry(target: string): void {
+export function prepareAsEntryWould(target: string): void {
   const home = homeOfTarget(target)
   if (home === undefined) return
   const { starts, entries } = scriptsOf(home)

@@ -1,6 +1,6 @@
 // The form of a generated file that users commit, and so run their linters and formatters on.
-import { generatedHeader } from '../generated-file.js'
-import { wantsSemicolons } from './semicolons.js'
+import { generatedHeader } from './generated-file.js'
+import { wantsSemicolons } from './types/semicolons.js'
 
 /** ESLint warns of a directive that hides nothing, so one of its own rules is made to fire. No plugin is named. */
 const LINTERS_OFF = [
