@@ -146,7 +146,7 @@ export const PATCHES = {
     targets: () => [[Module.prototype, '_compile']],
   },
   spareActs: {
-    owner: 'dev/spare/acts.ts',
+    owner: 'dev/spare/side-effects.ts',
     reason: "A package that reads the clock or changes the process as it loads can't be loaded ahead.",
     targets: () => [
       [builtin('node:child_process'), 'spawnSync', 'execSync', 'execFileSync'],
@@ -158,7 +158,7 @@ export const PATCHES = {
     isImported: true,
   },
   spareFileCalls: {
-    owner: 'dev/spare/acts.ts',
+    owner: 'dev/spare/side-effects.ts',
     reason: "A package that looks at the project's files or prints as it loads can't be loaded ahead.",
     targets: () => inFs('access', 'exists', 'stat', 'lstat', 'readlink', 'write'),
     isImported: true,

@@ -3,9 +3,9 @@
 import type { AddressInfo, Server, Socket } from 'node:net'
 import { patch } from '../../node/patches.js'
 import type { Handle, Parcel, PortFacts } from '../protocol.js'
+import { ask } from './channel.js'
 import { Connections } from './connections.js'
-import { ask } from './line.js'
-import type { Parcels } from './parcels.js'
+import type { Parcels } from './ipc-channel.js'
 
 interface ListeningServer extends Server {
   _handle: Handle | null

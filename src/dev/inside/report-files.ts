@@ -6,8 +6,8 @@ import { sourceEvents } from '../../base/disk/source-events.js'
 import { packageNameIn } from '../../base/package-name.js'
 import { ancestorsOf, isInNodeModules } from '../../base/paths.js'
 import { patch } from '../../node/patches.js'
+import { note, noteOnce } from './activity-log.js'
 import { type FileCall, fileCallListeners } from './file-calls.js'
-import { note, noteOnce } from './journal.js'
 
 const { now } = Date
 

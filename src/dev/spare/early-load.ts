@@ -1,8 +1,8 @@
 import { commonJsLoader, newCommonJsModule } from '../../node/common-js-loader.js'
 import { nodeRequire } from '../../node/require.js'
 import type { Setting } from '../protocol.js'
+import { changeEnv, circumstances, envChanges, setEnv } from './environment.js'
 import type { Planned } from './plan.js'
-import { changeEnv, circumstances, envChanges, setEnv } from './setting.js'
 import { canRedo, canUndo, redo, SharedState, undo, type Write } from './shared-state.js'
 
 /** A package that was evaluated before the program asked for it, and then taken out of sight until it does. */

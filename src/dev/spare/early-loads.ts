@@ -3,13 +3,13 @@ import { interceptRequire } from '../../node/common-js-loader.js'
 import { patch } from '../../node/patches.js'
 import { nodeRequire } from '../../node/require.js'
 import type { PackageLoad } from '../protocol.js'
-import type { Acts } from './acts.js'
 import { debug } from './debug.js'
 import { EarlyLoad } from './early-load.js'
+import { requireHooks, setEnv } from './environment.js'
 import { Handed, packageOfFile } from './packages.js'
 import { flatten, type Planned } from './plan.js'
-import { requireHooks, setEnv } from './setting.js'
 import { wakeGlobals } from './shared-state.js'
+import type { Acts } from './side-effects.js'
 
 /** The packages that a spare has evaluated ahead. Each is handed over only if loading it then would give the same. */
 export class EarlyLoads {

@@ -14,8 +14,8 @@ import {
   type Request,
   SUPERVISED_VARIABLE,
 } from '../protocol.js'
+import type { Journal } from './activity.js'
 import type { Guard } from './guard.js'
-import type { Journal } from './journal.js'
 import { endGroup, HAS_GROUPS, signalGroup } from './process-group.js'
 
 export interface Launch {

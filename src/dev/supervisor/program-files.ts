@@ -10,7 +10,7 @@ import type { Report } from '../../watch/folder.js'
 import { Snapshot } from '../../watch/snapshot.js'
 import { statOf } from '../../watch/stamp.js'
 import { Watcher } from '../../watch/watcher.js'
-import type { Journal, PathNote } from './journal.js'
+import type { Journal, PathNote } from './activity.js'
 import { Listings } from './listings.js'
 
 export interface WatchSettings {

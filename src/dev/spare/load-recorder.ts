@@ -3,10 +3,10 @@ import { isObject } from '../../node/loaded-module.js'
 import { patch } from '../../node/patches.js'
 import { nodeRequire } from '../../node/require.js'
 import type { PackageLoad, TraceEvent } from '../protocol.js'
-import type { Acts } from './acts.js'
 import type { EarlyLoads } from './early-loads.js'
+import { presentSetting, requireHooks } from './environment.js'
 import { packageOfFile } from './packages.js'
-import { presentSetting, requireHooks } from './setting.js'
+import type { Acts } from './side-effects.js'
 
 /** Records how the program loads its packages, for the next spare, and hands it those that this one has ready. */
 export class Trace {

@@ -1,6 +1,6 @@
 import type { News } from '../protocol.js'
 import { BELL_FD } from '../protocol.js'
-import { ask, tell } from './line.js'
+import { ask, tell } from './channel.js'
 import { areReloadable, hasRunWork, reloadNow } from './reloadable.js'
 
 /** A save of several files is one change. */
