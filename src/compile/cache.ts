@@ -8,13 +8,13 @@ import type { Compiled } from './compiled.js'
 /** A hash of this directory's source and of the ranges of its dependencies. The build fills it in. */
 declare const COMPILER_FINGERPRINT: string
 
-/** An entry lives in the shard named by the first character of its key, and each shard is trimmed by itself. */
+/** The cache has 16 shards: subdirectories named by the first character of a key. Each is kept to this size. */
 const SHARD_BYTES = 8 * 1024 * 1024
 const LARGE_ENTRY = 128 * 1024
 const CHECKSUM_BYTES = 64
 
 export interface CacheEntry extends Compiled {
-  /** V8's bytecode for the top level. As read, it is valid until the next file is read. */
+  /** V8's bytecode for the top level. From `readCache` it lies in a shared buffer, which the next read overwrites. */
   readonly bytecode?: Buffer
 }
 
@@ -23,10 +23,9 @@ export function cacheKey(file: string, text: string, settings: string): string {
 }
 
 /** An entry is a checksum, a line of JSON, the code and the bytecode. A missing or damaged one is a miss. */
-export function readCache(key: string, isUnlikely = false): CacheEntry | undefined {
+export function readCache(key: string): CacheEntry | undefined {
   const path = entryPath(key)
-  // To ask first is cheaper than an error.
-  if (path === undefined || (isUnlikely && !fs.existsSync(path))) return undefined
+  if (path === undefined) return undefined
   try {
     const stored = borrowBytes(path) as Buffer
     if (stored.toString('latin1', 0, CHECKSUM_BYTES) !== sha256(stored.subarray(CHECKSUM_BYTES))) return undefined
@@ -58,29 +57,15 @@ export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry
     shards.add(dirname(path))
     fs.writeFileSync(draft, Buffer.concat([Buffer.from(sha256(content)), content]), { mode: 0o600, flag: 'wx' })
     fs.renameSync(draft, path)
-    // Keys are evenly spread, so this trims at one write in 64 with no count to share between processes.
+    // One key in 64 ends like this. So we trim now and then, and processes need not share a counter.
     if (/[048c]0$/.test(key) || content.length > LARGE_ENTRY) trim(dirname(path))
   } catch {
-    // The shard may have been cleaned away. A draft that is left behind goes at a later trim.
+    // Someone may have deleted the shard, so the next write makes it again. A later trim removes the draft.
     shards.delete(dirname(path))
   }
 }
 
-const WRITE_DELAY_MS = 200
-/** By file, so that of many quick saves only the last is written. */
-const unwritten = new Map<string, [key: string, entry: CacheEntry]>()
-
-export function writeCacheLater(file: string, key: string, entry: CacheEntry): void {
-  if (unwritten.size === 0) {
-    const write = () => {
-      for (const pending of unwritten.values()) writeCache(...pending)
-      unwritten.clear()
-    }
-    setTimeout(write, WRITE_DELAY_MS).unref()
-  }
-  unwritten.set(file, [key, entry])
-}
-
+/** Deletes the oldest entries of a shard that has grown too large. */
 function trim(shard: string): void {
   const entries = fs.readdirSync(shard).flatMap((name) => {
     const path = childPath(shard, name)

@@ -2,7 +2,7 @@ import { readText } from '../base/disk/read-text.js'
 import { untilReload } from '../base/disk/until-reload.js'
 import { sha256 } from '../base/hash.js'
 import { declaredFormat } from '../node/package-json.js'
-import { type CacheEntry, cacheKey, readCache, writeCache, writeCacheLater } from './cache.js'
+import { type CacheEntry, cacheKey, readCache, writeCache } from './cache.js'
 import { compile } from './compile.js'
 import type { DeclarationsUsed, Outline } from './compiled.js'
 import { tableAt } from './declarations/files.js'
@@ -26,10 +26,10 @@ const inquiryInto = untilReload((file) => {
   return table && new Inquiry(table)
 })
 
-/** With more edited files than this, it pays to make the result again and so spare the next start the asking. */
+/** Each edited file is parsed at every start until the entry is written again. Past this many, we write it again. */
 const MOST_ASKED_AGAIN = 30
 
-/** Whether no file that a result leaned on has been edited in a way that bears on it, and none that it missed has come. */
+/** Whether a compiled file is still right: the declarations it used say the same, and no import that was missing has appeared. */
 export function stillHolds(declarationsUsed: DeclarationsUsed | undefined): boolean {
   if (!declarationsUsed) return true
   const edited = declarationsUsed.files.filter(([file, hash]) => textHashOf(file) !== hash)
@@ -47,17 +47,17 @@ export interface Source {
   readonly key: string
 }
 
-/** Compiles, unless the cache has the result. With `inHaste`, a request is waiting and the cache is written later. */
-export function compileCached({ file, text, settings, key }: Source, inHaste: boolean, compileAnew = compile) {
-  const stored = readCache(key, inHaste)
+/** Compiles, unless the cache has the result. */
+export function compileCached({ file, text, settings, key }: Source, compileAnew = compile) {
+  const stored = readCache(key)
   if (stored && stillHolds(stored.declarationsUsed)) return { entry: stored, wasCached: true }
   const plan = quickPlanFor(file, text, settings) ?? planFor(file, text, settings)
+  // If the declarations were edited but give the same answers, the stored code is kept.
   const entry: CacheEntry =
     stored && stored.declarationsUsed?.answer === plan.declarationsUsed?.answer
       ? { ...stored, declarationsUsed: plan.declarationsUsed, bytecode: undefined }
       : compileAnew(file, text, settings, plan)
-  if (inHaste) writeCacheLater(file, key, entry)
-  else writeCache(key, entry)
+  writeCache(key, entry)
   return { entry, wasCached: false }
 }
 

@@ -15,7 +15,10 @@ export interface Options extends Omit<GivenOptions, 'module' | 'target'> {
   readonly strictNullChecks: boolean
 }
 
-/** The format for ES syntax where none is declared: the project's own tools decide, so that all get one half of a dual package. */
+/**
+ * The format of a file with ES syntax whose package has no `type`. It is what tsc or tsx would make of the file, so
+ * that the file gets the same half of a dual package as the rest of the program.
+ */
 export function assumedFormat(file: string, settings: Settings): Format {
   const { module } = defaultsOf(settings)
   const builtAsCommonJs = settings.fromSource || module === 'commonjs' || module.startsWith('node')
@@ -34,7 +37,7 @@ export function optionsFor(file: string, text: string, format: Format, settings:
   const { noEmit, emitDeclarationOnly, ...given } = settings.given ?? {}
   const { module, year, isOld } = defaultsOf(settings)
   const followsTsc = isBuiltByTsc(file, format, settings)
-  // Where something else builds the file, an old target says how fields work, but nothing is lowered for it.
+  // If a bundler builds the file and tsc only checks it, an old `target` decides how class fields work, and no more.
   const lowers = followsTsc && !noEmit && !emitDeclarationOnly
   const automaticJsx = given.jsxImportSource !== undefined || text.includes('@jsxImportSource')
   const jsx = given.jsx?.toLowerCase()

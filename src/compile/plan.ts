@@ -14,10 +14,10 @@ import { type Survey, surveyOf } from './survey.js'
 import type { Mapped } from './syntax/edits.js'
 import { offsetOf, type Parsed, parseSource } from './syntax/parse.js'
 
-/** `none` is for JavaScript that runs as it is written. */
+/** `native` is oxc, `tsc` is the project's TypeScript, and `none` is for JavaScript that runs as it is written. */
 export type Engine = 'none' | 'native' | 'tsc'
 
-/** How one text is to be compiled. Making it costs a parse, and a look at the declarations that the text leans on. */
+/** How one text is to be compiled. Making it costs a parse, and a look at the declarations that the text uses. */
 export interface Plan extends Erased {
   readonly parsed: Parsed
   readonly survey: Survey
@@ -30,7 +30,7 @@ export interface Plan extends Erased {
   readonly done?: { readonly standard: Mapped; readonly analysed: Analysed }
 }
 
-/** For such a target, tsc turns `async` into generators and classes into functions, which code can tell. */
+/** Before ES2017, tsc turns `async` into generators and classes into functions. A program can notice, so oxc won't do. */
 export function isTooOldForNative({ target }: Options): boolean {
   return yearOf(target) < 2017
 }
@@ -72,6 +72,7 @@ function formatOf(file: string, { module }: Parsed, survey: Survey, settings: Se
   )
 }
 
+/** Whether the file declares a const enum or may read one. tsc writes the values of those in place, and oxc can't. */
 export function usesConstEnums(
   { hasConstEnum, enumSuspects, dynamicImports, values }: Survey,
   inquiry: Inquiry,

@@ -34,10 +34,11 @@ const AFFECTING_OUTPUT = [
 
 export type GivenOptions = Pick<TsConfigJson.CompilerOptions, (typeof AFFECTING_OUTPUT)[number]>
 
-/** All that decides how a file compiles, apart from its path, its text and the declarations that it leans on. */
+/** All that decides how a file compiles, apart from its path, its text and the declarations that it uses. */
 export interface Settings {
+  /** The format that its extension or its package's `type` fixes. */
   readonly declared: Format | undefined
-  /** There are none without a tsconfig. */
+  /** The options of its tsconfig, if it has one. */
   readonly given: GivenOptions | undefined
   readonly typescript: InstalledTypeScript | undefined
   readonly fromSource: boolean

@@ -1,5 +1,6 @@
-// Most files are ES modules with nothing but types to take out. Building the tree of their source would double the
-// time of a save, so they are compiled first, and the tree of the result shows whether that was right.
+// A faster way to plan the most common file: an ES module that has nothing but types to take out. `planFor` builds the
+// syntax tree of the source, which doubles the time of a compile. Here oxc compiles first, and the tree of its output,
+// which is needed anyway, shows whether oxc was the right engine.
 import type { Node } from 'oxc-parser'
 import { isTypeScript } from '../base/extensions.js'
 import { tableFor } from './declarations/files.js'
@@ -14,7 +15,7 @@ import { checkDepth } from './syntax/depth.js'
 import { languageOf, parse } from './syntax/parse.js'
 import { stringValue } from './syntax/walk.js'
 
-/** The plan that `planFor` would make, or none at the least doubt. */
+/** The plan that `planFor` would make. Gives nothing if only the tree of the source could tell. */
 export function quickPlanFor(file: string, text: string, settings: Settings): Plan | undefined {
   if (settings.declared !== 'module' || !isTypeScript(file) || text.includes('export import')) return undefined
   const options = optionsFor(file, text, 'module', settings)
@@ -41,6 +42,7 @@ export function quickPlanFor(file: string, text: string, settings: Settings): Pl
   return { ...plan, format: 'module', engine: 'native', done: { standard, analysed } }
 }
 
+/** Whether tsc might drop this import or export, as it does when the name turns out to be a type. */
 function mayBeErased(statement: Node): boolean {
   if (statement.type === 'ExportDefaultDeclaration') return statement.declaration.type === 'Identifier'
   const hasSource =
@@ -48,7 +50,7 @@ function mayBeErased(statement: Node): boolean {
   return Boolean(hasSource && (statement.specifiers.length === 0 || ('phase' in statement && statement.phase)))
 }
 
-/** The result doesn't show what an enum was, so the text from each `enum` to the next brace is parsed by itself. */
+/** The output doesn't show what an enum was made of. So we parse just the text from each `enum` to the next `}`. */
 function hasOnlyPlainEnums(text: string): boolean {
   const pieces: string[] = []
   for (let at = text.indexOf('enum'); at !== -1; at = text.indexOf('enum', at + 1)) {
@@ -58,12 +60,7 @@ function hasOnlyPlainEnums(text: string): boolean {
     pieces.push(text.slice(at, text.indexOf('}', at) + 1))
   }
   const enums = pieces.join('\n')
-  if (enums === '' || enums === lastPlainEnums) return true
+  if (enums === '') return true
   const { program, error } = parse(enums, 'ts', true)
-  if (error || program.body.length !== pieces.length || surveyOf(program).wantsTsc) return false
-  lastPlainEnums = enums
-  return true
+  return !error && program.body.length === pieces.length && !surveyOf(program).wantsTsc
 }
-
-/** Most saves are of the file that was saved last, and leave its enums alone. */
-let lastPlainEnums = ''

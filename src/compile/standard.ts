@@ -12,6 +12,7 @@ import { locatorFor } from './source-map.js'
 import { Edits, lineStarts, type Mapped } from './syntax/edits.js'
 import { offsetOf, type Parsed, parse } from './syntax/parse.js'
 
+/** Compiles a source to standard JavaScript, with the engine that its plan names, and parses the result. */
 export function runEngine(file: string, source: string, settings: Settings, plan: Plan): NonNullable<Plan['done']> {
   const { format, engine } = plan
   const standard = toJavaScript(file, source, settings, plan)
@@ -25,7 +26,7 @@ function toJavaScript(file: string, source: string, settings: Settings, plan: Pl
   if (engine === 'none') return { code: text }
   if (engine === 'tsc') {
     const typescript = settings.typescript as InstalledTypeScript
-    // Under the other ES settings, tsc drops `import x = require()`.
+    // With `module: es*` tsc would drop `import x = require()`. With `preserve` it writes the `require`.
     const module = survey.importsByRequire && options.module.startsWith('es') ? 'preserve' : options.module
     return compileWithTsc(file, text, { ...options, module }, { typescript, inquiry, source })
   }
@@ -35,7 +36,7 @@ function toJavaScript(file: string, source: string, settings: Settings, plan: Pl
   return lowerDecorators(native, parseOutput(file, source, native, format === 'module').program)
 }
 
-/** Here a const enum is an object, but tsc leaves nothing of one that it can inline. */
+/** Whether tsc would leave the file empty because its only values are const enums. We keep those, so that they can be read. */
 export function hasOnlyConstEnums(file: string, settings: Settings, plan: Plan): boolean {
   const { survey, options, parsed, text } = plan
   if (!survey.hasConstEnum || options.isolatedModules || options.preserveConstEnums) return false

@@ -3,7 +3,7 @@ import { pathOf, pathsIn } from './declarations/paths.js'
 import { isInstantiated } from './declarations/table.js'
 import { isAwait, isPlainName, isTypeSyntax, nameOf, runsLater, type Visit, walk } from './syntax/walk.js'
 
-/** What in a source file decides who compiles it, and what must be asked of other files. */
+/** What one pass over a source file finds: syntax that decides its engine, and names to look up in other files. */
 export interface Survey {
   /** It has syntax whose meaning only tsc gets right in every case. */
   wantsTsc: boolean
@@ -14,7 +14,7 @@ export interface Survey {
   awaits: boolean
   assignsExports: boolean
   importsByRequire: boolean
-  /** Dotted names that may be members of a const enum, unless their first part is a variable among the `values`. */
+  /** Dotted names such as `Size.Big`, which may be members of a const enum. */
   readonly enumSuspects: string[][]
   /** The files that it imports dynamically. */
   readonly dynamicImports: string[]
@@ -128,12 +128,12 @@ function noteDecorated(visit: Visit, survey: Survey): void {
   const members: readonly Node[] =
     node && 'superClass' in node
       ? node.body.body.filter((member) => member.type === 'MethodDefinition' && member.kind === 'constructor')
-      : ((owner?.parent?.node as { body?: Node[] } | undefined)?.body ?? []).filter(isNamesakeOf(node))
+      : ((owner?.parent?.node as { body?: Node[] } | undefined)?.body ?? []).filter(hasSameNameAs(node))
   for (const member of members) survey.decoratedTypes.push(...describedTypes(member))
 }
 
 /** A getter and its setter are described together. */
-function isNamesakeOf(member: Node | undefined): (other: Node) => boolean {
+function hasSameNameAs(member: Node | undefined): (other: Node) => boolean {
   const keyOf = (node: Node | undefined) => (node?.type === 'MethodDefinition' ? nameOf(node.key) : node)
   return (other) => keyOf(other) === keyOf(member)
 }

@@ -6,7 +6,7 @@ import { quickPlanFor } from './shortcut.js'
 
 const SAMPLES = 4
 
-/** Compiles a few of these files for nothing, so that the engines they need are loaded when a save comes. */
+/** Compiles a few of these files and drops the results, so that their engines are loaded by the time of a save. */
 export function warmCompiler(files: readonly string[]): void {
   const step = Math.ceil(files.length / SAMPLES)
   for (const file of files.filter((_, index) => index % step === 0)) {
@@ -14,7 +14,7 @@ export function warmCompiler(files: readonly string[]): void {
       const [text, settings] = [readText(file), settingsFor(file)]
       compile(file, text, settings, quickPlanFor(file, text, settings) ?? planFor(file, text, settings))
     } catch {
-      // Its load will say why.
+      // The error is reported when the program loads the file.
     }
   }
 }

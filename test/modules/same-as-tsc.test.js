@@ -91,7 +91,7 @@ function projectWithTypeScript(t, files) {
   return dir
 }
 
-test('a result that leaned on another file goes stale with it, in a reload and in the cache', async (t) => {
+test('a result that used another file’s declarations goes stale with them, in a reload and in the cache', async (t) => {
   const types = (alias, value, comment = '') =>
     `export type Id = ${alias}\nexport const enum Size { Big = ${value} }${comment}`
   const dir = projectWithTypeScript(t, {

@@ -13,8 +13,8 @@ export interface Erased {
 }
 
 /**
- * Erases the imports and exports that tsc would drop, and that can't be told from values by one file alone.
- * `typeNames` are imported variables that only decorator metadata would read.
+ * In `export { Shape } from './shape.js'`, only the other file shows whether `Shape` is a type, which tsc would drop.
+ * This erases such imports and exports. `typeNames` are imported names that only decorator metadata would read.
  */
 export function eraseTypes(
   text: string,
@@ -47,7 +47,7 @@ export function eraseTypes(
   }
   for (const statement of body) {
     if (statement.type === 'ImportDeclaration' && statement.importKind !== 'type') {
-      // Without braces it is there for its effects.
+      // `import './x.js'` stays, for its side effects. `import {} from './x.js'` goes.
       if (statement.specifiers.length === 0 && offsetOfToken(text, '{', statement.start) > statement.source.start)
         continue
       const types = statement.specifiers.filter(({ local }) => typeNames.names.has(local.name) && isType(local.name))
@@ -69,7 +69,7 @@ export function eraseTypes(
   return { text: blank(text, gaps, new Set(body.map(({ start }) => start))), mayBeTypes }
 }
 
-/** A specifier takes the comma after it along, or else leaves a trailing one, which is allowed. */
+/** The range of a specifier and the comma after it. Erasing the last one leaves a trailing comma, which is allowed. */
 function withComma(text: string, specifier: Node, all: readonly Node[]): [number, number] {
   const closing = offsetOfToken(text, '}', specifier.end)
   const comma = offsetOfToken(text, ',', specifier.end)

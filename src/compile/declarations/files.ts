@@ -23,7 +23,7 @@ export function tableFor(file: string, text: string, { program, module }: Parsed
   return table
 }
 
-/** A file that can't be read declares nothing. Its load will say why. */
+/** A file that can't be read declares nothing. The error is reported when the program loads it. */
 export function tableAt(file: string): Table | undefined {
   try {
     const text = readText(file)

@@ -10,6 +10,7 @@ import { type Alias, GLOBAL, isInstantiated, type Table, tableOf } from './table
 /** `ambient`: a const enum that no code defines. `unknown`: its declaration was not found. */
 export type Kind = 'value' | 'type' | 'constEnum' | 'ambient' | 'unknown'
 
+/** An import, and the file whose declarations it leads to. */
 export interface Link {
   readonly importer: string
   readonly specifier: string
@@ -18,7 +19,7 @@ export interface Link {
 
 interface Found {
   readonly table: Table
-  /** None stand for the module itself. */
+  /** The declarations of the name. Empty if the name stands for a whole module. */
   readonly nodes: readonly Node[]
   readonly typeOnly?: boolean
   /** The imports that led to it. */
@@ -33,14 +34,14 @@ const MAX_STEPS = 200
  * that TypeScript needs to be shown, and all whose edits can change the result.
  */
 export class Inquiry {
-  /** Each with its text. */
+  /** The files that the answers came from, each with its text. */
   readonly files = new Map<string, string>()
   readonly links = new Map<string, Link>()
   /** Specifiers that lead to no file yet, each with its importer. */
   readonly unresolved = new Map<string, string>()
-  /** All that was learned, in a form that an edit elsewhere in those files doesn't change. */
+  /** What was found, as text. An edit of another part of those files leaves it the same. */
   readonly answers: string[] = []
-  /** For each file that was only asked what its own exports are, the questions. They can be put again by themselves. */
+  /** By file, the exports whose kind we asked for, if we needed nothing else of it. After an edit only these are checked. */
   readonly questions = new Map<string, Question[] | undefined>()
   readonly #home: Table
   readonly #tables = new Map<string, Table | undefined>()
@@ -83,14 +84,14 @@ export class Inquiry {
     return names.filter(([, nodes]) => nodes.some(isConstEnum)).map(([name]) => name)
   }
 
-  /** `inFull` is for what an alias is computed from. Otherwise a class is a class, whatever is in it. */
+  /** Follows the names in a declaration. A class's members matter only if an alias reads them, as `User['id']` does: that is `inFull`. */
   #describe(first: Found, firstInFull: boolean): void {
     const queue: Array<[Found, boolean]> = [[first, firstInFull]]
     for (const [{ table, nodes }, inFull] of queue) {
       for (const node of nodes) {
         if (this.#described.get(node) === true || this.#described.get(node) === inFull) continue
         this.#described.set(node, inFull)
-        const parts = inFull ? [node] : tellingParts(node)
+        const parts = inFull ? [node] : partsThatMatter(node)
         this.answers.push(node.type, ...parts.map(({ start, end }) => table.text.slice(start, end)))
         for (const path of parts.flatMap(pathsIn)) {
           const found = this.#find(table, { path })
@@ -223,7 +224,7 @@ function kindOf(found: Found | undefined): Kind {
 }
 
 /** The parts of a declaration that decide its metadata, or the constants in it. */
-function tellingParts(node: Node): Node[] {
+function partsThatMatter(node: Node): Node[] {
   switch (node.type) {
     case 'TSInterfaceDeclaration':
       return [...node.extends, ...node.body.body.filter(({ type }) => type === 'TSCallSignatureDeclaration')]

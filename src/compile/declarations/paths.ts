@@ -19,7 +19,7 @@ export function pathOf(node: Node): string[] | undefined {
   }
 }
 
-/** The first part of the path for `import('specifier').Name`. No identifier begins so. */
+/** The first part of the path for `import('specifier').Name`. No identifier can begin with it, since it has a space. */
 export const INLINE_IMPORT = 'import '
 
 /** The dotted names that a declaration's type may depend on. Bodies and decorators don't count. */

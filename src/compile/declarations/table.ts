@@ -28,7 +28,7 @@ export interface Table {
 
 export const GLOBAL = 'declare global'
 
-/** Where `exportsAll`, as in ambient code, a declaration needs no `export`. */
+/** With `exportsAll` every declaration is exported even without `export`, as in a `.d.ts` file. */
 export function tableOf(
   statements: Program['body'] | readonly Node[],
   { file, text, outer }: Pick<Table, 'file' | 'text' | 'outer'>,

@@ -5,19 +5,19 @@ import { NEWEST_TARGET, type Options } from '../options.js'
 import type { Mapped } from '../syntax/edits.js'
 import { languageOf, offsetOf } from '../syntax/parse.js'
 
-/** The variable through which its output reaches helper functions. */
+/** The variable through which oxc's output calls its helper functions. */
 export const HELPERS = 'babelHelpers'
 
 /** Takes out types and lowers new syntax, with oxc. Imports, exports and standard decorators stay. */
 export function compileNatively(file: string, text: string, format: Format, options: Options, source: string): Mapped {
   const { error, ...mapped } = transform(file, text, format, options, true)
   if (!error) return mapped
-  // Unlike the parser, it counts bytes.
+  // oxc's transformer gives offsets in bytes, where its parser gives them in characters.
   const offset = Buffer.from(text).toString('utf8', 0, offsetOf(error)).length
   throw syntaxErrorAtOffset(file, source, offset, error.message)
 }
 
-/** For an ES module. It gives nothing if that has a namespace or a mistake. */
+/** Compiles an ES module, unless it has a namespace or an error. */
 export function compileIfPlain(file: string, text: string, options: Options): Mapped | undefined {
   const { error, hasWarnings, ...mapped } = transform(file, text, 'module', options, false)
   return hasWarnings ? undefined : mapped

@@ -13,7 +13,7 @@ import { emitterInChild } from './typescript-7.js'
 
 const emitters = new Map<string, Emitter>()
 
-/** Compiles with the project's TypeScript. It is shown only what `inquiry` has gathered, and checks nothing. */
+/** Compiles with the project's TypeScript. It sees only the files that `inquiry` has found, and checks no types. */
 export function compileWithTsc(
   file: string,
   text: string,

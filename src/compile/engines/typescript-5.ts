@@ -4,7 +4,7 @@ import { toPosix } from '../../base/paths.js'
 import { nodeRequire } from '../../node/require.js'
 import type { Emitter } from './job.js'
 
-/** Enough for the declarations that an application's files share. */
+/** How many parsed files are kept for the next compile: enough for the declarations that an application's files share. */
 const FILES_KEPT = 200
 
 /** TypeScript 5 and 6, which run in the process. */

@@ -39,7 +39,7 @@ export function emitterInChild(directory: string): Emitter {
     try {
       return emit(job)
     } catch {
-      // The child may have gone, as at a Ctrl-C that the application survives. A real fault comes back.
+      // A Ctrl-C that the application survives still ends TypeScript's process. So we start it again and try once more.
       running = undefined
       return emit(job)
     }

@@ -6,7 +6,7 @@ import type { Analysed } from './es-module.js'
 import { lowerImportedVariables, lowerImportForms } from './expressions.js'
 import { lowerStatements } from './statements.js'
 
-/** What tsc would do to a file, for the code that it has not compiled. */
+/** How tsc would write the file as CommonJS. Output of oxc is made to behave the same. */
 export interface CommonJsStyle {
   readonly strict: boolean
   readonly interop: boolean

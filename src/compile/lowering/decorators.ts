@@ -33,7 +33,7 @@ function listDecorators({ decorators }: Class | Member, edits: Edits): number | 
   return decorators.at(-1)?.end
 }
 
-/** Each evaluation of the class gets a function of its own, whose variable lets the class see its replacement. */
+/** The class goes inside a function whose parameter has its name. So if a decorator replaces it, its methods see the new class. */
 function lowerClass(node: Class, { parent }: Visit, code: string, edits: Edits): void {
   const statement = node.type === 'ClassDeclaration' && parent?.node.type.startsWith('Export') ? parent.node : undefined
   const isDefault = parent?.node.type === 'ExportDefaultDeclaration'

@@ -1,58 +1,33 @@
-// Node reads a package.json once. After an edit of its `imports`, the same rules are applied here to the new text.
+// Node reads each package.json only once. So after an edit of its `imports`, `#specifiers` are resolved here instead.
 import { dirname, join } from 'node:path'
+import { onDemand } from '../../base/on-demand.js'
 import type { Format } from '../../node/loaded-module.js'
 import { packageOf } from '../../node/package-json.js'
 
-/** By directory, the `imports` that Node has. */
+/** By directory, the `imports` as JSON when we first saw them. Node goes on using those. */
 const firstSeen = new Map<string, string | undefined>()
 
-/** A path or a package's specifier. There is none while Node's own answer is right. */
+/** The path or package that `#specifier` leads to. Gives nothing if `imports` is unedited, since Node is right then. */
 export function editedImportTarget(specifier: string, importer: string, format: Format): string | undefined {
   const { directory, imports } = packageOf(dirname(importer)) ?? {}
   if (directory === undefined || !hasBeenEdited(directory, imports)) return undefined
-  const [entry, star] = entryFor(specifier, Object(imports)) ?? []
-  const target = targetIn(entry, conditionsFor(format))?.replaceAll('*', () => star ?? '*')
-  if (target) return target.startsWith('./') ? join(directory, decodeURIComponent(target)) : target
-  const where = `in package ${join(directory, 'package.json')} imported from ${importer}`
-  throw Object.assign(new TypeError(`Package import specifier "${specifier}" is not defined ${where}`), {
-    code: 'ERR_PACKAGE_IMPORT_NOT_DEFINED',
-  })
+  try {
+    const [target = ''] = onDemand('resolve-pkg-maps').resolveImports(Object(imports), specifier, conditionsFor(format))
+    return target.startsWith('./') ? join(directory, decodeURIComponent(target)) : target
+  } catch (error) {
+    ;(error as Error).message += ` (${join(directory, 'package.json')}, imported from ${importer})`
+    throw error
+  }
 }
 
-/** Call it before Node can have read the file. */
+/** The first call for a directory records its `imports`, so make that call before Node can have read the file. */
 export function hasBeenEdited(directory: string, imports: unknown): boolean {
   const text = JSON.stringify(imports)
   if (!firstSeen.has(directory)) firstSeen.set(directory, text)
   return firstSeen.get(directory) !== text
 }
 
-/** The exact key wins, then the pattern with the most before its star, then the longest. */
-function entryFor(specifier: string, imports: Record<string, unknown>): [unknown, star?: string] | undefined {
-  if (Object.hasOwn(imports, specifier)) return [imports[specifier]]
-  const keys = Object.keys(imports).sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length)
-  for (const key of keys) {
-    const [before = '', after] = key.split('*')
-    if (
-      after !== undefined &&
-      specifier.length >= key.length &&
-      specifier.startsWith(before) &&
-      specifier.endsWith(after)
-    )
-      return [imports[key], specifier.slice(before.length, specifier.length - after.length)]
-  }
-  return undefined
-}
-
-/** `null` forbids the specifier. */
-function targetIn(entry: unknown, conditions: readonly string[]): string | null | undefined {
-  if (typeof entry === 'string' || entry === null) return entry
-  for (const [condition, nested] of Object.entries(entry ?? {})) {
-    const target = Array.isArray(entry) || conditions.includes(condition) ? targetIn(nested, conditions) : undefined
-    if (Array.isArray(entry) ? target : target !== undefined) return target
-  }
-  return undefined
-}
-
+/** The conditions by which Node chooses in `exports` and `imports`, with those given by `--conditions`. */
 export function conditionsFor(format: Format): string[] {
   const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')].flatMap((flag) => flag.split('='))
   const chosen = flags.filter((_, index) => ['--conditions', '-C'].includes(flags[index - 1] ?? ''))

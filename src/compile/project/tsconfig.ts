@@ -6,7 +6,7 @@ import { readText } from '../../base/disk/read-text.js'
 import { untilReload } from '../../base/disk/until-reload.js'
 import { TypewerkError } from '../../base/errors.js'
 import { onDemand } from '../../base/on-demand.js'
-import { childPath, isInNodeModules, isWithin } from '../../base/paths.js'
+import { childPath, findUpwards, isInNodeModules, isWithin } from '../../base/paths.js'
 import { parseJson } from '../../base/text/json.js'
 
 export interface Tsconfig {
@@ -20,9 +20,10 @@ export interface Tsconfig {
   includes(file: string): boolean
 }
 
+/** The config that `--tsconfig` names. */
 let named: string | undefined
 
-/** Puts a config in the place of the nearest one, except for files of other projects that it doesn't include. */
+/** Uses this config instead of the nearest one. A file of another project keeps its own, unless this one includes it. */
 export function useTsconfig(path: string): void {
   named = path
 }
@@ -46,12 +47,14 @@ function nearestConfig(directory: string): Tsconfig | undefined {
   return path === undefined ? undefined : configAt(path)
 }
 
-const nearestPath: (directory: string) => string | undefined = untilReload((directory) => {
-  // The application's config says nothing about its dependencies.
-  if (basename(directory) === 'node_modules') return undefined
-  const path = childPath(directory, 'tsconfig.json')
-  if (!wasAbsent(directory, 'tsconfig.json') && sourceDisk.kindOf(path) === 'file') return path
-  return dirname(directory) === directory ? undefined : nearestPath(dirname(directory))
+const nearestPath = untilReload((from) => {
+  const found = findUpwards(from, (directory) => {
+    // `null` ends the search: the application's config does not apply to its dependencies.
+    if (basename(directory) === 'node_modules') return null
+    const path = childPath(directory, 'tsconfig.json')
+    return !wasAbsent(directory, 'tsconfig.json') && sourceDisk.kindOf(path) === 'file' ? path : undefined
+  })
+  return found ?? undefined
 })
 
 function projectIncluding(file: string, config: Tsconfig, seen: Set<string>): Tsconfig | undefined {
@@ -77,7 +80,7 @@ const configAt = untilReload((path): Tsconfig | undefined => {
     parsed.set(path, config)
     return config
   } catch (cause) {
-    // A published config often extends one that was only a dev dependency.
+    // A package's tsconfig often extends one from a dev dependency, which is not installed with it.
     if (isInNodeModules(path)) return undefined
     if (cause instanceof TypewerkError || cause instanceof SyntaxError) throw cause
     const reason = (cause as Error).message
@@ -87,10 +90,13 @@ const configAt = untilReload((path): Tsconfig | undefined => {
   }
 })
 
-/** get-tsconfig asks its cache before the disk. Answering there decodes as tsc does, and shows what was read. */
+/**
+ * Passed to get-tsconfig as its cache, which it asks before it reads a file. By answering with the text, we decode
+ * UTF-16 as tsc does, and learn which files a config extends.
+ */
 class Reader extends Map<string, string> {
   readonly sources = new Map<string, string>()
-  /** get-tsconfig puts an error of its own, with no place in it, in the stead of this one. */
+  /** Kept because get-tsconfig replaces it with an error that has no line and column. */
   #failure: unknown
 
   override get(key: string): string | undefined {
@@ -98,8 +104,9 @@ class Reader extends Map<string, string> {
     if (file === undefined) return super.get(key)
     const text = readText(file)
     try {
-      // Its parser skips what it doesn't understand, which would drop options without a word.
-      parseJson(file, withoutJsoncSyntax(text).trimEnd() || '{}')
+      // get-tsconfig skips text that it can't parse, so a typing mistake would drop options in silence.
+      const json = onDemand('strip-json-comments').default(text, { trailingCommas: true })
+      parseJson(file, json.trimEnd() || '{}')
     } catch (error) {
       this.#failure = error
       throw error
@@ -115,14 +122,6 @@ class Reader extends Map<string, string> {
       throw this.#failure ?? error
     }
   }
-}
-
-/** Blanks comments and trailing commas. Every position stays where it was. */
-function withoutJsoncSyntax(text: string): string {
-  const blank = (match: string) => (match.startsWith('"') ? match : match.replace(/./g, ' '))
-  return text
-    .replace(/"(?:\\.|[^"\\])*"|\/\/.*|\/\*[\s\S]*?\*\//g, blank)
-    .replace(/"(?:\\.|[^"\\])*"|,(?=\s*[\]}])/g, blank)
 }
 
 function parse(path: string): Tsconfig {

@@ -4,6 +4,7 @@ import { disk } from '../../base/disk/file-system.js'
 import { wasAbsent } from '../../base/disk/held.js'
 import { readText } from '../../base/disk/read-text.js'
 import { untilReload } from '../../base/disk/until-reload.js'
+import { findUpwards } from '../../base/paths.js'
 import { parseJson } from '../../base/text/json.js'
 import { yarnPackage } from '../../node/plug-n-play.js'
 
@@ -12,20 +13,17 @@ export interface InstalledTypeScript {
   readonly version: string
 }
 
-/** The TypeScript that a file's project has installed. One that only Typewerk can reach doesn't count. */
+/** The TypeScript that a file's project has installed. One that is installed only beside Typewerk doesn't count. */
 export function typeScriptFor(file: string): InstalledTypeScript | undefined {
-  // Jest compiles by itself. There a file is only looked into, which the native compiler is enough for.
+  // Jest compiles the files itself. We only need their imports there, and oxc is enough for that.
   return isInJest() ? undefined : nearest(dirname(file))
 }
 
-/** What is found outlives reloads, as the loaded compiler does. */
+/** By directory. A reload keeps these, because the TypeScript that is loaded can't be replaced either. */
 const installed = new Map<string, InstalledTypeScript>()
 
-const nearest: (directory: string) => InstalledTypeScript | undefined = untilReload((directory) => {
-  const found =
-    installed.get(directory) ??
-    installedIn(directory) ??
-    (dirname(directory) === directory ? undefined : nearest(dirname(directory)))
+const nearest = untilReload((directory) => {
+  const found = findUpwards(directory, (ancestor) => installed.get(ancestor) ?? installedIn(ancestor))
   if (found) installed.set(directory, found)
   return found
 })
@@ -41,7 +39,7 @@ function installedIn(directory: string): InstalledTypeScript | undefined {
 
 let warned = false
 
-/** Whether it can compile for us. 7.0 has no API for that, and what came before 5 lacks the one we use. */
+/** Whether we can compile with this TypeScript. 7.0 has no API for that, and versions before 5 lack the one we use. */
 export function canEmit(typescript: InstalledTypeScript | undefined, file: string): boolean {
   if (!typescript) return false
   const { version } = typescript

@@ -3,13 +3,14 @@ import { packageNameIn } from '../../base/package-name.js'
 import { yarnPackage } from '../../node/plug-n-play.js'
 
 /**
- * For a resolver of types that knows only node_modules, what to ask instead under Plug'n'Play. From inside a package
- * its name leads to it, with its `exports`. A workspace that has none, or a package under an alias, needs its path.
+ * oxc-resolver looks for types only in node_modules, and Yarn's Plug'n'Play has none. This gives the requests to try
+ * instead. The first is made from inside the package, where its own name leads to it through its `exports`. The second
+ * is by path, for a workspace without `exports` or a package that is installed under an alias.
  */
 export function yarnTypeRequests(specifier: string, importer: string): Array<[importer: string, request: string]> {
   if (/^[.#]/.test(specifier) || isAbsolute(specifier)) return []
   const name = packageNameIn(specifier)
-  // In a package with no types the resolver would settle for the JavaScript, so that comes last.
+  // `@types` comes first, because in a package without types the resolver would give its JavaScript.
   return [`@types/${name.replace('@', '').replace('/', '__')}`, name].flatMap((holder) => {
     const directory = yarnPackage(holder, dirname(importer))
     if (directory === undefined) return []

@@ -70,13 +70,13 @@ export function scriptFor(file: string): Script {
     kept.held = held
     return kept.script
   }
-  const script = plainScript(file, text, settings, key) ?? compiledScript(file, text, settings, key, isEdit)
+  const script = plainScript(file, text, settings, key) ?? compiledScript(file, text, settings, key)
   scripts.set(file, { script, settings: settings.key, held, reuses: 0 })
   return script
 }
 
-function compiledScript(file: string, text: string, settings: Settings, key: string, isEdit: boolean): Script {
-  const { entry, wasCached } = compileCached({ file, text, settings, key }, isEdit)
+function compiledScript(file: string, text: string, settings: Settings, key: string): Script {
+  const { entry, wasCached } = compileCached({ file, text, settings, key })
   const { bytecode: _, ...compiled } = entry
   mapStackTraces(file, entry.code, entry.ownSourceMap)
   try {

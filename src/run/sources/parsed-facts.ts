@@ -19,5 +19,5 @@ export const parsedFacts: FileFacts = {
 
 function compiledAt(file: string) {
   const [text, settings] = [readText(file), settingsFor(file)]
-  return compileCached({ file, text, settings, key: cacheKey(file, text, settings.key) }, false).entry
+  return compileCached({ file, text, settings, key: cacheKey(file, text, settings.key) }).entry
 }
