@@ -8,7 +8,7 @@ import { isBuiltByTsc } from './options.js'
 import { outlineOf } from './outline.js'
 import type { Plan } from './plan.js'
 import type { Settings } from './settings.js'
-import { inlineSourceMap, SOURCE_MAP_COMMENT } from './source-map.js'
+import { inlineSourceMap, sourceMapUrlIn } from './source-map.js'
 import { hasOnlyConstEnums, runEngine } from './standard.js'
 import { Edits } from './syntax/edits.js'
 
@@ -35,10 +35,7 @@ export function compile(file: string, source: string, settings: Settings, plan: 
     emitsMetadata: (options.emitDecoratorMetadata && survey.hasDecorators) || undefined,
     isBlank: isBlankScript(standard.code) || hasOnlyConstEnums(file, settings, plan) || undefined,
     makesCode: uses.makesCode || undefined,
-    ownSourceMap: plan.parsed.comments
-      .findLast(({ value }) => value.startsWith(SOURCE_MAP_COMMENT))
-      ?.value.slice(SOURCE_MAP_COMMENT.length)
-      .trim(),
+    ownSourceMap: sourceMapUrlIn(plan.parsed),
   }
 }
 

@@ -8,7 +8,7 @@ import { analyse } from './outline.js'
 import type { Plan } from './plan.js'
 import type { InstalledTypeScript } from './project/typescript.js'
 import type { Settings } from './settings.js'
-import { locatorFor } from './source-map.js'
+import { locatorFor, sourceMapTo } from './source-map.js'
 import { Edits, lineStarts, type Mapped } from './syntax/edits.js'
 import { offsetOf, type Parsed, parse } from './syntax/parse.js'
 
@@ -58,6 +58,7 @@ function parseOutput(file: string, source: string, { code, mappings }: Mapped, i
   const offset = parsed.error ? offsetOf(parsed.error) : (deferred?.start as number)
   const starts = lineStarts(code.slice(0, offset))
   const compiled = { line: starts.length, column: offset - (starts.at(-1) as number) + 1 }
-  const position = (mappings === undefined ? undefined : locatorFor(mappings)(compiled)) ?? compiled
-  throw syntaxErrorAt({ file, ...position }, source, parsed.error?.message ?? 'import phases are not supported')
+  const position =
+    (mappings && locatorFor(file, sourceMapTo(file, mappings))(compiled.line, compiled.column)) || compiled
+  throw syntaxErrorAt({ ...position, file }, source, parsed.error?.message ?? 'import phases are not supported')
 }

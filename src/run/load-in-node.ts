@@ -4,6 +4,7 @@ import type { Failure } from '../autoload/sources/module-source.js'
 import { type Asking, imported, nodeInstance } from '../autoload/sources/node-instance.js'
 import { asReader, circularLoad, whileLoading } from '../autoload/tracking/evaluation.js'
 import { fs } from '../base/builtins.js'
+import { callsIn } from '../base/call-stack.js'
 import { disk } from '../base/disk/file-system.js'
 import { AsyncModuleError, codeOf, TypewerkError } from '../base/errors.js'
 import { SOURCE_EXTENSION } from '../base/extensions.js'
@@ -106,7 +107,7 @@ function isRace(error: unknown): boolean {
   if (codeOf(error) === 'ERR_REQUIRE_ESM_RACE_CONDITION') return true
   const tripped =
     codeOf(error) === 'ERR_INTERNAL_ASSERTION' || /reading 'getStatus'/.test(String((error as Error)?.message))
-  return tripped && /^ +at .*node:internal\//.test(/^ +at .*/m.exec(String((error as Error).stack))?.[0] ?? '')
+  return tripped && callsIn(error as Error)[0]?.text.includes('node:internal/') === true
 }
 
 function stillBeingImported(file: string, cause: unknown): TypewerkError {

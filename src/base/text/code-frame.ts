@@ -36,6 +36,12 @@ export function syntaxErrorAt(position: SourcePosition, text: string, reason: st
   return Object.assign(error, position)
 }
 
+/** The position of an error that `syntaxErrorAt` has made. */
+export function positionOfSyntaxError(error: Error): SourcePosition | undefined {
+  const { file, line, column } = error as Partial<SourcePosition>
+  return error instanceof SyntaxError && file && line && column ? { file, line, column } : undefined
+}
+
 /** As `syntaxErrorAt`, for an index into the text. */
 export function syntaxErrorAtOffset(file: string, text: string, offset: number, reason: string): SyntaxError {
   // What is missing is best shown at the next word on its line, or else on the last line that has something.

@@ -1,5 +1,5 @@
-import { dirname } from 'node:path'
 import type { Entry } from '../../autoload/tree/entry.js'
+import { callsIn, isTypewerk } from '../../base/call-stack.js'
 import {
   AsyncModuleError,
   CircularLoadError,
@@ -8,11 +8,9 @@ import {
   NameError,
   TypewerkError,
 } from '../../base/errors.js'
-import { isInNodeModules, toPath } from '../../base/paths.js'
-import type { SourcePosition } from '../../base/text/code-frame.js'
+import { isInNodeModules } from '../../base/paths.js'
+import { positionOfSyntaxError, type SourcePosition } from '../../base/text/code-frame.js'
 import { describe } from '../terminal.js'
-
-const OWN_DIRECTORY = dirname(toPath(import.meta.url))
 
 export type Kind =
   | 'invalid-name'
@@ -77,17 +75,13 @@ export function loadFinding(error: unknown, file: string): Finding {
 }
 
 /** The innermost place on the error's stack that is the project's own. */
-function siteOf(error: unknown): { file: string; line: number } | undefined {
+function siteOf(error: unknown): SourcePosition | undefined {
   if (!(error instanceof Error)) return undefined
-  const { file, line } = error as Partial<SourcePosition>
-  if (error instanceof SyntaxError && file && line) return { file, line }
-  for (const [, place = '', line] of String(error.stack).matchAll(
-    /^\s+at (?:async )?(?:.*? \()?((?:file:|\/|\w:\\).*):(\d+):\d+\)?$/gm,
-  )) {
-    const file = toPath(place)
+  const positions = [positionOfSyntaxError(error), ...callsIn(error).map((call) => call.position)]
+  for (const position of positions.filter((each) => each !== undefined)) {
     // Below Typewerk's frames are those of whoever asked for the file, which is not at fault.
-    if (dirname(file) === OWN_DIRECTORY && !(error instanceof TypewerkError)) return undefined
-    if (dirname(file) !== OWN_DIRECTORY && !isInNodeModules(file)) return { file, line: Number(line) }
+    if (isTypewerk(position.file) && !(error instanceof TypewerkError)) return undefined
+    if (!isTypewerk(position.file) && !isInNodeModules(position.file)) return position
   }
   return undefined
 }

@@ -6,11 +6,11 @@ import { TypewerkError } from '../../base/errors.js'
 import { isDeclarationFile } from '../../base/extensions.js'
 import { toPosix } from '../../base/paths.js'
 import { syntaxErrorAtOffset } from '../../base/text/code-frame.js'
+import { inlineUrlOf, readSourceMap, type SourceMap, sourceMapUrlIn } from '../../compile/source-map.js'
 import { Edits, literal } from '../../compile/syntax/edits.js'
 import { offsetOf, type Parsed, parseSource } from '../../compile/syntax/parse.js'
 import { stringValue, walk } from '../../compile/syntax/walk.js'
 import { declaredFormat } from '../../node/package-json.js'
-import { type SourceMapFile, sourceMapOf } from './source-maps.js'
 
 /** Every file that the build adds has this in its name, and `.gen.` keeps it out of the namespace. */
 export const ADDED = 'typewerk.gen'
@@ -34,7 +34,8 @@ export class OutputFile {
   readonly mentions: Mention[] = []
   /** The calls of methods, by the method's name. */
   readonly calls = new Map<string, Node[]>()
-  #edits: { readonly edits: Edits; readonly map: SourceMapFile | undefined } | undefined
+  #edits: Edits | undefined
+  #sourceMap: SourceMap | undefined
 
   constructor(path: string) {
     this.path = path
@@ -50,10 +51,11 @@ export class OutputFile {
 
   get edits(): Edits {
     if (!this.#edits) {
-      const map = sourceMapOf(this.path, this.parsed)
-      this.#edits = { edits: new Edits({ code: this.text, mappings: map?.mappings ?? '' }), map }
+      const url = sourceMapUrlIn(this.parsed)
+      this.#sourceMap = url ? readSourceMap(this.path, url) : undefined
+      this.#edits = new Edits({ code: this.text, mappings: this.#sourceMap?.json.mappings ?? '' })
     }
-    return this.#edits.edits
+    return this.#edits
   }
 
   /** Imports are hoisted, so one can go after the last statement, where it moves nothing. */
@@ -68,8 +70,15 @@ export class OutputFile {
   /** The files that its edits change, with their new texts. */
   results(): Array<[string, string]> {
     if (!this.#edits) return []
-    const { code, mappings } = this.#edits.edits.apply()
-    return this.#edits.map?.rewrite(code, mappings) ?? [[this.path, code]]
+    const { code, mappings } = this.#edits.apply()
+    const map = this.#sourceMap
+    if (map?.json.mappings === undefined) return [[this.path, code]]
+    const json = { ...map.json, mappings }
+    if (!map.path) return [[this.path, code.replace(sourceMapUrlIn(this.parsed) as string, inlineUrlOf({ json }))]]
+    return [
+      [this.path, code],
+      [map.path, JSON.stringify(json)],
+    ]
   }
 
   #note(node: Node): void {

@@ -1,12 +1,9 @@
 // Says which of the project's code, in which of its versions, has started something.
 import type { AsyncLocalStorage } from 'node:async_hooks'
-import { isAbsolute } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { evaluation } from '../../autoload/tracking/evaluation.js'
 import { registeredGroups } from '../../autoload/tracking/reload-group.js'
-import { sitesAbove } from '../../base/call-stack.js'
+import { fileOfScript, isTypewerk, sitesAbove } from '../../base/call-stack.js'
 import { isInNodeModules } from '../../base/paths.js'
-import { isTypewerk } from '../../base/text/explanation.js'
 
 /** A package may be many calls deep before it starts anything. */
 const CALLS_SEARCHED = 40
@@ -62,9 +59,8 @@ export function originAbove(boundary: Boundary, isInTask: boolean, mayGuess = fa
   const sites = sitesAbove(boundary, CALLS_SEARCHED)
   // A new listener is told of by `process.emit`, which anyone may have wrapped.
   for (const site of sites.slice(sites.findIndex((each) => each.getFunctionName() === '_addListener') + 1)) {
-    const name = site.getFileName() ?? ''
-    const file = name.startsWith('file:') ? fileURLToPath(name) : name
-    if (!isAbsolute(file)) continue
+    const file = fileOfScript(site.getFileName() ?? '')
+    if (file === undefined) continue
     // It is Typewerk's own, or that of a package or a lasting file which is being loaded.
     if (isTypewerk(file)) return undefined
     const version = file === run?.file ? run.version : versionOf(file)

@@ -1,8 +1,9 @@
 import { relative } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import type { Call } from '../../base/call-stack.js'
 import { isWithin, toPosix } from '../../base/paths.js'
 import type { SourcePosition } from '../../base/text/code-frame.js'
-import type { Call, Explanation } from '../../base/text/explanation.js'
+import type { Explanation } from '../../base/text/explanation.js'
 
 /** In an answer, the version of the code that failed. A request that has it asks only whether that is still so. */
 export const VERSION_HEADER = 'x-typewerk-error'

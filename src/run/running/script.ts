@@ -10,7 +10,7 @@ import { type CacheEntry, cacheKey, writeCache } from '../../compile/cache.js'
 import { compileCached, outlineCached, stillHolds } from '../../compile/cached.js'
 import { bodyOf, COMMONJS_VARIABLES, type Compiled, type Outline } from '../../compile/compiled.js'
 import { type Settings, settingsFor } from '../../compile/settings.js'
-import { locatorFor, mappingsOf } from '../../compile/source-map.js'
+import { inlineUrlIn, locatorAt } from '../../compile/source-map.js'
 import { tooDeep } from '../../compile/syntax/depth.js'
 import { runAsNodeWould } from '../../node/bridge-linking.js'
 import { FREES_RECOMPILED_SCRIPTS } from '../../node/features.js'
@@ -137,7 +137,6 @@ function jsonScript(file: string, text: string): Script {
 /** A few mistakes, such as in a regular expression, pass the compiler and are found by V8, in the compiled text. */
 function atSourcePosition(error: unknown, file: string, text: string, code: string): unknown {
   const arrow = /^.*:(\d+)\n.*\n(\s*)\^/.exec(String((error as Error | undefined)?.stack))
-  const position =
-    arrow && locatorFor(mappingsOf(code))({ line: Number(arrow[1]), column: (arrow[2]?.length ?? 0) + 1 })
-  return position ? syntaxErrorAt({ file, ...position }, text, (error as Error).message) : error
+  const position = arrow && locatorAt(file, inlineUrlIn(code))?.(Number(arrow[1]), (arrow[2]?.length ?? 0) + 1)
+  return position ? syntaxErrorAt(position, text, (error as Error).message) : error
 }

@@ -1,42 +1,23 @@
 import { vm } from '../../base/builtins.js'
 import { sha256 } from '../../base/hash.js'
 import type { SourcePosition } from '../../base/text/code-frame.js'
-import { type LineAndColumn, type Locator, locatorFor, mappingsOf } from '../../compile/source-map.js'
+import { inlineUrlIn, type Locator, locatorAt } from '../../compile/source-map.js'
 import { runtime } from '../../node/other-runtimes.js'
 import { redefine } from '../../node/patches.js'
-import { ownLocator } from './own-source-map.js'
 
 const IS_BUN = runtime === 'bun'
 
 /** Old code runs on after a reload, in requests that were under way and after a rollback. */
 const OLD_VERSIONS_KEPT = 4
 
-/** One compiled text of a file. It is only ever decoded for an error or, to let the text go, when it is replaced. */
-class Version {
-  #source: string | { hash: string; mappings: string }
-  #locator: Locator | undefined
-  /** For a built file: leads on to its own source. */
-  readonly locateInSource: ((position: LineAndColumn) => SourcePosition | undefined) | undefined
-
-  constructor(file: string, code: string, ownSourceMap: string | undefined) {
-    this.#source = code
-    this.locateInSource = ownSourceMap === undefined ? undefined : ownLocator(file, ownSourceMap)
-  }
-
-  holds(code: string): boolean {
-    return typeof this.#source === 'string' ? this.#source === code : this.#source.hash === sha256(code)
-  }
-
-  compact(): { hash: string; mappings: string } {
-    if (typeof this.#source === 'string')
-      this.#source = { hash: sha256(this.#source), mappings: mappingsOf(this.#source) }
-    return this.#source
-  }
-
-  locate(position: LineAndColumn): LineAndColumn | undefined {
-    this.#locator ??= locatorFor(this.compact().mappings)
-    return this.#locator(position)
-  }
+/** One compiled text of a file. Its maps are decoded only when a stack needs them. */
+interface Version {
+  readonly code: string
+  /** For a built file: the URL of the map that leads on to its own source. */
+  readonly ownSourceMap: string | undefined
+  hash?: string
+  locate?: Locator
+  locateInOwnSource?: Locator
 }
 
 /** By file, the newest first. */
@@ -45,11 +26,10 @@ const versions = new Map<string, Version[]>()
 /** Makes stack traces through `code` show positions in `file`. */
 export function mapStackTraces(file: string, code: string, ownSourceMap?: string): void {
   if (versions.size === 0) install()
-  const known = versions.get(file)?.filter((version) => !version.holds(code)) ?? []
-  known[0]?.compact()
+  const known = versions.get(file)?.filter((version) => version.code !== code) ?? []
   // The oldest stays: it is what a server goes on running through any number of rolled-back saves.
   const kept = known.length > OLD_VERSIONS_KEPT ? known.toSpliced(OLD_VERSIONS_KEPT - 1, 1) : known
-  versions.set(file, [new Version(file, code, ownSourceMap), ...kept])
+  versions.set(file, [{ code, ownSourceMap }, ...kept])
 }
 
 type Formatter = (error: Error, sites: NodeJS.CallSite[]) => unknown
@@ -104,11 +84,20 @@ function positionOf(site: NodeJS.CallSite, file: string, followsOwnMap: boolean)
   const known = versions.get(file) ?? []
   // Bun and Deno give no hash, which leaves the newest version as the best guess.
   const hash: string | undefined = site.getScriptHash?.()
-  const version = hash ? known.find((candidate) => candidate.compact().hash === hash) : known[0]
+  const version = hash ? known.find((candidate) => hashOf(candidate) === hash) : known[0]
   const line = (site.getLineNumber() ?? 0) - extraLines
   const column = site.getColumnNumber() ?? 0
-  const inFile = line > 0 && column > 0 ? version?.locate({ line, column }) : undefined
-  return inFile && ((followsOwnMap && version?.locateInSource?.(inFile)) || { file, ...inFile })
+  if (!version || line <= 0 || column <= 0) return undefined
+  version.locate ??= locatorAt(file, inlineUrlIn(version.code))
+  const inFile = version.locate?.(line, column)
+  if (!inFile || !followsOwnMap || !version.ownSourceMap) return inFile
+  version.locateInOwnSource ??= locatorAt(file, version.ownSourceMap)
+  return version.locateInOwnSource?.(inFile.line, inFile.column) ?? inFile
+}
+
+function hashOf(version: Version): string {
+  version.hash ??= sha256(version.code)
+  return version.hash
 }
 
 /** Many formatters want only the file's name, so the map is decoded when a position is asked for. */
