@@ -62,6 +62,7 @@ await bundle(
     'typewerk-tooling': 'src/entries/tooling.ts',
     whole: 'src/entries/whole.ts',
     cli: 'src/entries/cli.ts',
+    blank: 'src/entries/blank.ts',
     register: 'src/entries/register.ts',
     supervised: 'src/entries/supervised.ts',
   },

@@ -5,17 +5,20 @@ import { checkCallback } from './loader/callbacks.js'
 import { LoaderCore, registry } from './loader/core.js'
 import { cores } from './loader/core-of.js'
 import type { Fake, KnownCpath, ValueAt, WithRoot } from './loader/cpath-types.js'
-import { builtCopies, checkNamespace, eagerLoad, eagerLoadEach } from './loader/eager-load.js'
+import { builtCopies, checkNamespace, eagerLoad } from './loader/eager-load.js'
 import { eagerLoadDir, eagerLoadNamespace } from './loader/eager-load-part.js'
 import { loaderForPackage } from './loader/for-package.js'
+import { type InspectedMethod, inspected, inspector } from './loader/inspection.js'
 import { allExpectedCpaths, cpathExpectedAt, type DirsOptions, dirs } from './loader/introspection.js'
 import { existing, loadFile } from './loader/load-file.js'
 import { environmentLogger, type Logger } from './loader/logger.js'
 import { constantize, isLoaded, safeConstantize } from './loader/lookup.js'
 import type { EagerLoadOptions, LoaderOptions, PushDirOptions, ReloadOptions } from './loader/options.js'
 import { EVERYTHING, preload } from './loader/preload.js'
+import type { Generation } from './loader/roles.js'
 import { pushRoot } from './loader/roots.js'
 import { stub } from './loader/stub.js'
+import { openManifest } from './manifest/format.js'
 import type { Namespace } from './namespace/untyped.js'
 import type { InflectorLike } from './naming/inflector.js'
 import { tooling } from './tooling.js'
@@ -34,7 +37,9 @@ export class Loader<T = Namespace> {
 
   constructor(options: LoaderOptions = {}) {
     const logger = options.logger ?? Loader.defaultLogger ?? environmentLogger()
-    this.#core = new LoaderCore({ ...options, logger })
+    // A command describes what is on disk, and a stale manifest would mislead it. A bundle's files are nowhere else.
+    const isSetAside = inspector() && openManifest(options.manifest)?.bundled === false
+    this.#core = new LoaderCore(this, { ...options, logger, manifest: isSetAside ? undefined : options.manifest })
     cores.set(this, this.#core)
   }
 
@@ -47,14 +52,19 @@ export class Loader<T = Namespace> {
   /** Eager loads every loader that is set up. */
   static eagerLoadAll(): void {
     markBootModule(callerFile(Loader.eagerLoadAll))
-    eagerLoadEach(registry)
+    for (const loader of Loader.#allSetUp()) loader.eagerLoad()
     for (const eagerLoadCopy of builtCopies()) eagerLoadCopy()
   }
 
   /** Eager loads a namespace in every loader that is set up. */
   static eagerLoadNamespace(namespace: object): void {
     checkNamespace(namespace)
-    for (const core of registry) if (core.generation) eagerLoadNamespace(core, core.generation, namespace)
+    for (const loader of Loader.#allSetUp()) loader.eagerLoadNamespace(namespace)
+  }
+
+  /** A generator, since an eager load may set up another loader. */
+  static *#allSetUp(): Iterable<Loader<unknown>> {
+    for (const core of registry) if (core.generation) yield core.loader as Loader<unknown>
   }
 
   /** The roots of all loaders. */
@@ -156,53 +166,57 @@ export class Loader<T = Namespace> {
     const core = this.#core
     if (core.generation) return this.root
     const caller = callerFile(this.setup)
-    if (caller !== undefined) {
-      markBootModule(caller)
-      core.setupFiles.add(caller)
-      core.group?.pinned.add(caller)
-    }
-    if (registry.has(core)) core.group?.register()
-    core.open()
-    core.isSetUp = true
-    core.runSetupCallbacks()
+    markBootModule(caller)
+    if (caller !== undefined) core.setupFiles.add(caller)
+    inspected('setup', core, () => {
+      if (caller !== undefined) core.group?.pinned.add(caller)
+      if (registry.has(core)) core.group?.register()
+      core.open()
+      core.isSetUp = true
+      core.runSetupCallbacks()
+    })
     return this.root
   }
 
   /** Loads every name. It throws what a read would throw, so it also checks the project. */
   eagerLoad({ force = false, seal = false }: EagerLoadOptions = {}): void {
     markBootModule(callerFile(this.eagerLoad))
-    eagerLoad(this.#core, this.#core.requireSetup('eagerLoad'), force)
-    if (seal) this.#core.sealed = true
+    this.#load('eagerLoad', (core, generation) => {
+      eagerLoad(core, generation, force)
+      if (seal) core.sealed = true
+    })
   }
 
   /** Loads the names in one directory, and the namespaces above it. */
   eagerLoadDir(dir: PathLike): void {
-    eagerLoadDir(this.#core, this.#core.requireSetup('eagerLoadDir'), toAbsolutePath(dir))
+    this.#load('eagerLoadDir', (core, generation) => eagerLoadDir(core, generation, toAbsolutePath(dir)))
   }
 
   /** Loads the names that this loader has in a namespace, across its roots. */
   eagerLoadNamespace(namespace: object): void {
-    eagerLoadNamespace(this.#core, this.#core.requireSetup('eagerLoadNamespace'), namespace)
+    this.#load('eagerLoadNamespace', (core, generation) => eagerLoadNamespace(core, generation, namespace))
   }
 
   /** Loads one managed file and gives the value of its name. */
   loadFile(file: PathLike): unknown {
-    this.#core.requireSetup('loadFile')
-    return loadFile(this.#core, toAbsolutePath(file))
+    return this.#load('loadFile', (core) => loadFile(core, toAbsolutePath(file)))
   }
 
   /** Evaluates files or directories with top-level await allowed; with no argument, all that `eagerLoad` would. */
   async preload(...paths: ReadonlyArray<PathLike | readonly PathLike[]>): Promise<void> {
     const core = this.#core
-    if (paths.length === 0) core.requireSetup('preload')
-    const wanted =
-      paths.length > 0 ? paths.flat().map((path) => existing(core, toAbsolutePath(path)).path) : [EVERYTHING]
-    // Before setup a reloadable file must not be taken for one that Node may keep.
-    if (registry.has(core)) core.group?.register()
-    for (const path of wanted) core.preloaded.add(path)
-    const started = Date.now()
-    await preload(core, wanted, callerFiles(this.preload))
-    core.preloadMs = Math.max(core.preloadMs, Date.now() - started)
+    const callers = callerFiles(this.preload)
+    await inspected('preload', core, async () => {
+      if (paths.length === 0) core.requireSetup('preload')
+      const wanted =
+        paths.length > 0 ? paths.flat().map((path) => existing(core, toAbsolutePath(path)).path) : [EVERYTHING]
+      // Before setup a reloadable file must not be taken for one that Node may keep.
+      if (registry.has(core)) core.group?.register()
+      for (const path of wanted) core.preloaded.add(path)
+      const started = Date.now()
+      await preload(core, wanted, callers)
+      core.preloadMs = Math.max(core.preloadMs, Date.now() - started)
+    })
   }
 
   /** Makes the names pending again, so that the next read runs what is on disk now. It waits for nobody. */
@@ -226,7 +240,9 @@ export class Loader<T = Namespace> {
 
   /** Says that `dependents` must be reloaded when `path` changes, where no import or read shows it. */
   recordDependency(path: PathLike, ...dependents: readonly PathLike[]): this {
-    recordDependency(this.#core, toAbsolutePath(path), dependents.map(toAbsolutePath))
+    inspected('recordDependency', this.#core, () =>
+      recordDependency(this.#core, toAbsolutePath(path), dependents.map(toAbsolutePath)),
+    )
     return this
   }
 
@@ -254,7 +270,7 @@ export class Loader<T = Namespace> {
   /** Runs at setup and after each reload; at once, if the loader is set up. */
   onSetup(callback: () => void): this {
     this.#core.onSetup.push(checkCallback(callback))
-    if (this.#core.generation) callback()
+    if (this.#core.generation) inspected('onSetup', this.#core, callback)
     return this
   }
 
@@ -303,6 +319,10 @@ export class Loader<T = Namespace> {
 
   isLoaded(cpath: string): boolean {
     return isLoaded(this.#core, cpath)
+  }
+
+  #load(method: InspectedMethod, load: (core: LoaderCore, generation: Generation) => unknown): unknown {
+    return inspected(method, this.#core, () => load(this.#core, this.#core.requireSetup(method)))
   }
 
   #reconfigured(): this {

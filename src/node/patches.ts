@@ -75,6 +75,11 @@ export const PATCHES = {
     targets: () => [[process, 'exit']],
     isImported: true,
   },
+  commandRequires: {
+    owner: 'cli/target/substitutes.ts',
+    reason: "The target must get the command's own copy of Typewerk, and no stale generated file.",
+    targets: () => [[Module, '_load']],
+  },
   commandListens: {
     owner: 'cli/target/contain.ts',
     reason: 'A command runs the application for its loaders, and must not take the port of the development server.',
@@ -87,7 +92,7 @@ export const PATCHES = {
   },
   commandWarnings: {
     owner: 'cli/target/contain.ts',
-    reason: 'A command turns reloading on for its own ends, so a warning about stale imports would mislead.',
+    reason: 'A command turns reloading on and adds a hook for its own ends, so warnings about those would mislead.',
     targets: () => [[process, 'emitWarning']],
   },
   delayedMain: {

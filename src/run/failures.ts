@@ -4,7 +4,6 @@ import { forgetDisk } from '../base/disk/until-reload.js'
 import { AsyncModuleError } from '../base/errors.js'
 import type { EsModule } from './instances/es-module.js'
 import { RefusedByNode } from './load-in-node.js'
-import { program } from './program.js'
 import { discard } from './registry.js'
 import { scriptFor } from './running/script.js'
 
@@ -13,8 +12,8 @@ const failed = new Set<EsModule>()
 /** A module that is not reloadable runs only once, unless it was stopped by something that a preload mends. */
 export function noteFailure(module: EsModule, error: unknown): void {
   if (error instanceof AsyncModuleError || error instanceof RefusedByNode) discard(module)
-  else if ((module.group && !program.keepsFailures) || !module.hasStarted) failed.add(module)
-  if (module.awaits && (failed.has(module) || program.keepsFailures))
+  else if ((module.group && !module.group.keepsFailures) || !module.hasStarted) failed.add(module)
+  if (module.awaits && (failed.has(module) || module.group?.keepsFailures))
     module.group?.failedPreloads.set(module.file, error)
 }
 

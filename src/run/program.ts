@@ -4,8 +4,6 @@ import { runsFromSource } from '../node/require.js'
 export const program = {
   /** Whether every `import` and `require` of a file that Node can't run by itself is handed to the runner. */
   isRegistered: false,
-  /** Whether a file that has failed is never run again, as `check` needs: a second run may fail for having had a first. */
-  keepsFailures: false,
   /** The real path of the main module. */
   entry: undefined as string | undefined,
 }

@@ -87,6 +87,42 @@ for (const type of ['module', 'commonjs']) {
   })
 }
 
+for (const type of ['module', 'commonjs']) {
+  test(`a target in a ${type} package is compiled as tsc would, by every command`, async (t) => {
+    const dir = writeProject(t, {
+      'package.json': { type },
+      'tsconfig.json': { compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true } },
+      'src/app/user.ts': 'export class User {}',
+      'src/values.ts': `export interface Place {}\nexport const root = 'src/app'`,
+      'src/barrel.ts': `export { Place, root } from './values.js'`,
+      'src/app.ts': `import { Loader } from 'typewerk'
+        import { root } from './barrel.js'
+        const types = []
+        Reflect.metadata = (_key, type) => () => void types.push(type)
+        class Settings { @(() => {}) port: number }
+        console.log('type', types[0].name)
+        export const App = new Loader().pushDir(root).setup()`,
+    })
+    for (const command of ['tree', 'types', 'check', 'manifest', 'graph']) {
+      const { status, stderr } = await typewerk(dir, command, 'src/app.ts')
+      assert.equal(status, 0, stderr)
+      assert.match(stderr, /^type Number$/m, command)
+    }
+  })
+}
+
+test("a target in JavaScript gets the command's copy of Typewerk, and that is not patched", async (t) => {
+  const body = `const own = (name) => !/^function|native code/.test(String(Loader.prototype[name]))
+    console.log(['setup', 'eagerLoad', 'preload'].every(own))
+    new Loader().pushDir('src/app').setup()`
+  const dir = writeTree(t, {
+    ...APP,
+    'app.mjs': `import { Loader } from 'typewerk'\nimport './app.gen.js'\n${body}`,
+    'app.cjs': `const { Loader } = require('typewerk')\nrequire('./app.gen.js')\n${body}`,
+  })
+  for (const target of ['app.mjs', 'app.cjs']) assert.equal(await assertFinds(dir, [target]), 'true\n')
+})
+
 test("a dependency's loader is left out, and left to work", async (t) => {
   const dir = writeProject(t, {
     ...APP,

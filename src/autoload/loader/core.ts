@@ -34,6 +34,8 @@ export const registry = new Set<LoaderCore>()
 
 /** The state behind a `Loader`, closed to users. */
 export class LoaderCore implements LoaderNames, LoaderInputs {
+  /** The `Loader` that users hold. */
+  readonly loader: object
   readonly name: string
   readonly root: object
   readonly tree: Tree
@@ -65,10 +67,11 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   readonly #globals: Globals | undefined
   readonly #importer: Importer | undefined
 
-  constructor(options: LoaderOptions) {
+  constructor(loader: object, options: LoaderOptions) {
     const { name = 'App', tag = name, inflector = new Inflector(), nsfile, importer } = options
     if (typeof inflector?.camelize !== 'function')
       throw new TypeError('an inflector needs a camelize(basename, abspath) method')
+    this.loader = loader
     this.name = name
     this.tag = tag
     this.logger = options.logger

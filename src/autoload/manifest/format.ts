@@ -61,15 +61,6 @@ export interface OpenManifest extends ManifestV1 {
 }
 
 const opened = new WeakMap<object, OpenManifest>()
-let ignored = false
-
-/**
- * For the command line, which describes what is on disk and must not be misled by a stale manifest. One in a
- * bundled dependency is still used, since its files are nowhere else.
- */
-export function ignoreManifests(): void {
-  ignored = true
-}
 
 export function openManifest(given: unknown): OpenManifest | undefined {
   if (given === undefined || given === false) return undefined
@@ -78,7 +69,7 @@ export function openManifest(given: unknown): OpenManifest | undefined {
   checkFormat(manifest)
   const open = opened.get(manifest) ?? place(manifest)
   opened.set(manifest, open)
-  return ignored && !open.bundled ? undefined : open
+  return open
 }
 
 function checkFormat(manifest: unknown): asserts manifest is ManifestV1 {

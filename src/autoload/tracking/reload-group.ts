@@ -52,6 +52,8 @@ export class ReloadGroup {
   readonly loadErrorListeners = new Set<(error: unknown) => void>()
   /** When the disk was first read for the present code, by `Date.now()`. */
   since: number | undefined
+  /** Whether a file that has failed is never run again, as `check` needs: a second run may fail for having had a first. */
+  keepsFailures = false
   readonly #tree: Tree
 
   constructor(tree: Tree) {

@@ -3,7 +3,6 @@
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { matchesLineage } from '../../autoload/tree/locate.js'
 import { filesOf, flatten, nameTreesOf } from '../../generate/name-tree.js'
-import { program } from '../../run/program.js'
 import { loadTarget, type Target } from '../target/target.js'
 import { describe } from '../terminal.js'
 import { apply, type Call } from './calls.js'
@@ -37,10 +36,10 @@ export interface Round {
 }
 
 export async function runRound(given: string | undefined, made: CallsByLoader): Promise<Round> {
-  program.keepsFailures = true
   const target = await loadTarget(given, {
     evaluate: true,
     beforeSetup(core) {
+      if (core.group) core.group.keepsFailures = true
       for (const call of made[rootOf(core)] ?? []) apply(core.tree, call)
     },
   })

@@ -3,7 +3,6 @@ import type { REPLServer } from 'node:repl'
 import type { LoaderCore } from '../../autoload/loader/core.js'
 import { reloadAndPreload } from '../../autoload/unloading/reload.js'
 import { type Command, FINE } from '../command.js'
-import { loaderOf } from '../target/intercept.js'
 import { loadTarget } from '../target/target.js'
 import { describe, note, print } from '../terminal.js'
 import { completerFor } from './completion.js'
@@ -19,7 +18,7 @@ export const consoleCommand: Command = {
     // Earlier loaders win a name. `loader` is for `constantize` and `eagerLoad`.
     const scope = {
       ...Object.fromEntries(cores.toReversed().map(({ name, root }) => [name, root])),
-      loader: cores.map(loaderOf)[0],
+      loader: cores[0]?.loader,
     }
     for (const [name, value] of Object.entries(scope))
       Object.defineProperty(globalThis, name, { value, configurable: true, writable: true })

@@ -2,6 +2,8 @@ import type { Server } from 'node:net'
 import { codeOf, TypewerkError } from '../../base/errors.js'
 import { patch } from '../../node/patches.js'
 
+const CAUSED_BY_THE_COMMAND = new Set<unknown>(['TYPEWERK_STALE_IMPORT', 'TYPEWERK_HOOKS_SKIPPED'])
+
 /**
  * Keeps the application from taking a port or ending the command, until the returned function is called. `onStray`
  * gets what it throws asynchronously.
@@ -18,7 +20,7 @@ export function containApplication(onStray: (error: unknown) => void): () => voi
     throw new TypewerkError('TYPEWERK_EXIT', `process.exit(${code ?? ''}) was called`)
   })
   process.on('uncaughtException', onStray)
-  patch('commandWarnings', (proceed, [, options]) => codeOf(options) === 'TYPEWERK_STALE_IMPORT' || proceed())
+  patch('commandWarnings', (proceed, [, options]) => CAUSED_BY_THE_COMMAND.has(codeOf(options)) || proceed())
   return () => {
     allowListening()
     allowExit()

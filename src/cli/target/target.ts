@@ -1,12 +1,13 @@
+import { pathToFileURL } from 'node:url'
 import { inspect } from 'node:util'
 import { type LoaderCore, registry } from '../../autoload/loader/core.js'
 import { coreOf } from '../../autoload/loader/core-of.js'
+import { startInspection } from '../../autoload/loader/inspection.js'
 import { Loader } from '../../autoload/loader.js'
-import { ignoreManifests } from '../../autoload/manifest/format.js'
 import { disk } from '../../base/disk/file-system.js'
 import { TypewerkError } from '../../base/errors.js'
-import { typesKeeper } from '../../generate/types/keep-types-fresh.js'
 import { packageOf } from '../../node/package-json.js'
+import { register } from '../../run/program/register.js'
 import { UsageError } from '../command.js'
 import { homeOf } from '../project/files.js'
 import { prepareAsEntryWould } from '../project/prelude.js'
@@ -14,8 +15,8 @@ import { withoutPrograms } from '../project/programs.js'
 import { describe, divertStdout, note, shownPath } from '../terminal.js'
 import { containApplication, endsInTime } from './contain.js'
 import { findTarget } from './find-target.js'
-import { targetImporter } from './import-target.js'
 import { NotEvaluated, superviseFiles, withholdFiles } from './intercept.js'
+import { substituteFor, substituteInNode } from './substitutes.js'
 
 export interface Target {
   /** The real path of the directory or the module. */
@@ -40,8 +41,8 @@ export interface TargetOptions {
   readonly others?: readonly string[]
 }
 
-/** The seconds that a target which has set a loader up may go on waiting, for a database say. */
-const PATIENCE = { configuration: 5, evaluation: 30 }
+/** How long a target that has set a loader up may go on waiting, for a database say. */
+const SECONDS_TO_WAIT = { configuration: 5, evaluation: 30 }
 
 /** Runs TARGET far enough to learn its loaders. A process can do this once. */
 export async function loadTarget(given: string | undefined, options: TargetOptions = {}): Promise<Target> {
@@ -55,22 +56,24 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
   }
   const isOwn = (core: LoaderCore) => (kind === 'directory' ? core.tree.roots.has(path) : belongsTo(path, core))
 
-  typesKeeper.paused = true
-  ignoreManifests()
   if (!options.interactive) divertStdout()
   const uncontain = containApplication(fail)
   const release = () => {
     uncontain()
     isReleased = true
   }
-  if (options.evaluate) {
-    prepareAsEntryWould(path)
-    superviseFiles(isOwn, fail, (core) => {
-      // At the console it is the user who asks for a name.
-      if (!options.interactive) core.modules = withoutPrograms(core, core.modules, path)
-      options.beforeSetup?.(core)
-    })
-  } else withholdFiles(isOwn)
+  const beforeSetup = (core: LoaderCore) => {
+    // At the console it is the user who asks for a name.
+    if (!options.interactive) core.modules = withoutPrograms(core, core.modules, path)
+    options.beforeSetup?.(core)
+  }
+  const decide = options.evaluate ? superviseFiles(fail, beforeSetup) : withholdFiles
+  startInspection({
+    call: (method, core, proceed) => (isOwn(core) ? decide(method, core, proceed) : proceed()),
+    substituteFor,
+  })
+  if (options.evaluate) prepareAsEntryWould(path)
+  register()
   const ownCores = () => [...registry].filter(isOwn)
 
   if (kind === 'directory') {
@@ -81,9 +84,14 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
   }
 
   const isSetUp = () => ownCores().some(({ setupFiles }) => setupFiles.size > 0)
-  const importFile = await targetImporter(path)
+  await substituteInNode()
+  const importFile = (file: string) => import(pathToFileURL(file).href)
   const running = Promise.all([path, ...(options.others ?? [])].map((file) => importFile(file).catch(fail)))
-  const ended = await endsInTime(running, options.evaluate ? PATIENCE.evaluation : PATIENCE.configuration, isSetUp)
+  const ended = await endsInTime(
+    running,
+    options.evaluate ? SECONDS_TO_WAIT.evaluation : SECONDS_TO_WAIT.configuration,
+    isSetUp,
+  )
   // A loader that is half configured would give a wrong answer.
   if (!isSetUp() && failures.length > 0) {
     throw new TypewerkError('TYPEWERK_TARGET', `${path} failed before it set up a loader\n${inspect(failures[0])}`)

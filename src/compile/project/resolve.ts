@@ -1,6 +1,7 @@
 import { createRequire, isBuiltin } from 'node:module'
 import { basename, dirname, isAbsolute, join, relative, resolve as resolvePath } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { inspector } from '../../autoload/loader/inspection.js'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import { fromDisk, heldFile, holders, wasAbsent } from '../../base/disk/held.js'
@@ -48,6 +49,8 @@ type Missed = (path: string) => void
 
 /** Finds what a specifier means in `importer`: by TypeScript's rules in the project, by Node's own in packages. */
 export function resolve(specifier: string, importer: string, format: Format, missed?: Missed): Resolution {
+  const substitute = inspector()?.substituteFor(specifier, importer)
+  if (substitute) return { id: substitute, path: substitute }
   const found = findHeldOrNew(specifier, importer, format, missed)
   if (found) return found
   throw moduleNotFound(specifier, importer, format === 'module' ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND')

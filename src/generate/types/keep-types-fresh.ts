@@ -1,11 +1,9 @@
+import { inspector } from '../../autoload/loader/inspection.js'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { renameAdvice } from '../../autoload/namespace/rename-advice.js'
 import { fromDisk } from '../../base/disk/held.js'
 import { writeIfChanged } from '../generated-file.js'
 import { TypesGenerator } from './types-files.js'
-
-/** The command pauses this, so that a Reloader in its target writes nothing. */
-export const typesKeeper = { paused: false }
 
 /**
  * Gives a function that brings the loaders' types files up to date. It never throws: a failure, or a file that is
@@ -24,7 +22,8 @@ export function keepTypesFresh(cores: readonly LoaderLayout[], out?: string): ()
     }
   }
   return () => {
-    if (typesKeeper.paused) return
+    // A Reloader in the target of a command writes nothing.
+    if (inspector()) return
     const warnings = refresh()
     for (const warning of warnings)
       if (!given.includes(warning)) process.emitWarning(warning, { code: 'TYPEWERK_TYPES' })

@@ -8,7 +8,6 @@ import type { Request } from '../../compile/compiled.js'
 import type { Exports } from '../../node/loaded-module.js'
 import { nodeRequire } from '../../node/require.js'
 import type { ModuleRecord } from '../language/record.js'
-import { program } from '../program.js'
 import { ModuleContext } from '../running/context.js'
 import { warnIfMetadataIsLost } from '../running/metadata.js'
 import type { Script } from '../running/script.js'
@@ -81,7 +80,7 @@ export class CommonJsModule implements RunnerInstance {
 
   /** Like Node, the next `require` tries again. */
   #fail(error: unknown): void {
-    if (!program.keepsFailures || error instanceof AsyncModuleError) {
+    if (!this.home?.keepsFailures || error instanceof AsyncModuleError) {
       this.discard()
       return
     }
