@@ -39,7 +39,7 @@ export function compile(file: string, source: string, settings: Settings, plan: 
   }
 }
 
-/** tsc has done all this to its own output. */
+/** Which of tsc's conventions for CommonJS the lowering must add. Output that tsc has made has them already. */
 function styleOf(file: string, { engine, options, survey }: Plan, { program }: Analysed): CommonJsStyle {
   const isModule = program.body.some(({ type }) => type === 'ImportDeclaration' || type.startsWith('Export'))
   const isOurs = engine === 'native' && isTypeScript(file)
@@ -51,7 +51,10 @@ function styleOf(file: string, { engine, options, survey }: Plan, { program }: A
   }
 }
 
-/** An ES module has none of CommonJS's variables, unless a tool that gives them may be what runs it in production. */
+/**
+ * The variables of CommonJS that an ES module gets. Node gives it none, but tsx and bundlers do. So it gets them where
+ * one of those may run it in production.
+ */
 function variablesOf(file: string, settings: Settings, { format, survey, engine, options }: Plan): readonly string[] {
   if (format === 'commonjs') return []
   const isRunByNode = isTypeScript(file) ? isBuiltByTsc(file, format, settings) : !settings.declared

@@ -17,9 +17,9 @@ export type Imported = readonly [request: number, name: string | null]
 
 /** What an ES module imports and exports: the entries of the specification's Source Text Module Record. */
 export interface Linkage {
-  /** In the order in which the code takes them. */
+  /** The imported variables. The code refers to each by its index here. */
   readonly imports: readonly Imported[]
-  /** Each with the index at which the code gives its variable. */
+  /** Each has an index into the getters that the code passes to `link`. */
   readonly localExports: ReadonlyArray<readonly [exported: string, variable: number]>
   readonly indirectExports: ReadonlyArray<readonly [exported: string, ...from: Imported]>
   readonly starExports: readonly number[]
@@ -45,12 +45,12 @@ export interface Outline {
   readonly mixesFormats?: boolean
 }
 
-/** The other files whose declarations had a say in the code. */
+/** The other files whose declarations the code depends on, such as that of an imported const enum. */
 export interface DeclarationsUsed {
   readonly files: ReadonlyArray<readonly [file: string, textHash: string, questions?: readonly Question[] | null]>
-  /** Imports that led nowhere. */
+  /** Imports whose file was not found. Once one is, the code must be compiled again. */
   readonly unresolved: ReadonlyArray<readonly [specifier: string, importer: string]>
-  /** A hash of what they said. An edit that leaves it the same needs no new compile. */
+  /** A hash of the declarations that were used. An edit that leaves it the same needs no new compile. */
   readonly answer: string
 }
 
@@ -66,7 +66,7 @@ export interface Compiled extends Outline {
   readonly emitsMetadata?: boolean
   /** Whether nothing is left of it once its types are gone. */
   readonly isBlank?: boolean
-  /** Whether it makes code from text, in which `import()` works only if Node has compiled the file. */
+  /** Whether it uses `eval` or `new Function`. In such code `import()` works only if Node has compiled the file. */
   readonly makesCode?: boolean
   /** The URL in the source's own `sourceMappingURL` comment. */
   readonly ownSourceMap?: string
@@ -79,5 +79,5 @@ export function bodyOf({ code }: Compiled): string {
   return code.slice(code.indexOf('\n') + 1, code.lastIndexOf(CLOSING))
 }
 
-/** An export of a file, and what it was found to be. While each has the same answer, an edit there changes nothing. */
+/** An export of a file, and whether it was a value or a type. An edit that changes no such answer needs no compile. */
 export type Question = readonly [path: readonly string[], kind: 'value' | 'type']

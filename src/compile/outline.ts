@@ -31,7 +31,9 @@ export function outlineOf({ uses, records }: Analysed, format: Format): Outline 
   }
 }
 
-/** For JavaScript, which needs no compiler. A text that does not parse has an empty one, and its load will say why. */
+/**
+ * The outline of a JavaScript file. It is empty if the text does not parse, and loading the file reports that error.
+ */
 export function outlineOfJavaScript(file: string, text: string, declared: Format | undefined): Outline {
   const parsed = parseSource(file, text, declared === 'module')
   const analysed = analyse(text, parsed)

@@ -1,5 +1,5 @@
 import { isBlankScript } from '../base/text/blank-script.js'
-import { syntaxErrorAt } from '../base/text/code-frame.js'
+import { lineStarts, syntaxErrorAt } from '../base/text/code-frame.js'
 import { compileNatively } from './engines/native.js'
 import { compileWithTsc } from './engines/tsc.js'
 import { lowerDecorators } from './lowering/decorators.js'
@@ -9,7 +9,7 @@ import type { Plan } from './plan.js'
 import type { InstalledTypeScript } from './project/typescript.js'
 import type { Settings } from './settings.js'
 import { locatorFor, sourceMapTo } from './source-map.js'
-import { Edits, lineStarts, type Mapped } from './syntax/edits.js'
+import { Edits, type Mapped } from './syntax/edits.js'
 import { offsetOf, type Parsed, parse } from './syntax/parse.js'
 
 /** Compiles a source to standard JavaScript, with the engine that its plan names, and parses the result. */

@@ -9,7 +9,10 @@ import { NodeModule } from './node-module.js'
 /** Gives the module that a request leads to. */
 export type Connector = (request: Request, importer: EsModule) => ModuleRecord
 
-/** One load's hold on a graph, from before it is linked until it has run. What no load holds and has not run is let go. */
+/**
+ * The modules that one load needs, from before they are linked until they have run. If the load fails, those that have
+ * not run are discarded, unless another load still holds them.
+ */
 export class Graph {
   readonly entry: ModuleRecord
   /** What is not evaluated yet, dependencies first. */
@@ -65,7 +68,7 @@ export class Graph {
     module.holders++
   }
 
-  /** Throws whatever can be known before any of the graph runs. */
+  /** Links the modules. A missing export throws here, before any of them runs. */
   link(): this {
     const unlinked = this.modules.filter(({ status }) => status === 'unlinked')
     for (const module of unlinked) if (module instanceof NodeModule) module.link()
@@ -97,7 +100,7 @@ export class Graph {
   }
 }
 
-/** Enough of a chain for an error message. */
+/** How many of the files that led to a module are kept for an error message. */
 const PATH_KEPT = 50
 
 function isUnfinished({ status, cycleRoot }: ModuleRecord): boolean {

@@ -3,7 +3,10 @@ const FILLER = [';', 'export{}', '"usestrict"', 'Object.defineProperty(exports,"
 /** What `verbatimModuleSyntax` leaves of `import { type Id } from './id.js'`. */
 const EMPTY_IMPORTS = ['import{}from"', 'from"']
 
-/** Whether JavaScript has nothing but comments and filler. Production has no parser, and this stops at the first other word. */
+/**
+ * Whether JavaScript has only comments and filler. It must work in production, which loads no parser. It stops at the
+ * first character that can't be filler.
+ */
 export function isBlankScript(code: string): boolean {
   let statement = ''
   for (let at = 0; at < code.length; at++) {

@@ -1,5 +1,13 @@
+/** All that JavaScript takes for the end of a line. */
+const LINE_END = /\r\n|[\n\r\u2028\u2029]/g
+
 export function splitLines(text: string): string[] {
-  return text.split(/\r\n|[\n\r\u2028\u2029]/)
+  return text.split(LINE_END)
+}
+
+/** The offset at which each line begins. */
+export function lineStarts(text: string): number[] {
+  return [0, ...Array.from(text.matchAll(LINE_END), (end) => end.index + end[0].length)]
 }
 
 const CONTEXT_LINES = 2
@@ -44,7 +52,8 @@ export function positionOfSyntaxError(error: Error): SourcePosition | undefined 
 
 /** As `syntaxErrorAt`, for an index into the text. */
 export function syntaxErrorAtOffset(file: string, text: string, offset: number, reason: string): SyntaxError {
-  // What is missing is best shown at the next word on its line, or else on the last line that has something.
+  // A parser may report a missing token at a space, or past the last line. The caret then goes to the next word on that
+  // line, or to the end of the last line that has text.
   let shown = offset
   while (text[shown] === ' ') shown++
   const before = splitLines(text.slice(0, Math.min(shown, text.trimEnd().length)))

@@ -7,8 +7,8 @@ export type Painter = (style: Style, text: string) => string
 export function errorText(explanation: Explanation, paint: Painter = (_, text) => text): string {
   const { name, message, remedy, position, frame, calls, causes } = explanation
   const own = calls.filter((call) => call.position)
-  // Where the error has no place in the user's code, Typewerk's own calls would still only be noise.
-  const shown = own.length > 0 || position || remedy ? own : calls.filter(({ text }) => !isLoaders(text))
+  // If nothing points to the user's code, the other calls are shown, except for those that only load modules.
+  const shown = own.length > 0 || position || remedy ? own : calls.filter(({ text }) => !isModuleLoading(text))
   const rows = frame.split('\n').map((row) => (row.startsWith('>') ? paint('bold', row) : row))
   return [
     `${paint('red', name)}: ${message}${remedy && `\n${indent(remedy)}`}`,
@@ -20,7 +20,7 @@ export function errorText(explanation: Explanation, paint: Painter = (_, text) =
     .join('\n\n')
 }
 
-function isLoaders(call: string): boolean {
+function isModuleLoading(call: string): boolean {
   return (
     call.includes('node:internal/modules/') ||
     call.endsWith('(<anonymous>)') ||

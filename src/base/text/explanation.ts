@@ -5,7 +5,7 @@ import { codeOf, TypewerkError } from '../errors.js'
 import { isInNodeModules } from '../paths.js'
 import { codeFrame, positionOfSyntaxError, type SourcePosition, splitLines } from './code-frame.js'
 
-/** An error taken apart for a person. It is plain data, so another process can show it. */
+/** The parts of an error that are shown to the user. It is plain data, so another process can show it. */
 export interface Explanation {
   readonly name: string
   readonly message: string
@@ -37,7 +37,7 @@ export function explain(error: unknown, seen = new Set<unknown>()): Explanation 
   }
 }
 
-/** For a failure that was no thrown error. */
+/** An explanation for a failure without an error, such as a process that has exited. */
 export function saying(name: string, message: string): Explanation {
   return { name, message, remedy: '', position: undefined, frame: '', calls: [], causes: [] }
 }
@@ -50,7 +50,7 @@ function wordsOf(error: Error, endsInFrame: boolean): Pick<Explanation, 'message
   const whole = String(error.message)
   const [first = '', ...rest] = splitLines(whole)
   if (endsInFrame) return { message: first, remedy: '' }
-  // Ours give the fact first, and the way out in indented lines.
+  // A TypewerkError has the fact in its first line, and the remedy in indented lines below.
   if (error instanceof TypewerkError) return { message: first, remedy: rest.map(outdent).join('\n') }
   const isTaken = codeOf(error) === 'EADDRINUSE'
   return { message: whole, remedy: isTaken ? 'Another process has that port. Stop it, or choose another port' : '' }

@@ -16,7 +16,7 @@ export function lowerImportedVariables(uses: Uses, imported: ReadonlyMap<string,
   }
 }
 
-/** Importers that Node runs hold copies of the exports, and must hear of each change. */
+/** Makes each assignment to an export tell the runner, which updates the copies that Node's importers hold. */
 export function reportAssignments(uses: Uses, exported: ReadonlySet<string>, edits: Edits): void {
   for (const node of laterAssignments(uses, exported)) {
     if ('body' in node) edits.wrap(node.body as Node, `{ ${CONTEXT}.live(); `, ' }')
@@ -40,7 +40,7 @@ export function hideArguments({ references }: Uses, edits: Edits): void {
   }
 }
 
-/** `method` is what the context calls the right kind of `import()`. */
+/** Sends `import.meta` and `import()` to the context. `method` is the member of it that takes `import()`. */
 export function lowerImportForms({ importForms }: Uses, method: string, edits: Edits): void {
   // The text of a function may be sent to a worker or a browser, where there is no context.
   const callee = `(typeof ${CONTEXT} === 'undefined' ? (...a) => import(a[0], a[1]) : ${CONTEXT}.${method})`

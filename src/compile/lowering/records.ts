@@ -10,7 +10,7 @@ export interface Records {
   readonly requests: Request[]
   /** The index in `requests`, for each statement that has a `from`. */
   readonly requestOf: Map<Node, number>
-  /** By variable. */
+  /** What each imported variable refers to. */
   readonly imports: Map<string, Imported>
   /** The variable, by exported name. */
   readonly localExports: Map<string, string>

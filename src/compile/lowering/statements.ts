@@ -5,8 +5,8 @@ import { withoutParentheses } from '../syntax/walk.js'
 import { DEFAULT_VARIABLE } from './records.js'
 
 /**
- * Leaves only the declarations of a module's import and export statements. `inPlaceOf` gives the code for one that
- * declares nothing. The result is code that must run before the body.
+ * Removes the import and export syntax, and keeps what it declares. A statement that declares nothing is replaced by
+ * what `inPlaceOf` gives. Returns code that must run before the body.
  */
 export function lowerStatements(
   { body }: Program,

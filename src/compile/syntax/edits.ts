@@ -1,5 +1,6 @@
 import type { SourceMapSegment } from '@jridgewell/sourcemap-codec'
 import { onDemand } from '../../base/on-demand.js'
+import { lineStarts } from '../../base/text/code-frame.js'
 
 /** Code, and the `mappings` that lead from it to the user's file. Without them it is that file's own text. */
 export interface Mapped {
@@ -13,7 +14,7 @@ interface Edit {
   readonly text: string
   /** Orders the edits that start at one place. */
   readonly rank: number
-  /** It spans lines, and what follows it stays where it was. */
+  /** Whether it replaces several lines. The last is then padded to its old length, so no column moves. */
   readonly keepsColumns?: boolean
 }
 
@@ -26,12 +27,12 @@ export class Edits {
     this.#input = input
   }
 
-  /** Inserts what belongs to the text that follows. Of two at one place, the first is the outer. */
+  /** Inserts a prefix of the code at `at`, such as `(`. Of two prefixes at one place, the first goes outside. */
   open(at: number, text: string): void {
     this.#edits.push({ start: at, end: at, text, rank: this.#edits.length + 1 })
   }
 
-  /** Inserts what belongs to the text before. Of two at one place, the first is the outer. */
+  /** Inserts a suffix of the code before `at`, such as `)`. Of two suffixes at one place, the first goes outside. */
   close(at: number, text: string): void {
     this.#edits.push({ start: at, end: at, text, rank: -this.#edits.length - 1 })
   }
@@ -88,7 +89,7 @@ function shiftColumns(mappings: string, edits: readonly Edit[], starts: readonly
   return lines.join(';')
 }
 
-/** Maps a text to itself, at each word and each mark. */
+/** A source map from a text to itself, with a segment at each word and each punctuation mark. */
 function wordSegments(code: string, starts: readonly number[]): SourceMapSegment[][] {
   return starts.map((start, line) => {
     const segments: SourceMapSegment[] = []
@@ -104,22 +105,7 @@ function wordSegments(code: string, starts: readonly number[]): SourceMapSegment
   })
 }
 
-/** Lines end where the language says they do. */
-export function lineStarts(text: string): number[] {
-  const starts = [0]
-  if (!['\r', '\u2028', '\u2029'].some((rare) => text.includes(rare))) {
-    for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) starts.push(at + 1)
-    return starts
-  }
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index)
-    const ends = unit === 0x0a || unit === 0x2028 || unit === 0x2029 || (unit === 0x0d && text[index + 1] !== '\n')
-    if (ends) starts.push(index + 1)
-  }
-  return starts
-}
-
-/** The offset of the next `token`, which no string may precede. Comments are passed over. */
+/** The offset of the next `token` outside comments. There must be no string literal between `from` and it. */
 export function offsetOfToken(code: string, token: string, from: number): number {
   let index = from
   while (index < code.length && !code.startsWith(token, index)) {

@@ -1,23 +1,23 @@
 /** After these, a line break doesn't end the statement, and a slash begins a regular expression. */
-const LEADS_ON = new Set(
+const EXPECTS_OPERAND = new Set(
   'return typeof void delete await yield new else do in of instanceof as satisfies case throw keyof extends'.split(' '),
 )
-/** These go on with the statement before them, or nest in it. */
-const CARRIES_ON = new Set('else if for while in instanceof as satisfies extends'.split(' '))
+/** At the start of a line, these continue the statement before them, or nest in it. */
+const CONTINUES_STATEMENT = new Set('else if for while in instanceof as satisfies extends'.split(' '))
 
 interface Level {
-  /** The weight of all the levels around it. */
+  /** The estimated depth at the bracket that opened this level. */
   readonly base: number
-  /** Since the last comma or statement. Each may be one more level of the tree. */
+  /** The tokens since the last comma or statement. In `a + b + c`, each can add a level to the tree. */
   tokens: number
-  /** Type arguments nest across commas. */
+  /** The depth of open `<`. It is counted apart, since type arguments go on nesting after a comma. */
   angles: number
   readonly inTemplate: boolean
 }
 
 /**
- * An upper estimate of how deep the syntax tree is, from tokens alone. It runs before the parser may, and errs only
- * towards a needless trial.
+ * An upper estimate of how deep the syntax tree is, from tokens alone, since it is not yet safe to parse. An estimate
+ * that is too high only costs a child process.
  */
 export function estimateDepth(text: string): number {
   const outer: Level[] = []
@@ -45,11 +45,11 @@ export function estimateDepth(text: string): number {
     const word = isWord ? text.slice(start, index) : ''
     const startsStatement = afterSemicolon
       ? word !== 'else'
-      : afterLineBreak && afterValue && isWord && !CARRIES_ON.has(word)
+      : afterLineBreak && afterValue && isWord && !CONTINUES_STATEMENT.has(word)
     if (startsStatement) level.tokens = level.angles = 0
     level.tokens++
     const wasAfterValue: boolean = afterValue
-    afterValue = isWord ? !LEADS_ON.has(word) : ')]}\'"`'.includes(character)
+    afterValue = isWord ? !EXPECTS_OPERAND.has(word) : ')]}\'"`'.includes(character)
     afterSemicolon = character === ';'
     afterLineBreak = false
 
@@ -87,7 +87,7 @@ function after(text: string, terminator: string, from: number): number {
   return found === -1 ? text.length + 1 : found + terminator.length
 }
 
-/** There is none if the line ends first, as for an apostrophe in JSX. */
+/** The end of a string or regular expression. There is none if the line ends first, as for an apostrophe in JSX. */
 function endOfLiteral(text: string, from: number, delimiter: string): number | undefined {
   let inClass = false
   for (let index = from; index < text.length && text[index] !== '\n'; index++) {

@@ -9,7 +9,7 @@ export interface Parsed {
   readonly program: Program
   readonly comments: readonly Comment[]
   readonly module: EcmaScriptModule
-  /** The first one. The tree may be empty then. */
+  /** The first error. If there is one, the tree may be empty. */
   readonly error: OxcError | undefined
 }
 
@@ -19,7 +19,7 @@ export function languageOf(file: string): Language {
   return languagePath(file).endsWith('x') ? 'tsx' : 'ts'
 }
 
-/** Parses a user's text, of any language and depth. Unless `isModule`, its syntax says what it is. */
+/** Parses a user's text, however deeply it is nested. Without `isModule`, its syntax decides the format. */
 export function parseSource(file: string, text: string, isModule = false): Parsed {
   checkDepth(file, text, languageOf(file))
   return parse(text, languageOf(file), isModule)

@@ -4,7 +4,7 @@ import { isAwait, isFunction, isPlainName, isTypeSyntax, runsLater, stringValue,
 export interface Scope {
   readonly parent: Scope | undefined
   readonly names: Set<string>
-  /** Whether `var` stops here. */
+  /** Whether a `var` inside it is declared here, as in a function's body. */
   readonly holdsVars: boolean
 }
 
@@ -33,11 +33,12 @@ export interface Uses {
   /** `import()` and `import.meta`. */
   readonly importForms: readonly Place[]
   readonly requires: ReadonlyArray<{ readonly specifier: string; readonly later: boolean }>
-  /** The properties that are read by name, and whether only later. */
+  /** Each property that is read by name, and whether only functions read it, and not the top level. */
   readonly properties: ReadonlyMap<string, boolean>
   readonly awaits: boolean
+  /** Whether it uses `eval` or `new Function`. */
   readonly makesCode: boolean
-  /** Or an `accessor`, which comes with them. */
+  /** Whether it has a decorator or an `accessor`. One step lowers both. */
   readonly hasDecorators: boolean
 }
 

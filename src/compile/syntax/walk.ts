@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { onDemand } from '../../base/on-demand.js'
 
-/** A node, and the way to it. */
+/** A node, with the chain of its parents. */
 export interface Visit<State = unknown> {
   readonly node: Node
   readonly parent: Visit<State> | undefined
@@ -84,7 +84,7 @@ export function nameOf(node: Node): string {
   return 'name' in node ? String(node.name) : String((node as { value?: unknown }).value)
 }
 
-/** The text of a string, or of a template with no gaps. */
+/** The text of a string, or of a template without `${}`. */
 export function stringValue(node: Node | undefined): string | undefined {
   if (node?.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined
   return node?.type === 'TemplateLiteral' && node.quasis.length === 1 ? (node.quasis[0]?.value.cooked ?? '') : undefined

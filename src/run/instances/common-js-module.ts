@@ -27,8 +27,9 @@ export class CommonJsModule implements RunnerInstance {
   readonly script: Script
   readonly group: ReloadGroup | undefined
   readonly home: ReloadGroup | undefined
-  /** There is none until it begins to run. */
+  /** Its `module` object, from the moment at which it begins to run. */
   nodeModule: NodeJS.Module | undefined
+  /** Whether it has assigned to `module.exports`. */
   wasReplaced = false
   /** How ES modules see it, with and without a `type` attribute. */
   readonly views = new Map<string | undefined, ModuleRecord>()
@@ -78,7 +79,7 @@ export class CommonJsModule implements RunnerInstance {
     return module.exports
   }
 
-  /** Like Node, the next `require` tries again. */
+  /** As in Node, the next `require` runs a failed file again, unless the program has asked to keep failures. */
   #fail(error: unknown): void {
     if (!this.home?.keepsFailures || error instanceof AsyncModuleError) {
       this.discard()

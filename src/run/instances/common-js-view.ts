@@ -63,7 +63,7 @@ export class CommonJsView extends ModuleRecord {
   }
 }
 
-/** Without the attribute, which Node requires, the file is written for a bundler, and those give its keys too. */
+/** Node requires `with { type: 'json' }`. An import without it is meant for a bundler, which also exports each key. */
 function jsonNames(script: Script, type: string | undefined): string[] {
   const value = type === undefined ? JSON.parse(script.body()) : undefined
   return isObject(value) && !Array.isArray(value) ? Object.keys(value) : []
@@ -85,7 +85,7 @@ function namesOf(entry: string, script: Script): Set<string> {
   return names
 }
 
-/** By the library that Node uses, which must see the code without the function around it. */
+/** Finds the exports with the lexer that Node uses. That must see the code without our function around it. */
 function lex(read: () => Script | string): { exports: string[]; reexports: string[] } {
   try {
     const source = read()

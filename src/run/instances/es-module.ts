@@ -24,7 +24,7 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
   override readonly awaits: boolean
   readonly localExports: ReadonlyMap<string, number>
   hasStarted = false
-  /** One that awaits can be executed only once this has settled. */
+  /** With top-level await the code is an async generator, whose first step must settle before it can be executed. */
   instantiated: Promise<unknown> | undefined
   /** Each hears when an exported variable has changed. */
   readonly assignmentListeners: Array<() => void> = []
@@ -83,7 +83,7 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
     return this.#imports
   }
 
-  /** In a cycle, an importer is instantiated first. */
+  /** In a cycle an importer is instantiated before this module has getters, so it gets one that looks later. */
   getter(key: string | number): Getter {
     return this.#exports?.[key as number] ?? (() => ((this.#exports as Getter[])[key as number] as Getter)())
   }

@@ -3,14 +3,14 @@ import type { Request } from '../../compile/compiled.js'
 import type { Exports } from '../../node/loaded-module.js'
 import type { Script } from '../running/script.js'
 
-/** Which evaluation of which file an instance is. */
+/** What an instance is made from. An instance is one evaluation of a file. */
 export interface Identity {
   readonly file: string
   readonly query: string
   readonly script: Script
   /** The group that reloads it. Without one it is evaluated once and shared with Node. */
   readonly group: ReloadGroup | undefined
-  /** The group whose code led to it. */
+  /** The group of the loader whose read or whose files first imported it. */
   readonly home: ReloadGroup | undefined
 }
 

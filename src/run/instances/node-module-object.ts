@@ -6,7 +6,10 @@ import { nodeRequire } from '../../node/require.js'
 import { program } from '../program.js'
 import type { RunnerInstance, Services } from './instance.js'
 
-/** The parent of a file that the namespace has loaded, or whose own parent has been reloaded away. */
+/**
+ * `module.parent` for a file that was read from the namespace, or whose parent a reload has dropped. Without a parent,
+ * a file may take itself for the main module.
+ */
 let standInParent: NodeJS.Module | undefined
 
 /** The `module` of an instance, with its `require`. `parent` is `null` where `import` loads the file. */

@@ -77,7 +77,7 @@ function fulfil(module: ModuleRecord): void {
   }
 }
 
-/** Those that waited for nothing else, at any remove, in the order in which they began to wait. */
+/** The direct and indirect importers that waited only for this module, in the order in which they began to wait. */
 function availableAncestors(module: ModuleRecord): ModuleRecord[] {
   const available: ModuleRecord[] = []
   const finishing = [module]

@@ -15,7 +15,7 @@ export function namespaceOfRecord(module: ModuleRecord): Exports {
   return module.namespace
 }
 
-/** Known to the traps alone. A WeakMap would slow each collection of garbage. */
+/** Reading this key makes a namespace show its values. A WeakMap of the handlers would slow garbage collection. */
 const SHOW_VALUES = Symbol('show values')
 
 /** A module namespace exotic object: sorted, live and immutable. */
@@ -43,7 +43,8 @@ class Traps implements ProxyHandler<Exports> {
   }
 
   showValues(): void {
-    // To read a namespace that is passed on would make it, and those that it passes on, one inside the other.
+    // Reading an `export * as` creates that namespace, which would read its own in turn. A long chain of those would
+    // overflow the stack.
     if (showing) return
     showing = true
     for (const [name, get] of this.#getters) {

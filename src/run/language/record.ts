@@ -18,7 +18,7 @@ export abstract class ModuleRecord {
   abstract readonly file: string
   /** Whether its own code has top-level await. */
   readonly awaits: boolean = false
-  /** By index in its requests. They are known once it has been reached by a load. */
+  /** The module for each of its requests. They are filled in when a load reaches it. */
   dependencies: ModuleRecord[] = []
   status: Status = 'unlinked'
   /** Boxed, since anything can be thrown. */
@@ -26,18 +26,18 @@ export abstract class ModuleRecord {
   index = 0
   ancestorIndex = 0
   cycleRoot: ModuleRecord = this
-  /** For a root: the members of its cycle. */
+  /** If it is the root of a cycle: all members of that cycle. */
   cycle: readonly ModuleRecord[] = []
   /** Set for as long as it waits, for itself or for a dependency. */
   asyncOrder: number | undefined
   pendingDependencies = 0
   readonly asyncParents: ModuleRecord[] = []
-  /** For a root: those who wait for it. */
+  /** If it is the root of a cycle: the loads that wait for it. */
   readonly waiters: Array<{ resolve(): void; reject(error: unknown): void }> = []
   /** How many loads have it in their graph and have not ended. */
   holders = 0
 
-  /** What has been worked out from its exports. */
+  /** Caches of resolve-export.ts and namespace.ts. */
   resolved: Map<string, Binding> | undefined
   bindings: ReadonlyMap<string, Binding> | undefined
   exportedNames: ReadonlySet<string> | undefined
@@ -45,20 +45,20 @@ export abstract class ModuleRecord {
 
   /** The exports that are its own variables, each with its key. */
   abstract get localExports(): ReadonlyMap<string, string | number>
-  /** The exports that it passes on. */
+  /** What it exports from other modules. */
   get passedOn(): Pick<Linkage, 'indirectExports' | 'starExports'> {
     return NOTHING_PASSED_ON
   }
   abstract getter(key: string | number): Getter
   /** Runs its code. A promise means that it has reached an await. */
   abstract execute(): Promise<unknown> | undefined
-  /** Whether a variable of its own is one of another module's too, which only a host can know. */
+  /** Whether one of its exports is the same variable as `other`. Two modules of Node's may re-export one variable. */
   shares(_key: string | number, _other: Binding): boolean {
     return false
   }
-  /** Its whole cycle has finished, or failed. */
+  /** Called when its whole cycle has finished or failed. */
   didSettle(): void {}
-  /** No load wants it any more, and it has not run. */
+  /** Called when it has not run, and no load holds it any more. */
   didGoUnused(): void {}
 }
 

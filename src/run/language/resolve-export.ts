@@ -14,7 +14,7 @@ export function resolveImport(importer: ModuleRecord, [request, name]: Imported)
 function resolveExport(module: ModuleRecord, name: string): Resolution {
   const direct = directly(module, name)
   if (direct) return direct
-  // A barrel's usual line needs no search.
+  // `export { a } from` a file that declares `a` is the usual line of a barrel, and needs no search.
   const [request, imported] = indirectExport(module, name) ?? []
   const passedOn = request !== undefined && imported && directly(module.dependencies[request] as ModuleRecord, imported)
   const found = passedOn || recurse(search(module, name, new Map()))

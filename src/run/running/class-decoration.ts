@@ -1,4 +1,4 @@
-// Applies standard decorators for a project that has no TypeScript. See compiler/lowering/decorators.ts.
+// Applies standard decorators for a project that has no TypeScript. See compile/lowering/decorators.ts.
 import { isObject } from '../../node/loaded-module.js'
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown
@@ -10,16 +10,18 @@ interface Member {
   readonly kind: Kind
   readonly isStatic: boolean
   name: string | symbol
-  /** Only a private member is given one. */
+  /** Reads and writes a private member. Only code in the class can do so, so the class supplies it. */
   readonly access: Access | undefined
-  /** Where the functions of a private member wait. */
+  /** The key under which the class holds a private member's functions until they are decorated. */
   readonly hidden: symbol
   functions: PropertyDescriptor
   readonly initializers: Callable[]
   readonly extraInitializers: Callable[]
 }
 
-/** The property that a class body's computed keys leave behind. */
+/**
+ * Decorators are evaluated in the computed key of an empty method. This is that key, and `apply` deletes the method.
+ */
 const SCAFFOLD = Symbol('scaffold')
 
 const PART = { method: 'value', getter: 'get', setter: 'set' } as const

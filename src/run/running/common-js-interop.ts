@@ -12,12 +12,13 @@ export class CommonJsInterop {
     this.require = require
   }
 
-  /** An export can be assigned to from outside, and reads as `undefined` until it is initialized. */
+  /** Defines the exports. As after tsc, a test can overwrite one, and it is `undefined` until it is initialized. */
   declare(readers: ReadonlyArray<readonly [name: string, read: () => unknown]>): void {
     Object.defineProperty(this.#exports, '__esModule', { value: true })
     for (const [name, read] of readers) this.#define(name, read)
   }
 
+  /** `export * from`. */
   passOn(source: unknown): void {
     if (!isObject(source)) return
     for (const name of Object.keys(source))

@@ -22,7 +22,7 @@ export interface ContextOwner {
   didAssignExport?(): void
 }
 
-/** What compiled code calls. compiler/lowering shows where. */
+/** The value of `__tw` in compiled code. The calls are written by compile/lowering/. */
 export class ModuleContext {
   readonly #owner: ContextOwner
   #meta: object | undefined

@@ -33,7 +33,7 @@ export interface Script
 interface Kept {
   readonly script: Script
   readonly settings: string
-  /** The held text that it is known to be right for, which spares a reload the decoding and hashing. */
+  /** The text that a Reloader held when the script was last checked. While it holds the same, no hash is needed. */
   held: HeldFile | undefined
   reuses: number
 }
@@ -41,32 +41,32 @@ interface Kept {
 const scripts = new Map<string, Kept>()
 
 const MAX_REUSES = 2
-/** The first files after a reload are those that a request is waiting for. */
+/** A request is waiting for the first files after a reload, so this many are never compiled anew to save memory. */
 const URGENT_FILES = 64
 const reusedSinceReload = untilReload(() => ({ count: 0 }))
 
 /**
- * V8 takes a top level that has run about ten times for hot, and keeps 5 KB of machine code for it. Across a whole
- * application that is reloaded and eager loaded at each save, that memory buys nothing, so such scripts are renewed.
+ * After about ten runs V8 keeps 5 KB of machine code for a file's top level. In an application that is eager loaded
+ * after each save that adds up, and gains nothing. So a script is compiled anew after a few reuses, which frees it.
  */
-function isWorn(kept: { reuses: number }): boolean {
+function shouldRecompile(kept: { reuses: number }): boolean {
   if (!FREES_RECOMPILED_SCRIPTS) return false
   const isUrgent = ++reusedSinceReload('').count <= URGENT_FILES
   return ++kept.reuses > MAX_REUSES && !isUrgent
 }
 
-/** The script for what the file holds now. It goes by the text: no timestamp tells two quick writes apart. */
+/** The script for the file's present text. Texts are compared, since two quick writes can have one timestamp. */
 export function scriptFor(file: string): Script {
   if (file.endsWith('.json')) return jsonScript(file, readText(file))
   const [held, kept] = [heldFile(file), scripts.get(file)]
   const isSame = held !== undefined && kept?.held === held && kept.settings === settingsFor(file).key
-  if (isSame && stillHolds(kept.script.declarationsUsed) && !isWorn(kept)) return kept.script
+  if (isSame && stillHolds(kept.script.declarationsUsed) && !shouldRecompile(kept)) return kept.script
 
   const text = readText(file)
   const settings = settingsFor(file)
   const key = cacheKey(file, text, settings.key)
   const isEdit = kept !== undefined && (kept.script.key !== key || !stillHolds(kept.script.declarationsUsed))
-  if (kept && !isEdit && !isSame && !isWorn(kept)) {
+  if (kept && !isEdit && !isSame && !shouldRecompile(kept)) {
     kept.held = held
     return kept.script
   }
