@@ -1,4 +1,5 @@
-// The half of the bridge that only the runner needs: it links Node's modules without running them, and files its own.
+// The half of the bridge that only the runner needs: it links Node's modules without running them, and puts
+// the runner's modules in Node's cache.
 import type Module from 'node:module'
 import { dirname } from 'node:path'
 import { codeOf } from '../base/errors.js'
@@ -56,7 +57,7 @@ export function fileInstance(file: string, source: string): void {
   try {
     evaluate(source, newModule(file))
   } catch (error) {
-    // Source that awaits is filed all the same, and runs at its first import.
+    // Source that awaits is cached all the same, and runs at its first import.
     if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
   }
 }
@@ -89,7 +90,7 @@ export function linkNow(site: ImportSite): Linked {
 }
 
 export function isAsyncGraph(file: string): boolean {
-  // There is no asking the others. A yes only makes the caller look at the files.
+  // Bun and Deno can't be asked. Saying yes is safe, since the caller then looks at the files themselves.
   if (otherRuntime) return true
   const wrap = probe(file)?.wrap
   const known = wrap && wrap.getStatus() >= INSTANTIATED ? (wrap.hasAsyncGraph ?? wrap.isGraphAsync?.()) : undefined
@@ -137,13 +138,8 @@ export function resolveAsImport(specifier: string, importer: string): string {
     return resolve(specifier)
   } catch (error) {
     if (error instanceof Error) {
-      // One that comes from a hook's thread may be read-only.
-      for (const key of ['stack', 'message'] as const)
-        Reflect.set(
-          error,
-          key,
-          error[key]?.replace(path, () => importer),
-        )
+      // An error from the hook thread may be read-only, and then an assignment would throw.
+      for (const key of ['stack', 'message'] as const) Reflect.set(error, key, error[key]?.split(path).join(importer))
     }
     throw error
   }

@@ -1,4 +1,5 @@
-// All that leans on Node's undocumented `Module#_compile` is here and in bridge-linking.ts, and node-facts.test.js pins it.
+// The bridge gets the instance that `import` would give, but synchronously. It does so through Node's undocumented
+// `Module#_compile`, which is used only here and in bridge-linking.ts. node-facts.test.js pins what it relies on.
 import Module from 'node:module'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -43,7 +44,7 @@ export function newModule(file = virtualPath()): CompilingModule {
   return new Module(file) as CompilingModule
 }
 
-/** Evaluates ES source and files it under the module's path, unless Node has an instance there: that one wins. */
+/** Evaluates ES source and caches it under the module's path. If Node has an instance there, it gives that instead. */
 export function evaluate(source: string, module = newModule()): Exports {
   module._compile(source + HIDDEN, module.id, 'module')
   return module.exports
@@ -85,7 +86,10 @@ function keyOfWrap(): symbol | null {
 
 const FOUND = Symbol('found')
 
-/** Asks Node to compile what can't be compiled. It does that only where it has no instance, and then files nothing. */
+/**
+ * Finds out whether Node has an instance of a file, by handing it invalid source under that path. With an instance,
+ * Node ignores the source. Without one, it throws a SyntaxError and caches nothing.
+ */
 export function probe(file: string): { readonly wrap?: ModuleWrap } | undefined {
   const key = keyOfWrap()
   const module = newModule(file)

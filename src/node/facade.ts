@@ -44,7 +44,7 @@ function variablesFor(names: readonly string[]): { pattern: string; list: string
   }
 }
 
-/** One that another copy of Typewerk has made counts as Node's own module. */
+/** Only this copy's facades count. A facade made by another copy of Typewerk is treated as a module of Node's. */
 export function hasFacade(file: string): boolean {
   return facades.has(file)
 }
@@ -57,7 +57,7 @@ export function updateFacade(file: string, exports: Exports): void {
   facades.get(file)?.copy?.(exports)
 }
 
-/** Gives an expression for the value. */
+/** Stores the value on a global, and gives the expression by which a facade's source reads it. */
 function handOver(file: string, value: object): string {
   handovers().set(file, value)
   return `globalThis[Symbol.for('${HANDOVER}')].get(${JSON.stringify(file)})`

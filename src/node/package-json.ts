@@ -4,7 +4,7 @@ import { wasAbsent } from '../base/disk/held.js'
 import { readText } from '../base/disk/read-text.js'
 import { untilReload } from '../base/disk/until-reload.js'
 import { languagePath } from '../base/extensions.js'
-import { childPath } from '../base/paths.js'
+import { ancestorsOf, childPath } from '../base/paths.js'
 import { parseJson } from '../base/text/json.js'
 import type { Format } from './loaded-module.js'
 
@@ -32,11 +32,13 @@ export const packageOf: (directory: string) => PackageJson | undefined = untilRe
   }
 })
 
-/** A build directory may have a package.json that only sets the type. */
+/** The nearest package.json with a name. One in a build directory may only set the type, and is passed over. */
 export function namedPackageOf(directory: string): PackageJson | undefined {
-  const found = packageOf(directory)
-  if (!found || found.name !== undefined) return found
-  return dirname(found.directory) === found.directory ? undefined : namedPackageOf(dirname(found.directory))
+  for (const ancestor of ancestorsOf(directory)) {
+    const found = packageOf(ancestor)
+    if (!found || found.name !== undefined) return found
+  }
+  return undefined
 }
 
 /** The paths of the commands of the package that a directory is in. */

@@ -33,7 +33,7 @@ export function awaitingInNode(entry: string): string[] {
 export async function checkNoCallerIn(entry: string, callers: readonly string[], through: readonly string[]) {
   const caller = callers.length > 0 ? awaitingInNode(entry).find((file) => callers.includes(file)) : undefined
   if (caller === undefined) return
-  // One that did not await the call may be about to finish.
+  // A caller that did not await its call of `preload` may be about to finish, and then there is no cycle.
   await new Promise(setImmediate)
   if (!hasFinished(caller)) throw circularLoad(caller, [...through, entry], BOOT_REMEDY)
 }

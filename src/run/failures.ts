@@ -27,7 +27,7 @@ export function forgetFailures(): void {
 export function forgetMendedFailures(): void {
   if (failed.size === 0) return
   forgetDisk()
-  // One that never began was stopped by a file that may not be among these.
+  // A module that never started was stopped by one of its imports, which may be a file of Node's that we can't check.
   const mayBeMended = (module: EsModule) => isEdited(module) || (!module.hasStarted && !waitsOnFailed(module))
   if ([...failed].some(mayBeMended)) forgetFailures()
 }

@@ -83,12 +83,12 @@ export class Finder {
     return found
   }
 
-  #reach({ id, query }: Resolution, importer: RunnerInstance, bindsForGood: boolean): RunnerModule | undefined {
+  #reach({ id, query }: Resolution, importer: RunnerInstance, isStatic: boolean): RunnerModule | undefined {
     if (!isAbsolute(id)) return undefined
     const { home } = importer
     const module = this.instanceFor(id, home, true, query)
     if (!module?.group && !home?.adopted?.has(id) && !isInNodeModules(id)) home?.noteUnmanagedImport(id)
-    if (bindsForGood && module?.group && !importer.group) warnOfStaleImport(id, importer.file)
+    if (isStatic && module?.group && !importer.group) warnOfStaleImport(id, importer.file)
     return module
   }
 

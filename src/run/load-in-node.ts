@@ -19,7 +19,7 @@ import { nodeHas, takeOver } from './ownership.js'
 import { requireHandlesTypeScript } from './program.js'
 import { asCommonJsFunction } from './running/script.js'
 
-/** What Node says, before it evaluates anything, of JavaScript that leans on TypeScript or on its way of resolving. */
+/** What Node says, before it evaluates anything, of JavaScript that imports TypeScript or resolves by its rules. */
 const BEYOND_NODE = new Set<unknown>([
   'ERR_UNKNOWN_FILE_EXTENSION',
   'ERR_MODULE_NOT_FOUND',
@@ -33,7 +33,7 @@ const BEYOND_NODE = new Set<unknown>([
 /** Thrown where Node can't load a file and has not run it. The file is the runner's from then on, so a second try works. */
 export class RefusedByNode extends Error {}
 
-/** Has Node do something with a module, and puts its failures in our terms. `through` are the files that lead to it. */
+/** Has Node link or run a module, and turns its errors into Typewerk's. `through` are the files that lead to it. */
 export function askNode<T>(id: string, through: readonly string[], ask: () => T): T {
   try {
     return whileLoading(id, () => asReader(undefined, ask))
@@ -102,7 +102,7 @@ function runnerMayTry(file: string, error: unknown): boolean {
   return declared === 'commonjs' || !nodeHas(file)
 }
 
-/** Node 24 has a code for it. Before that it trips over its own half-made record. */
+/** Whether a synchronous load met a module that `import()` is still loading. Before Node 24 that is an internal error. */
 function isRace(error: unknown): boolean {
   if (codeOf(error) === 'ERR_REQUIRE_ESM_RACE_CONDITION') return true
   const tripped =

@@ -142,7 +142,7 @@ export function isLeftToNode(request: string): boolean {
   return true
 }
 
-/** A file that outlives reloads must not keep one that doesn't. */
+/** Fills in `module.children`, except where a file that is never reloaded would keep a reloadable one in memory. */
 function noteChild({ children }: NodeJS.Module, module: RunnerModule, importer: RunnerInstance): void {
   const child = nodeRequire.cache[module.file]
   if (child && (importer.group || !module.group) && !children.includes(child)) children.push(child)
@@ -161,10 +161,15 @@ async function importFrom(request: Request, importer: RunnerInstance): Promise<E
   try {
     return namespaceFor(await evaluateAwaiting(find, [], strict))
   } catch (error) {
-    // To try for a module that may not be there is no fault.
+    // Programs import optional modules inside `try`, so a file that is not found is not reported.
     if (error instanceof SyntaxError || found instanceof EsModule) importer.home?.noteLoadError(error)
     throw error
   }
+}
+
+/** For a facade whose file has no top-level await. */
+export function importFileNow(file: string, query = ''): Exports {
+  return retrying(() => namespaceOfRecord(evaluateNow(finder.recordFor(file, undefined, query))))
 }
 
 /** For an `import()` in code that Node runs. */
@@ -173,7 +178,7 @@ export async function importFile(file: string, query = ''): Promise<Exports> {
   return namespaceFor(await evaluateAwaiting(() => finder.recordFor(file, undefined, query), [], false))
 }
 
-/** Boxed until the end, since a namespace may have a `then`. */
+/** A namespace may export `then`, which `await` would call. So it is passed around inside an object. */
 type Evaluated = { readonly record: ModuleRecord } | { readonly imported: Promise<Exports> }
 
 function namespaceFor(evaluated: Evaluated): Exports | Promise<Exports> {
@@ -184,7 +189,7 @@ export function graphOf(entry: ModuleRecord, strict: boolean): Graph {
   return new Graph(entry, (request, importer) => finder.imported(request, importer, { strict, isDynamic: false }))
 }
 
-export function evaluateNow<Entry extends ModuleRecord>(entry: Entry): Entry {
+function evaluateNow<Entry extends ModuleRecord>(entry: Entry): Entry {
   if (entry instanceof EsModule && isEvaluated(entry)) return entry
   const graph = graphOf(entry, false)
   try {

@@ -85,7 +85,7 @@ export class NodeModule extends ModuleRecord {
     }
   }
 
-  /** Learns its names. Only where there is no other way is it run for that. */
+  /** Finds the names that it exports. Where Node can't link it without running it, as for JSON, this runs it. */
   link(): void {
     const namespace = askNode(this.file, this.through, () => this.#linked() ?? this.#run())
     this.namespace = namespace
@@ -178,7 +178,7 @@ export class NodeModule extends ModuleRecord {
     throw explainFailure(this.file, this.through, error)
   }
 
-  /** Node remembers a failure by itself, where it should be remembered. */
+  /** A failed record is dropped, so that Node decides whether the next import fails again. */
   override didSettle(): void {
     if (this.failure) records.delete(this.#key)
   }

@@ -89,7 +89,7 @@ function fileFacade(file: string, names: readonly string[], exports: Exports, ma
   )
 }
 
-/** JavaScript that Node tried first keeps its failure there, and filing over it would throw that again. */
+/** Whether a facade can go into Node's cache. Where Node has failed to load the file, that would throw the old error. */
 function mayFile({ file, query }: EsModule): boolean {
   // Node asks a registered process for TypeScript when it needs some.
   if (program.isRegistered && needsCompiler(file)) return false

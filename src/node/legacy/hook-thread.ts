@@ -24,7 +24,8 @@ export const load = (url, context, next) =>
 const HOOKS = `
 import { MessageChannel, MessagePort, receiveMessageOnPort } from 'node:worker_threads'
 let port, told = { places: [] }
-// Node can stop looking for the main thread's requests until the present one is over, and our answer may need some.
+// While this thread handles one request, Node may not take the next from the main thread. But the main thread may
+// have to resolve an import before it can answer us, so we take its requests ourselves while we wait.
 let takeRequest = () => {}
 export function initialize(data) {
   port = data.port

@@ -1,8 +1,7 @@
 import { CircularLoadError } from '../../base/errors.js'
 import { type Facade, facadeSource } from '../../node/facade.js'
 import type { Exports } from '../../node/loaded-module.js'
-import { namespaceOfRecord } from '../language/namespace.js'
-import { evaluateNow, finder, importFile, retrying } from '../load.js'
+import { importFile, importFileNow } from '../load.js'
 import { type Shape, shapeOf } from './shape.js'
 
 /** For a file that is evaluated once. It behaves as the file itself would in Node, failures included. */
@@ -24,7 +23,7 @@ export function lastingFacadeSource(file: string, query: string): string {
     start() {
       if (shape.awaits) return importFile(file, query).then(copy).finally(shape.release)
       try {
-        return copy(retrying(() => namespaceOfRecord(evaluateNow(finder.recordFor(file, undefined, query)))))
+        return copy(importFileNow(file, query))
       } finally {
         shape.release()
       }

@@ -1,8 +1,7 @@
 import { groupOwning } from '../../autoload/tracking/reload-group.js'
 import { type Facade, facadeSource } from '../../node/facade.js'
 import type { Exports } from '../../node/loaded-module.js'
-import { namespaceOfRecord } from '../language/namespace.js'
-import { evaluateNow, finder, importFile, retrying } from '../load.js'
+import { importFile, importFileNow } from '../load.js'
 import { warnOfStaleImport } from '../ownership.js'
 import { shapeOf } from './shape.js'
 
@@ -21,7 +20,10 @@ export function reloadingFacadeSource(file: string, mayThrow: boolean): string {
   }
 }
 
-/** Keeps a file that Node is asking for from being taken for one that it has evaluated. Gives a source with no names. */
+/**
+ * Node caches a record for a file as soon as it starts to load it, and `nodeHas` would take that for an instance. This
+ * marks the record as a facade. It gives the source of a facade with no named exports.
+ */
 export function claimForFacade(file: string, facade: Facade = new ReloadingFacade(file)): string {
   return facadeSource(file, [], false, facade)
 }
@@ -50,7 +52,7 @@ class ReloadingFacade implements Facade {
     }
     if (this.awaits) return importFile(this.#file).then(started, failed)
     try {
-      started(retrying(() => namespaceOfRecord(evaluateNow(finder.recordFor(this.#file, undefined)))))
+      started(importFileNow(this.#file))
     } catch (error) {
       failed(error)
     }

@@ -22,7 +22,7 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
     serveImport()
   }
 
-  /** A read at the top level of a file may show what it needs only by failing. */
+  /** A file may read a name at its top level whose file awaits. Only the error shows which, so that one is preloaded first. */
   const preloadWithNeeds = async (file: string, callers: readonly string[], tried: Set<string>): Promise<void> => {
     try {
       await preloadFile(file, group, callers)
