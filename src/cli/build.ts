@@ -1,6 +1,5 @@
 import { resolve } from 'node:path'
 import { disk } from '../base/disk/file-system.js'
-import { tryResolve } from '../compile/project/resolve.js'
 import { outputIn, refusal } from '../generate/build/output.js'
 import { planBuild } from '../generate/build/plan.js'
 import { checkImports } from '../generate/build/refusals.js'
@@ -37,9 +36,8 @@ export const build: Command = {
     )
     const unfinished = makers.filter(({ calls }) => !calls.has('setup'))
     const finishers = scripts.filter(
-      ({ path, calls, mentions }) =>
-        calls.has('setup') &&
-        mentions.some(({ specifier }) => unfinished.some((maker) => maker.path === tryResolve(specifier, path))),
+      ({ calls, mentions }) =>
+        calls.has('setup') && mentions.some(({ target }) => unfinished.some(({ path }) => path === target)),
     )
     const [first, ...others] = [...new Set([...finishers, ...makers])].map(({ path }) => path)
     process.env.NODE_ENV ??= 'production'

@@ -30,6 +30,15 @@ export const staticImportsOf = untilReload((file): StaticImports => {
   return { files: filesRequestedBy(file, outline), awaits, namesAtOnce, namesLater }
 })
 
+/** A file that doesn't compile is left for its load to report, so that it stops no other file. */
+export function importsIfSound(file: string): StaticImports {
+  try {
+    return staticImportsOf(file)
+  } catch {
+    return NO_IMPORTS
+  }
+}
+
 export function filesRequestedBy(file: string, { requests, format }: Outline): string[] {
   const ids = new Set(requests.map(({ specifier }) => tryResolve(specifier, file, format)))
   return [...ids].filter((id): id is string => id !== undefined && isAbsolute(id))

@@ -1,4 +1,5 @@
 import { dirname } from 'node:path'
+import { reachable, reversed } from '../../base/graph.js'
 import { nodesIn, propertyRead } from '../../generate/source/syntax.js'
 import { homeOf, importedFrom, importsOf, isGenerated, sourcesIn } from '../project/files.js'
 import { reloadsByItself } from '../target/intercept.js'
@@ -37,14 +38,10 @@ export function importFindings(target: Target): ImportFindings {
 
 /** The files that can share a process with the loaders: what leads to them, what they manage, and all those import. */
 function applicationOf({ path, cores }: Target, files: ReadonlySet<string>): Set<string> {
-  const importers = new Map<string, string[]>()
-  for (const file of files) {
-    for (const imported of importsOf(file)) importers.set(imported, [...(importers.get(imported) ?? []), file])
-  }
+  const importersOf = reversed(files, importsOf)
   const isManaged = (file: string) => cores.some((core) => core.group?.owns(file))
-  const starts = new Set([path, ...cores.flatMap(({ setupFiles }) => [...setupFiles])])
-  for (const file of starts)
-    for (const importer of importers.get(file) ?? []) if (!isManaged(importer)) starts.add(importer)
+  const setups = [path, ...cores.flatMap(({ setupFiles }) => [...setupFiles])]
+  const starts = reachable(setups, (file) => importersOf(file).filter((importer) => !isManaged(importer)))
   return importedFrom([...starts, ...[...files].filter(isManaged)])
 }
 

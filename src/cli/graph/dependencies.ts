@@ -3,6 +3,7 @@ import { anchorKey, nameKey } from '../../autoload/namespace/keys.js'
 import { joinCpath } from '../../autoload/naming/cpath.js'
 import { dependenciesOf } from '../../autoload/tracking/dependency-graph.js'
 import { groupOwning } from '../../autoload/tracking/reload-group.js'
+import { reachable } from '../../base/graph.js'
 import { pathOf } from '../../compile/declarations/paths.js'
 import { isPlainName, walk } from '../../compile/syntax/walk.js'
 import { type NameNode, nameTreesOf } from '../../generate/name-tree.js'
@@ -60,18 +61,11 @@ export function graphOf(cores: readonly LoaderNames[]): Graph {
   return { vertices, edges }
 }
 
-/** It looks through files that have no name, such as barrels. */
+/** The names that a file imports or reads as it loads, also by way of files that have no name, such as barrels. */
 function neededBy(start: string, index: ReadonlyMap<string, Vertex>): Set<Vertex> {
-  const needed = new Set<Vertex>()
-  const files = new Set([start])
-  for (const file of files) {
-    for (const node of [...importsOf(file), ...dependenciesOf(file)]) {
-      const vertex = index.get(node)
-      if (vertex) needed.add(vertex)
-      else if (groupOwning(node)) files.add(node)
-    }
-  }
-  return needed
+  const needsOf = (file: string) => [...importsOf(file), ...dependenciesOf(file)]
+  const files = reachable([start], (file) => needsOf(file).filter((node) => !index.has(node) && groupOwning(node)))
+  return new Set([...files].flatMap(needsOf).flatMap((node) => index.get(node) ?? []))
 }
 
 /** Every dotted name in the file's expressions, and each beginning of one. */

@@ -1,12 +1,13 @@
 import { basename, dirname, resolve } from 'node:path'
 import { disk, listIfReadable } from '../../base/disk/file-system.js'
 import { isDeclarationFile, SOURCE_EXTENSION, typeScriptTwins } from '../../base/extensions.js'
+import { reachable } from '../../base/graph.js'
 import { childPath } from '../../base/paths.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { GENERATED_MARK, generatedHeader } from '../../generate/generated-file.js'
 import { textOf } from '../../generate/source/syntax.js'
 import { packageOf } from '../../node/package-json.js'
-import { staticImportsOf } from '../../run/static-imports.js'
+import { importsIfSound } from '../../run/static-imports.js'
 
 const NOT_THE_APPLICATION = /^(?:\..*|node_modules|__tests__|__mocks__)$|\.(?:d|test|spec)\./
 const NOT_AT_THE_TOP = /^(?:dist|build|out|coverage|tests?|spec|e2e)$/
@@ -18,11 +19,7 @@ export function homeOf(file: string): string | undefined {
 
 /** What a file imports statically. One that can't be compiled is for a load to report. */
 export function importsOf(file: string): readonly string[] {
-  try {
-    return staticImportsOf(file).files
-  } catch {
-    return []
-  }
+  return importsIfSound(file).files
 }
 
 /** Whether Typewerk wrote the file; with `command`, whether that command did. */
@@ -30,15 +27,11 @@ export function isGenerated(file: string, command?: string): boolean {
   return basename(file).includes('.gen.') && textOf(file).includes(command ? generatedHeader(command) : GENERATED_MARK)
 }
 
-/** The entries, and the handwritten files of their own packages that they import, by way of those that `accepts` does. */
+/** The entries, and all the handwritten files of their own package that they lead to. `accepts` can end a path. */
 export function importedFrom(entries: Iterable<string>, accepts = (_file: string) => true): Set<string> {
-  const files = new Set(entries)
-  for (const file of files) {
-    for (const next of importsOf(file)) {
-      if (homeOf(next) === homeOf(file) && !isGenerated(next) && accepts(next)) files.add(next)
-    }
-  }
-  return files
+  return reachable(entries, (file) =>
+    importsOf(file).filter((next) => homeOf(next) === homeOf(file) && !isGenerated(next) && accepts(next)),
+  )
 }
 
 /** The real path of the module that package.json means by `path`. A source comes instead of its build. */

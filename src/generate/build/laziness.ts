@@ -1,12 +1,12 @@
 import { join } from 'node:path'
-import { tryResolve } from '../../compile/project/resolve.js'
+import { reachable, reversed } from '../../base/graph.js'
 import { deferStatements, doesAnything, QUEUES, queuesText } from './deferral.js'
 import { ADDED, type Mention, type OutputFile } from './output.js'
 
 export interface Roles {
   /** The managed files that a manifest requires. */
   readonly required: readonly string[]
-  /** They run at the start anyway. */
+  /** The modules that make or set up loaders. They run at the start anyway. */
   readonly setups: readonly string[]
   /** The package exports these, so a user may import one with no read of its name. */
   isPublic(file: string): boolean
@@ -19,23 +19,19 @@ export class Laziness {
   readonly #numbers = new Map<string, number>()
   readonly #needs = new Map<number, number[]>()
   readonly #files: ReadonlyMap<string, OutputFile>
-  readonly #targets = new Map<Mention, string | undefined>()
 
   constructor(directory: string, files: readonly OutputFile[], { required, setups, isPublic }: Roles) {
     this.path = join(directory, `queues.${ADDED}.mjs`)
     const scripts = files.filter(({ isTypes }) => !isTypes)
     this.#files = new Map(scripts.map((file) => [file.path, file]))
-    const eager = this.#closure([...setups, ...scripts.flatMap((file) => this.#reached(file, 'require'))])
+    const importsOf = (path: string) => this.#reached(path, 'static')
+    const eager = reachable([...setups, ...scripts.flatMap(({ path }) => this.#reached(path, 'require'))], importsOf)
     const hoisted = new Set(
-      [...this.#closure(required)].filter((path) => !eager.has(path) && this.#files.get(path)?.isEsModule),
+      [...reachable(required, importsOf)].filter((path) => !eager.has(path) && this.#files.get(path)?.isEsModule),
     )
-    const waiting = scripts.filter((file) => hoisted.has(file.path) && doesAnything(file))
-    const importers = new Map<string, string[]>()
-    for (const file of scripts)
-      for (const path of this.#reached(file, 'static')) importers.set(path, [...(importers.get(path) ?? []), file.path])
-    const involved = new Set(waiting.map(({ path }) => path))
-    for (const path of involved) for (const importer of importers.get(path) ?? []) involved.add(importer)
-    // A managed file goes by its place in the manifests, which spares the output a table.
+    const waiting = scripts.filter((file) => hoisted.has(file.path) && doesAnything(file)).map(({ path }) => path)
+    const involved = reachable(waiting, reversed(this.#files.keys(), importsOf))
+    // A managed file's number is its place in the manifests, so the output needs no table of numbers.
     const places = [...required, ...involved]
     for (const [place, path] of places.entries())
       if (involved.has(path) && !this.#numbers.has(path)) this.#numbers.set(path, place)
@@ -43,16 +39,13 @@ export class Laziness {
     const exposed = [...involved].filter((path) => hoisted.has(path) && isPublic(path))
     for (const file of scripts.filter(({ isEsModule }) => isEsModule)) {
       const number = this.numberOf(file.path)
-      const needs = this.#reached(file, 'static').flatMap((path) => this.numberOf(path) ?? [])
+      const needs = importsOf(file.path).flatMap((path) => this.numberOf(path) ?? [])
       if (number !== undefined && needs.length > 0) this.#needs.set(number, needs)
       const waits = hoisted.has(file.path) && doesAnything(file)
       const callsFirst = number !== undefined && !hoisted.has(file.path)
       const runsLast = setups.includes(file.path) ? exposed : []
       const dynamic = file.mentions.filter(
-        (mention) =>
-          mention.kind === 'import()' &&
-          hoisted.has(this.#targetOf(mention, file) ?? '') &&
-          involved.has(this.#targetOf(mention, file) ?? ''),
+        ({ kind, target = '' }) => kind === 'import()' && hoisted.has(target) && involved.has(target),
       )
       if (!waits && !callsFirst && runsLast.length + dynamic.length === 0) continue
 
@@ -62,11 +55,8 @@ export class Laziness {
         file.edits.close(body.at(-1)?.end ?? 0, `;${QUEUES}.run(${this.numberOf(path)})`)
       if (waits) deferStatements(file, number as number)
       if (callsFirst) file.edits.open(body[0]?.start ?? 0, `${QUEUES}.run(${number});`)
-      for (const mention of dynamic)
-        file.edits.close(
-          mention.node.end,
-          `.then((m) => (${QUEUES}.run(${this.numberOf(this.#targetOf(mention, file) as string)}), m))`,
-        )
+      for (const { node, target = '' } of dynamic)
+        file.edits.close(node.end, `.then((m) => (${QUEUES}.run(${this.numberOf(target)}), m))`)
     }
   }
 
@@ -82,28 +72,9 @@ export class Laziness {
     return this.#numbers.get(file)
   }
 
-  #targetOf(mention: Mention, { path }: OutputFile): string | undefined {
-    if (!this.#targets.has(mention))
-      this.#targets.set(
-        mention,
-        tryResolve(mention.specifier, path, mention.kind === 'require' ? 'commonjs' : 'module'),
-      )
-    return this.#targets.get(mention)
-  }
-
-  #reached(file: OutputFile, kind: Mention['kind']): string[] {
-    const targets = file.mentions.flatMap((mention) =>
-      mention.kind === kind ? (this.#targetOf(mention, file) ?? []) : [],
-    )
-    return [...new Set(targets)].filter((path) => this.#files.has(path))
-  }
-
-  #closure(starts: readonly string[]): Set<string> {
-    const reached = new Set(starts)
-    for (const path of reached) {
-      const file = this.#files.get(path)
-      for (const next of file ? this.#reached(file, 'static') : []) reached.add(next)
-    }
-    return reached
+  /** The files of the directory that a file names in that way. */
+  #reached(path: string, wanted: Mention['kind']): string[] {
+    const targets = this.#files.get(path)?.mentions.flatMap(({ kind, target = '' }) => (kind === wanted ? target : []))
+    return [...new Set(targets)].filter((target) => this.#files.has(target))
   }
 }

@@ -6,6 +6,7 @@ import { TypewerkError } from '../../base/errors.js'
 import { isDeclarationFile } from '../../base/extensions.js'
 import { toPosix } from '../../base/paths.js'
 import { syntaxErrorAtOffset } from '../../base/text/code-frame.js'
+import { tryResolve } from '../../compile/project/resolve.js'
 import { inlineUrlOf, readSourceMap, type SourceMap, sourceMapUrlIn } from '../../compile/source-map.js'
 import { Edits, literal } from '../../compile/syntax/edits.js'
 import { offsetOf, type Parsed, parseSource } from '../../compile/syntax/parse.js'
@@ -22,6 +23,8 @@ export interface Mention {
   readonly literal: Node
   readonly node: Node
   readonly kind: 'static' | 'import()' | 'require'
+  /** The file that it resolves to. It is not looked up for a declaration file. */
+  readonly target: string | undefined
 }
 
 /** One JavaScript or declaration file of the directory, and the edits that the build makes to it. */
@@ -84,7 +87,11 @@ export class OutputFile {
   #note(node: Node): void {
     const add = (literal: Node | undefined, kind: Mention['kind']) => {
       const specifier = stringValue(literal)
-      if (literal && specifier !== undefined) this.mentions.push({ specifier, literal, node, kind })
+      if (!literal || specifier === undefined) return
+      const target = this.isTypes
+        ? undefined
+        : tryResolve(specifier, this.path, kind === 'require' ? 'commonjs' : 'module')
+      this.mentions.push({ specifier, literal, node, kind, target })
     }
     if (node.type === 'ImportExpression') add(node.source, 'import()')
     else if (node.type === 'TSExternalModuleReference') add(node.expression, 'static')

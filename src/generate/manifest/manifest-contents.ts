@@ -1,14 +1,21 @@
 import { isAbsolute, relative } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { type ManifestRoot, PATTERN_SETS, type PatternSet } from '../../autoload/manifest/format.js'
-import { type Entry, hasOwnName, type Root } from '../../autoload/tree/entry.js'
+import type { FilesByName } from '../../autoload/sources/module-source.js'
+import type { Entry, Root } from '../../autoload/tree/entry.js'
 import { covers } from '../../autoload/tree/locate.js'
-import { cnameOf } from '../../autoload/tree/names.js'
+import { cnamesOf } from '../../autoload/tree/names.js'
 import { PathSet } from '../../autoload/tree/path-set.js'
 import { walk } from '../../autoload/tree/walk.js'
+import { disk } from '../../base/disk/file-system.js'
+import { needsCompiler } from '../../base/extensions.js'
+import { reachable, reversed } from '../../base/graph.js'
+import { groupBy } from '../../base/group-by.js'
 import { isInNodeModules, isWithin, toPosix } from '../../base/paths.js'
-import { staticImportsOf } from '../../run/static-imports.js'
-import { asyncFilesAmong } from './manifest-awaits.js'
+import { isAsyncGraph } from '../../node/bridge-linking.js'
+import { declaredFormat } from '../../node/package-json.js'
+import { awaitOrder } from '../../run/sources/preload-order.js'
+import { NO_IMPORTS, type StaticImports, staticImportsOf } from '../../run/static-imports.js'
 
 /** All that a manifest says. Paths are relative to its directory. */
 export interface ManifestContents {
@@ -37,15 +44,14 @@ export function manifestContents(
       roots.push({ ...describeRoot(core, root, inRoot, [directory, ...entries], key), imports })
     }
     for (const entry of found) {
-      // Naming each entry also makes a bad name fail the build, and not the first read in production.
-      const named = hasOwnName(entry) ? entry : entry.kind === 'file' && hasOwnName(entry.parent) && entry.parent
-      const cname = named ? cnameOf(core.tree, named) : ''
       if (entry.kind !== 'file') continue
+      // Naming each file also makes a bad name fail the build, and not the first read in production.
+      const cname = cnamesOf(core.tree, entry).at(-1) as string
       files.add(entry.path)
-      filesByName.set(cname, [...(filesByName.get(cname) ?? []), entry.path])
+      filesByName.set(cname, [...(filesByName.get(cname) ?? []), entry.realPath])
     }
   }
-  const asyncFiles = asyncFilesAmong([...files], filesByName)
+  const asyncFiles = asyncFilesAmong(files, filesByName)
   return {
     roots,
     files: [...files].filter((file) => !asyncFiles.has(file)).map(key),
@@ -79,18 +85,14 @@ function describeRoot(
   }
 }
 
-/** A bundle doesn't show which files a read has run, and `onLoad` must know. */
+/** `onLoad` also fires for the files that a loaded file imports. A bundle doesn't show those, so they are listed. */
 function importsAmong({ tree }: LoaderLayout, found: readonly Entry[], key: (path: string) => string) {
   const paths = new Map(found.flatMap(({ kind, path, realPath }) => (kind === 'file' ? [[realPath, path]] : [])))
   const keyOf = (file: string) => key(paths.get(file) ?? file)
-  const files = new Set(paths.keys())
-  const imports: Record<string, string[]> = {}
-  for (const file of files) {
-    const own = staticImportsOf(file).files.filter((next) => !isInNodeModules(next) || covers(tree, next))
-    if (own.length > 0) imports[keyOf(file)] = own.map(keyOf)
-    for (const next of own) files.add(next)
-  }
-  return imports
+  const importsOf = (file: string) =>
+    staticImportsOf(file).files.filter((next) => !isInNodeModules(next) || covers(tree, next))
+  const importers = [...reachable(paths.keys(), importsOf)].filter((file) => importsOf(file).length > 0)
+  return Object.fromEntries(importers.map((file) => [keyOf(file), importsOf(file).map(keyOf)]))
 }
 
 function absoluteMatches({ tree }: LoaderLayout, name: PatternSet, found: readonly Entry[]): string[] {
@@ -99,4 +101,40 @@ function absoluteMatches({ tree }: LoaderLayout, name: PatternSet, found: readon
   const set = new PathSet(tree)
   set.add(tree[name].patterns.filter((pattern) => isAbsolute(pattern)))
   return found.filter((entry) => set.matches(entry)).map(({ path }) => path)
+}
+
+/**
+ * The files that a bundler can't wrap in a synchronous function, in an order in which they can run. Each comes with
+ * the files in its graph that await. Those are listed too, managed or not, so that `preload` can name them.
+ */
+function asyncFilesAmong(files: Iterable<string>, filesByName: FilesByName): Map<string, string[]> {
+  // Links may give one file several paths.
+  const paths = groupBy(files, disk.realPath)
+  const graph = new Map<string, StaticImports>()
+  const importsOf = (file: string) => {
+    // A bundle can't run a file a second time, so only a name that is sure to be read may change the order.
+    if (!graph.has(file))
+      graph.set(file, { ...(paths.has(file) ? staticImportsOf(file) : importsOfUnmanaged(file)), namesLater: '' })
+    return graph.get(file) as StaticImports
+  }
+  const reached = reachable(paths.keys(), (file) => importsOf(file).files)
+  const importersOf = reversed(reached, (file) => importsOf(file).files)
+
+  const awaitsOf = new Map<string, string[]>()
+  for (const awaiting of [...reached].filter((file) => importsOf(file).awaits)) {
+    for (const file of reachable([awaiting], importersOf)) {
+      if (file === awaiting || paths.has(file))
+        awaitsOf.set(file, [...(awaitsOf.get(file) ?? []), paths.get(awaiting)?.[0] ?? awaiting])
+    }
+  }
+  const ordered = awaitOrder(awaitsOf.keys(), importsOf, filesByName).filter(({ file }) => awaitsOf.has(file))
+  return new Map(
+    ordered.flatMap(({ file }) => (paths.get(file) ?? [file]).map((path) => [path, awaitsOf.get(file) ?? []])),
+  )
+}
+
+/** Node can tell whether a package's whole graph awaits, which spares parsing it. */
+function importsOfUnmanaged(file: string): StaticImports {
+  if (!isInNodeModules(file) || needsCompiler(file)) return { ...staticImportsOf(file), namesAtOnce: '' }
+  return { ...NO_IMPORTS, awaits: declaredFormat(file) === 'module' && isAsyncGraph(file) }
 }

@@ -1,84 +1,79 @@
+// The order in which files with top-level await are evaluated, by `preload` and in a manifest.
+
 import type { FilesByName } from '../../autoload/sources/module-source.js'
 import type { ReloadGroup } from '../../autoload/tracking/reload-group.js'
+import { reachable, reversed } from '../../base/graph.js'
 import { isInNodeModules } from '../../base/paths.js'
 import { type Recursion, recurse } from '../../base/recursion.js'
 import { awaitingInNode } from '../awaiting-in-node.js'
 import { ownerOf } from '../ownership.js'
 import { instanceOf, isEvaluated } from '../registry.js'
-import { NO_IMPORTS, type StaticImports, staticImportsOf } from '../static-imports.js'
+import { importsIfSound, NO_IMPORTS, type StaticImports } from '../static-imports.js'
 
 /**
- * The files to import, one after the other, so that all the waiting in `entries` is over. Each is imported as a whole,
- * from the top of its graph, and so its imports run in their own order. But a file that reads another from the
- * namespace shows that by no import, so it comes after the files whose names it mentions.
+ * Lists each file after all that it needs: its imports, and the files whose names it mentions, since no import shows
+ * a read of `App.Db`. `isImported` marks a file that an import reaches first, and so runs as part of its importer.
+ * `tops` gives, for a file that others import, the outermost importer, through which it should be evaluated.
  */
+export function awaitOrder(
+  starts: Iterable<string>,
+  importsOf: (file: string) => StaticImports,
+  named: FilesByName | undefined,
+  tops: ReadonlyMap<string, string> = new Map(),
+): Array<{ file: string; isImported: boolean }> {
+  const order: Array<{ file: string; isImported: boolean }> = []
+  const seen = new Set<string>()
+  const mentioned = (names: string) => names.split(' ').flatMap((name) => named?.get(name) ?? [])
+  const topOf = (file: string) => tops.get(file) ?? file
+  function* visit(file: string, isImported: boolean, isSure: boolean): Recursion {
+    if (seen.has(file)) return
+    seen.add(file)
+    const { files, namesAtOnce, namesLater } = importsOf(file)
+    for (const next of files) yield visit(next, true, isSure)
+    for (const next of mentioned(namesAtOnce)) yield visit(isSure ? next : topOf(next), false, isSure)
+    // A function may never be called while the file loads. So what it mentions is not sure to be needed, and is
+    // evaluated through its importers, in the order that they give it.
+    for (const next of mentioned(namesLater)) yield visit(topOf(next), false, tops.has(next))
+    order.push({ file, isImported })
+  }
+  for (const start of [...tops.values(), ...starts]) recurse(visit(start, false, true))
+  return order
+}
+
+/** The files to import, one after the other, so that every top-level await that `entries` need has finished. */
 export function preloadOrder(
   entries: readonly string[],
   group: ReloadGroup | undefined,
   named?: FilesByName,
 ): string[] {
-  const { waiting, importers } = waitingFiles(entries, group)
-  const starts = entries.filter((file) => waiting.has(file))
-  if (starts.length < 2) return starts
+  const { waiting, importersOf } = waitingFiles(entries, group)
+  const starts = new Set(entries.filter((file) => waiting.has(file)))
+  if (starts.size < 2) return [...starts]
 
-  const wanted = new Set(starts)
-  const tops = new Map(starts.map((file) => [file, topOf(file, importers, wanted)]))
-  const mentioned = (names: string) => names.split(' ').flatMap((name) => named?.get(name) ?? [])
-  const order: string[] = []
-  const seen = new Set<string>()
-  function* visit(file: string, isStart: boolean, isSure: boolean): Recursion {
-    if (seen.has(file) || (isInNodeModules(file) && !wanted.has(file))) return
-    seen.add(file)
-    const { files, namesAtOnce, namesLater } = importsIfSound(file)
-    for (const next of files) yield visit(next, false, isSure)
-    // A function may not run before the file has finished, so what it mentions must not be torn from its importers.
-    for (const next of mentioned(namesAtOnce)) yield visit(isSure ? next : (tops.get(next) ?? next), true, isSure)
-    for (const next of mentioned(namesLater)) yield visit(tops.get(next) ?? next, true, tops.has(next))
-    if (isStart && waiting.has(file)) order.push(file)
-  }
-  for (const top of [...tops.values(), ...starts]) recurse(visit(top, true, true))
-  return [...new Set([...order, ...starts])]
+  // In a cycle every file has an importer, so a file there is its own top.
+  const isTop = (file: string) => starts.has(file) && importersOf(file).length === 0
+  const tops = new Map([...starts].map((file) => [file, [...reachable([file], importersOf)].find(isTop) ?? file]))
+  const importsOf = (file: string) => (isInNodeModules(file) && !starts.has(file) ? NO_IMPORTS : importsIfSound(file))
+  const order = awaitOrder(starts, importsOf, named, tops)
+  const first = order.filter(({ file, isImported }) => !isImported && waiting.has(file)).map(({ file }) => file)
+  return [...new Set([...first, ...starts])]
 }
 
-/** The files whose graph has top-level await that is not over, and who imports whom among those that have not run. */
+/** The files whose graph has an unfinished top-level await, and who imports whom among the files that have not run. */
 function waitingFiles(entries: readonly string[], group: ReloadGroup | undefined) {
-  const importers = new Map<string, string[]>()
-  const waiting = new Set<string>()
   const isEntry = new Set(entries)
-  const files = new Set(entries)
-  for (const file of files) {
+  const awaiting: string[] = []
+  const graph = new Map<string, readonly string[]>()
+  const files = reachable(entries, (file) => {
     const owner = ownerOf(file, group, !isEntry.has(file))
     const module = owner === 'node' ? undefined : instanceOf(file, owner === 'runner' ? undefined : owner)
-    if (owner === 'node' ? awaitingInNode(file).length === 0 : module && isEvaluated(module)) continue
+    if (owner === 'node' ? awaitingInNode(file).length === 0 : module && isEvaluated(module)) return []
     const { files: imports, awaits } = importsIfSound(file)
-    if (awaits || owner === 'node') waiting.add(file)
-    for (const next of owner === 'node' && isInNodeModules(file) && !isEntry.has(file) ? [] : imports) {
-      files.add(next)
-      const known = importers.get(next)
-      if (known) known.push(file)
-      else importers.set(next, [file])
-    }
-  }
-  for (const file of waiting) for (const importer of importers.get(file) ?? []) waiting.add(importer)
-  return { waiting, importers }
-}
-
-/** The nearest of `wanted` that leads to the file and that nothing imports. In a cycle there may be none but itself. */
-function topOf(file: string, importers: ReadonlyMap<string, readonly string[]>, wanted: ReadonlySet<string>): string {
-  const above = new Set([file])
-  for (const candidate of above) {
-    const next = importers.get(candidate)
-    if (!next && wanted.has(candidate)) return candidate
-    for (const importer of next ?? []) above.add(importer)
-  }
-  return file
-}
-
-/** A file that doesn't compile is left for its load to report, so that it stops no other. */
-function importsIfSound(file: string): StaticImports {
-  try {
-    return staticImportsOf(file)
-  } catch {
-    return NO_IMPORTS
-  }
+    if (awaits || owner === 'node') awaiting.push(file)
+    if (owner === 'node' && isInNodeModules(file) && !isEntry.has(file)) return []
+    graph.set(file, imports)
+    return imports
+  })
+  const importersOf = reversed(files, (file) => graph.get(file) ?? [])
+  return { waiting: reachable(awaiting, importersOf), importersOf }
 }
