@@ -2,6 +2,7 @@ import { join, relative } from 'node:path'
 import { disk, listIfReadable } from '../../base/disk/file-system.js'
 import { isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
 import { toPosix } from '../../base/paths.js'
+import { shellPath } from '../../base/shell.js'
 import { NODE_MAJOR } from '../../node/features.js'
 import { entriesOf } from '../target/find-target.js'
 import { installedVersion, ownSpec } from './dependencies.js'
@@ -46,7 +47,7 @@ function planServer(directory: string, packageFile: PackageFile): InitPlan {
 function planAdditions(directory: string, packageFile: PackageFile): InitPlan {
   const { main, scripts } = packageFile.fields
   const [entry] = [...entriesOf({ scripts }, directory, []), ...entriesOf({ main }, directory, ENTRIES)]
-  const command = entry && `typewerk dev ${shellWord(toPosix(relative(disk.realPath(directory), entry)))}`
+  const command = entry && `typewerk dev ${shellPath(toPosix(relative(disk.realPath(directory), entry)))}`
   const present = packageFile.script('dev')
   if (command) packageFile.addScript('dev', command)
   packageFile.addDependency('devDependencies', 'typewerk', ownSpec(directory))
@@ -56,12 +57,6 @@ function planAdditions(directory: string, packageFile: PackageFile): InitPlan {
 }
 
 const ENTRIES = ['src/', ''].flatMap((place) => ['server', 'main', 'index', 'app'].map((name) => `${place}${name}.js`))
-
-/** Single quotes are the shell's only safe ones, and Windows has only the others. */
-function shellWord(text: string): string {
-  if (/^[\w./@][\w./@-]*$/.test(text)) return text
-  return /^[^$`"\\!%-][^$`"\\!%]*$/.test(text) ? `"${text}"` : `'./${text.replaceAll("'", "'\\''")}'`
-}
 
 function hasCode(directory: string, depth = 0): boolean {
   return listIfReadable(directory).some(({ name, kind }) => {

@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
+import { isWithin } from '../../base/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { stringValue } from '../../compile/syntax/walk.js'
 import { nodesIn } from '../../generate/source/syntax.js'
-import { sourceAt } from './files.js'
+import { importedFrom, sourceAt } from './files.js'
 import { homeOfTarget } from './programs.js'
 import { scriptsOf } from './scripts.js'
 
@@ -18,29 +19,38 @@ const PRELUDES: Readonly<Record<string, string>> = {
   'reflect-metadata': 'reflect-metadata',
 }
 
-/** Gives the files what the entry and its script would have: without it they fail for a reason of our making. */
+/**
+ * The entry is not run, but the files may rely on what it and its script set up: variables, `.env` files and
+ * `reflect-metadata`. Without those, a sound file would fail only because a command has loaded it.
+ */
 export function prepareAsEntryWould(target: string): void {
   const home = homeOfTarget(target)
   if (home === undefined) return
   const { starts, entries } = scriptsOf(home)
-  const [words = []] = starts
-  const envFiles: string[] = []
-  for (const [index, word] of words.entries()) {
-    const [, name = word, value = words[index + 1] ?? ''] = /^([^=]+)=(.*)/.exec(word) ?? []
-    if (/^[A-Z][A-Z\d_]*=[^$]*$/.test(word)) process.env[name] ??= value
-    if (name.startsWith('--env-file')) envFiles.unshift(resolve(home, value))
-  }
+  const [script = []] = starts
+  // In `A=1 node migrate.js && node server.js`, the server gets no A. If no command shows as the server's, all count.
+  const own = script.findLast((command) => [...importedFrom(command.entries)].some((file) => isWithin(file, target)))
+  const commands = own ? [own] : script
+  // A variable that the user has set for this command wins, as in `NODE_ENV=test typewerk console`.
+  for (const { variables } of commands.toReversed())
+    for (const [name, value] of Object.entries(variables)) if (value !== undefined) process.env[name] ??= value
+  const words = script.flatMap((command) => command.words).flatMap((word) => word.split(/=(.*)/s, 2))
+  const envFiles = words
+    .filter((_, index) => words[index - 1]?.startsWith('--env-file'))
+    .map((path) => resolve(home, path))
   // The last file wins, and this call never replaces a variable.
-  for (const file of envFiles) if (disk.kindOf(file) === 'file') process.loadEnvFile(file)
+  for (const file of envFiles.reverse()) if (disk.kindOf(file) === 'file') process.loadEnvFile(file)
 
   // `nest start` names no file.
-  const started = [...starts.flat(), 'src/main.ts'].flatMap((word) => sourceAt(word, home) ?? [])
+  const started = [...starts.flat().flatMap((command) => command.words), 'src/main.ts'].flatMap(
+    (word) => sourceAt(word, home) ?? [],
+  )
   const early = (started.length > 0 ? started : [...entries]).filter((file) => file !== target)
   const specifiers = [...early, ...early.flatMap(importsForEffect)].flatMap((file) =>
     ['dotenv', 'reflect-metadata'].flatMap((word) => nodesIn(file, word)).map(stringValue),
   )
   const require = createRequire(join(home, 'package.json'))
-  for (const specifier of [...words.flatMap((word) => word.split('=')), ...specifiers]) {
+  for (const specifier of [...words, ...specifiers]) {
     try {
       if (specifier !== undefined && Object.hasOwn(PRELUDES, specifier)) require(PRELUDES[specifier] as string)
     } catch {
@@ -49,7 +59,7 @@ export function prepareAsEntryWould(target: string): void {
   }
 }
 
-/** As in `import './env.js'`. */
+/** The files that are imported only for what they do, as in `import './env.js'`. */
 function importsForEffect(file: string): string[] {
   return nodesIn(file, 'import').flatMap((node) =>
     node.type === 'ImportDeclaration' && node.specifiers.length === 0 && node.source.value.startsWith('.')

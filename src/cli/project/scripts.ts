@@ -1,6 +1,8 @@
 // What a package's own package.json runs.
+
 import { basename } from 'node:path'
-import { fieldsIn, stringsIn } from '../../generate/source/own-package.js'
+import { commandsIn, type ShellCommand } from '../../base/shell.js'
+import { fieldsIn, stringsIn, wordsIn } from '../../generate/source/own-package.js'
 import { sourceAt } from './files.js'
 
 /** Any other tool may only read the files that it is given, as a linter or a schema generator does. */
@@ -14,41 +16,42 @@ const MODULE_FLAGS = new Set(['--import', '--require', '-r', '--loader', '--conf
 export interface Scripts {
   /** The files that are run as programs. */
   readonly entries: ReadonlySet<string>
-  /** Files that may be programs or modules: `main`, and those that a flag or another tool is given. */
+  /** Files that may be programs or modules: `main`, and all that a script names. */
   readonly modules: ReadonlySet<string>
-  /** The words of the scripts that start the application, those for development first. */
-  readonly starts: ReadonlyArray<readonly string[]>
+  /** The commands of each script that starts the application, those for development first. */
+  readonly starts: ReadonlyArray<readonly ScriptCommand[]>
+}
+
+interface ScriptCommand extends ShellCommand {
+  /** The files that it runs as programs. */
+  readonly entries: readonly string[]
 }
 
 export function scriptsOf(home: string | undefined): Scripts {
-  const found = { entries: new Set<string>(), modules: new Set<string>(), starts: [] as string[][] }
-  if (home === undefined) return found
-  const { main, bin, scripts } = fieldsIn(home)
-  const add = (files: Set<string>, path: string) => {
-    // As in `node dist/main`.
-    const source = sourceAt(path, home) ?? (path.includes('/') ? sourceAt(`${path}.js`, home) : undefined)
-    if (source) files.add(source)
+  if (home === undefined) return { entries: new Set(), modules: new Set(), starts: [] }
+  const { name, version, main, bin, scripts } = fieldsIn(home)
+  // The extension may be left out, as in `node dist/main`.
+  const fileAt = (path: string) =>
+    sourceAt(path, home) ?? (path.includes('/') ? sourceAt(`${path}.js`, home) : undefined) ?? []
+  const fromNpm = { npm_package_name: stringsIn(name)[0], npm_package_version: stringsIn(version)[0] }
+  const commandsOf = (script: string) =>
+    commandsIn(script, fromNpm).map((command) => ({ ...command, entries: pathsRunBy(command).flatMap(fileAt) }))
+  const { dev, 'start:dev': startDev, start } = Object(scripts)
+  const run = stringsIn(scripts)
+    .flatMap(commandsOf)
+    .flatMap(({ entries }) => entries)
+  return {
+    entries: new Set([...stringsIn(bin).flatMap(fileAt), ...run]),
+    modules: new Set([...stringsIn(main), ...wordsIn(scripts)].flatMap(fileAt)),
+    starts: stringsIn([dev, startDev, start]).map(commandsOf),
   }
-  for (const path of stringsIn(bin)) add(found.entries, path)
-  for (const path of stringsIn(main)) add(found.modules, path)
-  for (const [name, script] of Object.entries(scripts ?? {})) {
-    const commands = String(script)
-      .split(/[&|;]+/)
-      .map((command) => command.split(/[\s'"]+/).filter(Boolean))
-    for (const words of commands) {
-      const parts = words.flatMap((word) => word.split('='))
-      const isRunner = runsFiles(words)
-      for (const [index, part] of parts.entries())
-        add(isRunner && !MODULE_FLAGS.has(parts[index - 1] ?? '') ? found.entries : found.modules, part)
-    }
-    if (/^(?:start:)?dev$/.test(name)) found.starts.unshift(commands.flat())
-    else if (name === 'start') found.starts.push(commands.flat())
-  }
-  return found
 }
 
-function runsFiles(words: readonly string[]): boolean {
-  return words.some((word, index) =>
+/** The words that may name a program which the command runs. */
+function pathsRunBy({ words }: ShellCommand): string[] {
+  const parts = words.flatMap((word) => word.split('='))
+  const isRunner = words.some((word, index) =>
     word === 'typewerk' ? ['run', 'dev'].includes(words[index + 1] ?? '') : RUNNERS.has(basename(word)),
   )
+  return isRunner ? parts.filter((_, index) => !MODULE_FLAGS.has(parts[index - 1] ?? '')) : []
 }

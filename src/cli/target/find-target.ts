@@ -1,7 +1,8 @@
 import { join, resolve } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
-import { fieldsIn, stringsIn } from '../../generate/source/own-package.js'
+import { stringValue } from '../../compile/syntax/walk.js'
+import { fieldsIn, stringsIn, wordsIn } from '../../generate/source/own-package.js'
 import { callsMethod, nodesIn, textOf } from '../../generate/source/syntax.js'
 import { packageOf } from '../../node/package-json.js'
 import { UsageError } from '../command.js'
@@ -33,12 +34,11 @@ function existing(path: string): string {
   return disk.realPath(path)
 }
 
-/** The files that the package says it starts from, then those it may. A source comes instead of its build. */
+/** The files that package.json names as entries, then the `usual` ones that exist. Each is a source, not its build. */
 export function entriesOf(fields: Record<string, unknown>, directory: string, usual = CONVENTIONAL): string[] {
   const { source, exports, main, bin, scripts } = fields
   const { dev, start } = (scripts ?? {}) as Record<string, unknown>
-  const words = stringsIn([dev, start]).flatMap((script) => script.split(/[\s'"=]+/))
-  return [...stringsIn([source, exports, main, bin]), ...words, ...usual].flatMap(
+  return [...stringsIn([source, exports, main, bin]), ...wordsIn([dev, start]), ...usual].flatMap(
     (path) => sourceAt(path, directory) ?? [],
   )
 }
@@ -48,14 +48,8 @@ function setupModuleFrom(entries: readonly string[]): string | undefined {
   for (const entry of entries) {
     const files = [...importedFrom([entry])]
     const setups = files.filter((file) => callsMethod(file, 'setup') && textOf(file).toLowerCase().includes('loader'))
-    if (
-      !files.some((file) =>
-        nodesIn(file, 'typewerk').some((node) => node.type === 'Literal' && node.value === 'typewerk'),
-      ) ||
-      setups.length === 0
-    )
-      continue
-    return setups.length === 1 ? setups[0] : entry
+    const importsUs = (file: string) => nodesIn(file, 'typewerk').some((node) => stringValue(node) === 'typewerk')
+    if (setups.length > 0 && files.some(importsUs)) return setups.length === 1 ? setups[0] : entry
   }
   return undefined
 }

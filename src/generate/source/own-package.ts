@@ -1,7 +1,9 @@
 // What a package's own package.json says of how it is built and used.
+
 import { dirname, join, resolve } from 'node:path'
 import { readText } from '../../base/disk/read-text.js'
 import { isWithin } from '../../base/paths.js'
+import { commandsIn } from '../../base/shell.js'
 import { parseJson } from '../../base/text/json.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { namedPackageOf } from '../../node/package-json.js'
@@ -17,7 +19,7 @@ export function nameAfterBundling(entry: string): string | undefined {
   const hasMainExport = typeof exports === 'string' || Object.keys(exports ?? {}).some((key) => !key.startsWith('./'))
   // tsc leads a package's own name back to the source that it builds the export from.
   const isBuiltElsewhere = hasMainExport && !isWithin(tryResolve(name, entry) ?? '', dirname(entry))
-  const tools = [...Object.keys(devDependencies ?? {}), ...stringsIn(scripts).flatMap((script) => script.split(' '))]
+  const tools = [...Object.keys(devDependencies ?? {}), ...wordsIn(scripts)]
   return isBuiltElsewhere || DECLARATION_BUNDLERS.some((tool) => tools.includes(tool)) ? name : undefined
 }
 
@@ -29,6 +31,13 @@ export function exportedPaths(from: string): string[] {
   return stringsIn([exports, main]).map((path) => resolve(directory, path))
 }
 
+/** The words of some scripts. `--config=a.js` counts as two. */
+export function wordsIn(scripts: unknown): string[] {
+  const commands = stringsIn(scripts).flatMap((script) => commandsIn(script))
+  return commands.flatMap(({ words }) => words).flatMap((word) => word.split('='))
+}
+
+/** All the strings in a field of package.json, however deeply it nests them. */
 export function stringsIn(value: unknown): string[] {
   if (typeof value === 'string') return [value]
   return typeof value === 'object' && value !== null ? Object.values(value).flatMap(stringsIn) : []
