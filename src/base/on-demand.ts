@@ -43,7 +43,18 @@ function bundled(name: string): unknown {
 function installed(name: string) {
   // Jest's `require` can't take an ES module, and Node's own is outside its sandbox.
   const host: NodeJS.Process = isInJest() ? vm.runInThisContext('process') : process
-  return host.getBuiltinModule('node:module').createRequire(process.execPath)(pathOfDependency(name))
+  const path = pathOfDependency(name)
+  try {
+    return host.getBuiltinModule('node:module').createRequire(process.execPath)(path)
+  } catch (cause) {
+    if (!name.startsWith('oxc-')) throw cause
+    throw new TypewerkError(
+      'TYPEWERK_MISSING_DEPENDENCY',
+      `Typewerk needs ${name} here, but its native addon can't be loaded\n` +
+        '  Install your packages again on this system, with their optional dependencies',
+      { cause },
+    )
+  }
 }
 
 export function pathOfDependency(name: string): string {

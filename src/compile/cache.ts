@@ -79,11 +79,17 @@ function trim(shard: string): void {
   }
 }
 
-let directory: string | null | undefined
+let opened: string | null | undefined
+
+/** There is none if the cache is off, or can't be used safely. */
+export function cacheDirectory(): string | undefined {
+  if (opened === undefined) opened = openDirectory()
+  return opened ?? undefined
+}
 
 function entryPath(key: string): string | undefined {
-  if (directory === undefined) directory = openDirectory()
-  return directory === null ? undefined : childPath(childPath(directory, key.charAt(0)), key)
+  const directory = cacheDirectory()
+  return directory && childPath(childPath(directory, key.charAt(0)), key)
 }
 
 /** What is in the cache gets executed, so it is used only if nobody else can write to it. */

@@ -4,4 +4,4 @@ import './node.js'
 
 // The process of `run` becomes the program's, so it loads no other command.
 if (process.argv[2] === 'run' || process.argv[2] === 'dev') import('../cli/run/start.js')
-else import('../cli/main.js')
+else import('./whole.js').then(() => import('../cli/main.js'))

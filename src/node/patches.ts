@@ -28,6 +28,11 @@ export const PATCHES = {
     reason: "A `require` that Node runs must get the runner's instance of a file, and not a second one.",
     targets: () => [[Module, '_load']],
   },
+  requireUnderTsx: {
+    owner: 'run/program/fallback.ts',
+    reason: 'Where tsx runs the program, its `require` would make a second copy of a file that has been imported.',
+    targets: () => [[Module, '_load']],
+  },
   requireResolution: {
     owner: 'run/program/register.ts',
     reason: "`require('./user.js')` must find user.ts, and the paths of a tsconfig.",

@@ -5,3 +5,10 @@ export const nodeRequire = process.getBuiltinModule('node:module').createRequire
 export function runsFromSource(): boolean {
   return '.tsx' in nodeRequire.extensions
 }
+
+/** Set once Typewerk has fallen back to tsx. It is in the environment so that threads and child processes follow. */
+export const FALLBACK_VARIABLE = 'TYPEWERK_USE_TSX'
+
+export function hasFallenBackToTsx(): boolean {
+  return Boolean(process.env[FALLBACK_VARIABLE]) && runsFromSource()
+}

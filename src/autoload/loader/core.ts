@@ -1,6 +1,7 @@
 import { sourceDisk } from '../../base/disk/file-system.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { SetupRequiredError } from '../../base/errors.js'
+import { hasFallenBackToTsx } from '../../node/require.js'
 import type { ManifestBinding } from '../manifest/binding.js'
 import { openManifest } from '../manifest/format.js'
 import { bindInBundle } from '../manifest/in-bundle.js'
@@ -14,6 +15,7 @@ import { factsFor } from '../sources/file-facts.js'
 import { type FileFacts, type Importer, importerSource, type ModuleSource } from '../sources/module-source.js'
 import { nodeFirstSource, nodeOnlySource } from '../sources/node-source.js'
 import { testRunnerSource } from '../sources/test-runner.js'
+import { SOURCE_UNDER_TSX } from '../sources/under-tsx.js'
 import { hasTooling, tooling } from '../tooling.js'
 import { asReader } from '../tracking/evaluation.js'
 import type { ReloadGroup } from '../tracking/reload-group.js'
@@ -95,9 +97,13 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   }
 
   enableReloading(): void {
-    this.group = this.binding?.manifest.bundled || !hasTooling() ? undefined : new (tooling().ReloadGroup)(this.tree)
-    if (this.group) this.modules = this.#source()
-    else this.log(() => 'reloading stays off, because this is a bundle or a built package')
+    if (this.binding?.manifest.bundled || !hasTooling())
+      this.log(() => 'reloading stays off, because this is a bundle or a built package')
+    else if (hasFallenBackToTsx()) this.log(() => 'reloading stays off, because tsx runs the program')
+    else {
+      this.group = new (tooling().ReloadGroup)(this.tree)
+      this.modules = this.#source()
+    }
   }
 
   requireSetup(method: string): Generation {
@@ -191,6 +197,7 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   /** Who evaluates the files: the user's importer, a test runner, or else Node and the runner between them. */
   #source(): ModuleSource {
     if (this.#importer) return importerSource(this.#importer)
+    if (hasFallenBackToTsx()) return SOURCE_UNDER_TSX
     const fromDisk = this.group ? tooling().diskSource(this.group) : hasTooling() ? nodeFirstSource() : nodeOnlySource()
     return testRunnerSource(fromDisk) ?? fromDisk
   }

@@ -2,6 +2,7 @@ import { readText } from '../../base/disk/read-text.js'
 import { needsCompiler } from '../../base/extensions.js'
 import { isBlankScript } from '../../base/text/blank-script.js'
 import { importsInNode } from '../../node/node-imports.js'
+import { nodeRequire } from '../../node/require.js'
 import type { OpenManifest } from '../manifest/format.js'
 import { hasTooling, isToolingInUse, tooling } from '../tooling.js'
 import type { FileFacts } from './module-source.js'
@@ -21,24 +22,24 @@ function factsIn({ roots, pathOf }: OpenManifest): FileFacts {
   }
 }
 
-/** Compiled code is judged without the parser where that can be done, so that production doesn't load it. */
+/**
+ * Compiled code is judged without the parser where that can be done, so that production doesn't load it. The parser may
+ * also fail: it may be missing, or a test runner may take syntax that it doesn't. Then `require` shows what it can.
+ */
 const FACTS_ON_DISK: FileFacts = {
-  isTypesOnly: orElse(false, (file) =>
-    needsCompiler(file) ? tooling().parsedFacts.isTypesOnly(file) : isBlankScript(readText(file)),
-  ),
-  importsOf: orElse<readonly string[]>(
-    [],
-    (file) => (!isToolingInUse() && importsInNode(file)) || tooling().parsedFacts.importsOf(file),
-  ),
-}
-
-/** A test runner's transform may take syntax that our parser doesn't, and that is no reason for a read to fail. */
-function orElse<T>(fallback: T, find: (file: string) => T): (file: string) => T {
-  return (file) => {
+  isTypesOnly(file) {
     try {
-      return find(file)
+      return needsCompiler(file) ? tooling().parsedFacts.isTypesOnly(file) : isBlankScript(readText(file))
     } catch {
-      return fallback
+      const module = nodeRequire.cache[file]
+      return module !== undefined && Object.keys(module.exports ?? {}).length === 0
     }
-  }
+  },
+  importsOf(file) {
+    try {
+      return (!isToolingInUse() && importsInNode(file)) || tooling().parsedFacts.importsOf(file)
+    } catch {
+      return nodeRequire.cache[file]?.children.map(({ filename }) => filename) ?? []
+    }
+  },
 }

@@ -33,6 +33,7 @@ export const graph: Command = {
 
     const target = await loadTarget(given, { evaluate: true })
     const { cores, failures } = target
+    if (cores.some(({ group }) => !group)) note('No dependency is shown for a loader that cannot reload.')
     // Node doesn't tell what the files that it evaluated for the target read.
     if (cores.some(({ group }) => group?.adopted?.size)) {
       const reloading = reloadAndPreload(cores.filter(({ isSetUp }) => isSetUp)).catch((error) => failures.push(error))

@@ -7,24 +7,29 @@ import { resolveOtherwise } from '../../node/common-js-loader.js'
 import { legacyHooks } from '../../node/features.js'
 import { resolveImportsOtherwise } from '../../node/import-hook.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
-import { nodeRequire } from '../../node/require.js'
+import { hasFallenBackToTsx, nodeRequire } from '../../node/require.js'
 import { program } from '../program.js'
 import { serveImport } from '../serve-import.js'
 import { serveRequire } from '../serve-require.js'
 import { followEntry } from './entry.js'
+import { needsTsx, registerTsx } from './fallback.js'
 import { printUncaughtErrors } from './uncaught.js'
 
 /** Names the tsconfig. It is in the environment so that threads and child processes get it too. */
 export const TSCONFIG_VARIABLE = 'TYPEWERK_TSCONFIG'
 
 export function register(): void {
-  if (program.isRegistered || otherRuntime) return
-  program.isRegistered = true
+  if (program.isRegistered || hasFallenBackToTsx() || otherRuntime) return
   const tsconfig = process.env[TSCONFIG_VARIABLE]
   if (tsconfig) useTsconfig(resolve(tsconfig))
   // @fastify/autoload refuses TypeScript unless it knows the runner, or is told so.
   process.env.FASTIFY_AUTOLOAD_TYPESCRIPT ??= '1'
+  if (needsTsx()) registerTsx(tsconfig)
+  else registerOwn()
+}
 
+function registerOwn(): void {
+  program.isRegistered = true
   serveRequire()
   resolveOtherwise((request, importer) => findSource(request, importer, 'commonjs'))
   showExtensions()
