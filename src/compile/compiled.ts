@@ -23,8 +23,8 @@ export interface Linkage {
   readonly localExports: ReadonlyArray<readonly [exported: string, variable: number]>
   readonly indirectExports: ReadonlyArray<readonly [exported: string, ...from: Imported]>
   readonly starExports: readonly number[]
-  /** Whether its functions assign to variables that it exports. */
-  readonly assignsExports?: boolean
+  /** The exported variables that its functions assign to, by the same index. */
+  readonly reassigned: readonly number[]
   /** Imported names that may be types, since their declarations were not found. They may be missing. */
   readonly mayBeTypes?: readonly string[]
 }

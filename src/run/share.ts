@@ -104,7 +104,7 @@ function namesOf(module: EsModule): string[] {
 function changingSources(module: EsModule): Set<EsModule> {
   const sources = new Set<EsModule>()
   for (const { module: source } of bindingsOf(module).values())
-    if (source instanceof EsModule && source.script.linkage?.assignsExports) sources.add(source)
+    if (source instanceof EsModule && source.script.linkage?.reassigned.length) sources.add(source)
   return sources
 }
 

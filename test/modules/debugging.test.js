@@ -141,3 +141,64 @@ export class Sign {
     )
   })
 }
+
+// `look()` gives what a debugger that has stopped in the calling function answers, and the variables that it lists.
+const DEBUGGER = `import { Session } from 'node:inspector'
+  import { Loader } from 'typewerk'
+  const session = new Session()
+  session.connect()
+  session.post('Debugger.enable')
+  const ask = (method, params) => { let answer; session.post(method, params, (_, given) => (answer = given)); return answer }
+  globalThis.look = (...expressions) => {
+    let seen
+    session.once('Debugger.paused', ({ params: { callFrames: [, { callFrameId, scopeChain }] } }) => {
+      const valueOf = (expression) => ask('Debugger.evaluateOnCallFrame', { callFrameId, expression }).result
+      const namesIn = ({ object }) => ask('Runtime.getProperties', object).result.map(({ name }) => name)
+      seen = {
+        values: expressions.map(valueOf).map(({ value, className }) => value ?? className),
+        names: scopeChain.slice(0, -1).flatMap(namesIn).sort(),
+      }
+    })
+    debugger
+    return seen
+  }
+  console.log(JSON.stringify(new Loader().pushDir('app').enableReloading().setup().Probe()))`
+
+const RATES = `export const rate: number = 3
+  export let count = 0
+  export function bump() { count++ }`
+
+test('a debugger sees each import as its value, also after a reassignment and in a cycle', async (t) => {
+  const dir = writeProject(t, {
+    'app/rates.ts': RATES,
+    'app/barrel.ts': `export * from './rates.js'`,
+    'app/early.ts': `import { Probe } from './probe.js'
+      export const early = () => look('Probe.name').values
+      export const unused = () => Probe`,
+    'app/probe.ts': `import { sep } from 'node:path/posix'
+      import { bump, count, rate } from './barrel.js'
+      import { early } from './early.js'
+      export function Probe() {
+        const before = look('rate * 2', 'count', 'sep')
+        bump()
+        return [before, look('count').values, early(), [rate, count, sep]]
+      }`,
+    'main.js': DEBUGGER,
+  })
+  const names = ['Probe', '__tw', 'before', 'bump', 'count', 'early', 'rate', 'sep']
+  assert.deepEqual(await nodeJson(dir, ['main.js']), [{ values: [6, 0, '/'], names }, [1], ['Probe'], [3, 1, '/']])
+})
+
+test("a debugger sees the imports of CommonJS too, and showing them calls no package's getter", async (t) => {
+  const dir = writeProject(t, {
+    'app/package.json': { type: 'commonjs' },
+    'app/rates.ts': RATES,
+    'node_modules/lazy/index.js': `exports.reads = 0
+      Object.defineProperty(exports, 'late', { get: () => ++exports.reads })`,
+    'app/probe.ts': `import { late, reads } from 'lazy'
+      import { rate } from './rates'
+      export function Probe() { return [look('rate * 2', 'late * 2').values, reads, late, look('late').values, rate] }`,
+    'main.js': DEBUGGER,
+  })
+  assert.deepEqual(await nodeJson(dir, ['main.js']), [[6, 'TypeError'], 0, 1, [1], 3])
+})

@@ -17,6 +17,7 @@ const FILES = {
   'node_modules/pkg/package.json': { type: 'module', exports: { './*': './*.js' } },
   'node_modules/pkg/a.js': 'globalThis.pkgRan = true; export const one = 1, clash = "a"',
   'node_modules/pkg/b.js': 'export { one } from "./a.js"; export const clash = "b"',
+  'node_modules/pkg/counter.js': 'export let count = 0; export const add = () => count++',
   'node_modules/pkg/unrun.js': 'globalThis.unrun = "ran"',
   'app/lacks.js': 'import "./url.js?lacks"; import { nothing } from "pkg/unrun"',
 }
@@ -43,6 +44,17 @@ const PROBES = {
   'a failure is given again': `const first = await import('./fails.js').catch((error) => error)
     export default [first === (await import('./fails.js').catch((error) => error)), tries]`,
   'CommonJS has the names of its text, with their first values': `import * as common from './common.cjs'\ncommon.change()\nexport default [Object.keys(common), common.seen, common.default.seen]`,
+  "V8's messages name an import as the source does": `import { n, Thing } from './lib.js'
+    const messageOf = (fail) => { try { fail() } catch ({ message }) { return message } }
+    export default [() => new Thing.Missing(), () => n(), () => { Thing.Inner.missing() }, () => { const { a } = Thing.missing }].map(messageOf)`,
+  "imports from Node's own modules are live": `import os, { EOL } from 'node:os'
+    import { syncBuiltinESMExports } from 'node:module'
+    import { count, add } from 'pkg/counter'
+    const seen = [EOL, count]
+    os.__defineGetter__('EOL', () => 'stub')
+    syncBuiltinESMExports()
+    add()
+    export default [seen, eval('count'), EOL, count, eval(count)]`,
   'import() works in code that is made from text': `async function job() { return (await import('node:path')).posix.sep }
     export default [await new Function('return import("node:os")')().then(({ EOL }) => EOL), await (0, eval)('(' + job + ')')()]`,
 }

@@ -4,6 +4,7 @@ import { type Edits, literal } from '../syntax/edits.js'
 import { declaredNames } from '../syntax/walk.js'
 import type { Analysed } from './es-module.js'
 import { lowerImportedVariables, lowerImportForms } from './expressions.js'
+import { importedName } from './records.js'
 import { lowerStatements } from './statements.js'
 
 /** How tsc would write the file as CommonJS. Output of oxc is made to behave the same. */
@@ -17,16 +18,17 @@ export interface CommonJsStyle {
 /** Makes a program the body of a CommonJS function. Gives the text that opens that function. */
 export function lowerCommonJs(analysed: Analysed, style: CommonJsStyle, edits: Edits): string {
   const { code, program, uses, records } = analysed
-  const preamble = lowerStatements(program, code, edits, (statement) => requireFor(statement, analysed))
+  const preamble = lowerStatements(program, code, edits, (statement) => requireFor(statement, analysed, style))
   lowerImportedVariables(uses, records.imports, edits)
   lowerImportForms(uses, style.importsByRequire ? `commonJs.importer(${style.interop})` : 'import', edits)
 
   // Source that is written as an ES module often declares a `__dirname` or a `require` of its own.
   const lexical = new Set([...records.imports.keys(), ...program.body.flatMap(lexicalNames)])
   const parameters = COMMONJS_VARIABLES.map((name, index) => (lexical.has(name) ? `${CONTEXT}${index}` : name))
-  const imports = [...records.imports].map(([variable, from]) => `const ${variable} = ${reader(...from, style)};`)
+  const readers = [...records.imports.values()].map((from) => reader(...from, style))
+  const imports = readers.length > 0 ? `let ${[...records.imports.keys()]}; ${CONTEXT}.imports = [${readers}];` : ''
   const exports = style.marksEsModule ? declareExports(analysed, style, edits) : ''
-  return `function (${parameters}) {${style.strict ? "'use strict'; " : ''}${imports.join('')}${exports}${preamble}`
+  return `function (${parameters}) {${style.strict ? "'use strict'; " : ''}${imports}${exports}${preamble}`
 }
 
 function lexicalNames(statement: Node): string[] {
@@ -56,11 +58,20 @@ function declareExports({ code, records }: Analysed, style: CommonJsStyle, edits
 }
 
 /** As after tsc, an import runs where it stands. */
-function requireFor(statement: Node, { records }: Analysed): string {
+function requireFor(statement: Node, { records }: Analysed, { interop }: CommonJsStyle): string {
   const index = records.requestOf.get(statement)
   if (index === undefined) return ''
   const module = `${CONTEXT}Module${index}`
   const required = `var ${module} = ${CONTEXT}.commonJs.require(${literal(records.requests[index]?.specifier ?? '')})`
+  if (statement.type === 'ImportDeclaration') {
+    // A debugger shows these values until the code first reads the imports. See `lowerImportedVariables`.
+    const shown = statement.specifiers.map((specifier) => {
+      const name = importedName(specifier)
+      const value = `${CONTEXT}.commonJs.peek(${module}, ${name === null ? name : literal(name)}, ${interop})`
+      return `; ${specifier.local.name} = ${value}`
+    })
+    return required + shown.join('')
+  }
   const passesAllOn = statement.type === 'ExportAllDeclaration' && !statement.exported
   return passesAllOn ? `${required}; ${CONTEXT}.commonJs.passOn(${module})` : required
 }

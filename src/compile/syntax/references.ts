@@ -98,7 +98,7 @@ export function usesIn(program: Program): Uses {
 }
 
 /** Whether something below the top level declares the name. */
-export function isShadowed(name: string, from: Scope): boolean {
+function isShadowed(name: string, from: Scope): boolean {
   for (let scope = from; scope.parent; scope = scope.parent) if (scope.names.has(name)) return true
   return false
 }

@@ -31,7 +31,9 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
 
   readonly #services: Services
   readonly #linkage: Linkage
-  #imports: readonly Getter[] = []
+  readonly #context: ModuleContext = new ModuleContext(this)
+  /** Those that import a variable which it reassigns. They are held weakly, since a reload may drop them first. */
+  #importers: Set<WeakRef<ModuleContext>> | undefined
   #exports: readonly Getter[] | undefined
   #topLevel: Generator | AsyncGenerator | undefined
 
@@ -57,20 +59,25 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
   instantiate(): void {
     if (this.#exports) return
     for (const [, ...from] of this.#linkage.indirectExports) this.#bind(from)
-    this.#imports = this.#linkage.imports.map((imported) => this.#bind(imported))
+    this.#context.imports = this.#linkage.imports.map((imported) => this.#bind(imported))
     const { file, script } = this
     const module = script.instantiate.length > 1 ? nodeModuleFor(this, this.#services) : undefined
     const variables = module ? [module.exports, module.require, module, file, dirname(file)] : []
-    this.#topLevel = script.instantiate(new ModuleContext(this), ...variables).call(undefined) as
-      | Generator
-      | AsyncGenerator
+    this.#topLevel = script.instantiate(this.#context, ...variables).call(undefined) as Generator | AsyncGenerator
     const step = this.#topLevel.next()
     if (this.awaits) this.instantiated = step as Promise<unknown>
   }
 
   #bind(imported: Imported): Getter {
     const binding = resolveImport(this, imported)
-    if (typeof binding === 'object') return getterOf(binding)
+    if (typeof binding === 'object') {
+      const { module, key } = binding
+      if (module instanceof EsModule && module.#linkage.reassigned.includes(key as number)) {
+        module.#importers ??= new Set()
+        module.#importers.add(new WeakRef(this.#context))
+      }
+      return getterOf(binding)
+    }
     const [request, name] = imported
     if (!binding && this.#linkage.mayBeTypes?.includes(name as string)) return () => undefined
     const fault = binding ? 'contains conflicting star exports for name' : 'does not provide an export named'
@@ -78,9 +85,8 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
     throw new SyntaxError(`The requested module '${specifier}' ${fault} '${name}' (imported by ${this.file})`)
   }
 
-  link(exports: readonly Getter[]): readonly Getter[] {
+  link(exports: readonly Getter[]): void {
     this.#exports = exports
-    return this.#imports
   }
 
   /** In a cycle an importer is instantiated before this module has getters, so it gets one that looks later. */
@@ -93,6 +99,7 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
     const topLevel = this.#topLevel as Generator | AsyncGenerator
     this.#topLevel = undefined
     this.hasStarted = true
+    this.#context.showImports()
     if (this.awaits) this.#services.willAwait(this)
     const step = whileLoading(file, () => asReader(group && file, () => topLevel.next()))
     if (!this.awaits) return undefined
@@ -112,9 +119,15 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
   didAssignExport(): void {
     showValues(this.namespace)
     for (const listener of this.assignmentListeners) listener()
+    for (const importer of this.#importers ?? []) {
+      if (importer.deref()) importer.deref()?.showImports()
+      else this.#importers?.delete(importer)
+    }
   }
 
   override didSettle(): void {
+    // In a cycle, some of its imports had no value when it began to run.
+    if (this.cycleRoot.cycle.length > 1) this.#context.showImports()
     showValues(this.namespace)
     if (this.script.emitsMetadata && !this.cycleRoot.failure) warnIfMetadataIsLost(this.file)
     this.#services.didSettle(this)

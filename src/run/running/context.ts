@@ -8,7 +8,7 @@ import { type Exports, isObject } from '../../node/loaded-module.js'
 import type { Getter } from '../language/record.js'
 import { program } from '../program.js'
 import { decorate } from './class-decoration.js'
-import { CommonJsInterop } from './common-js-interop.js'
+import { CommonJsInterop, NOT_READ } from './common-js-interop.js'
 import { helpers } from './helpers.js'
 
 /** What a context needs of its module. */
@@ -17,14 +17,17 @@ export interface ContextOwner {
   readonly query: string
   readonly nodeModule?: NodeJS.Module
   import(request: Request): Promise<Exports>
-  /** Takes the getters of the exported variables, and gives those of the imported ones. */
-  link?(exports: readonly Getter[]): readonly Getter[]
+  /** Takes the getters of the exported variables. */
+  link?(exports: readonly Getter[]): void
   didAssignExport?(): void
 }
 
 /** The value of `__tw` in compiled code. The calls are written by compile/lowering/. */
 export class ModuleContext {
+  /** Each reads one of the file's imports. */
+  imports: readonly Getter[] = []
   readonly #owner: ContextOwner
+  #setImports: ((values: unknown[]) => void) | undefined
   #meta: object | undefined
   #commonJs: CommonJsInterop | undefined
 
@@ -32,8 +35,14 @@ export class ModuleContext {
     this.#owner = owner
   }
 
-  link(exports: readonly Getter[]): readonly Getter[] | undefined {
-    return this.#owner.link?.(exports)
+  link(exports: readonly Getter[], setImports?: (values: unknown[]) => void): void {
+    this.#owner.link?.(exports)
+    this.#setImports = setImports
+  }
+
+  /** Gives the variable of each import its present value, for a debugger and for `eval`. */
+  showImports(): void {
+    this.#setImports?.(this.imports.map(valueOrNotRead))
   }
 
   get import(): (specifier: unknown, options?: unknown) => Promise<Exports> {
@@ -59,7 +68,8 @@ export class ModuleContext {
   }
 
   /** Stands for an import that is assigned to. */
-  constant(get: Getter): { value: unknown } {
+  constant(index: number): { value: unknown } {
+    const get = this.imports[index] as Getter
     return {
       get value() {
         return get()
@@ -68,18 +78,6 @@ export class ModuleContext {
         throw new TypeError('Assignment to constant variable.')
       },
     }
-  }
-
-  /** Stands for `eval`. An import that is not initialized yet reads as `undefined`. */
-  withValues(getters: readonly Getter[], run: (...args: unknown[]) => unknown): (code: unknown) => unknown {
-    const read = (get: Getter) => {
-      try {
-        return get()
-      } catch {
-        return undefined
-      }
-    }
-    return (code) => run(code, ...getters.map(read))
   }
 
   nameDefault(value: object): void {
@@ -97,6 +95,15 @@ export class ModuleContext {
 
   get helpers(): object {
     return helpers
+  }
+}
+
+/** In a cycle, an import may not be initialized yet. */
+function valueOrNotRead(get: Getter): unknown {
+  try {
+    return get()
+  } catch {
+    return NOT_READ
   }
 }
 
