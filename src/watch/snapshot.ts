@@ -50,8 +50,8 @@ export class Snapshot implements FolderObserver {
   }
 
   /** The directories that hold the tracked paths. */
-  *tops(): Iterable<Folder> {
-    for (const { folder } of this.#parents.values()) yield folder
+  get parentDirectories(): string[] {
+    return [...this.#parents.keys()]
   }
 
   checkAll(): void {

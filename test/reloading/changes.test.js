@@ -241,6 +241,15 @@ test('where the system refuses to watch, it says so once and checks by stat', as
   assert.equal(lines.filter((line) => /can't watch.*polling.*System limit/s.test(line)).length, 1)
 })
 
+test('starting to watch looks at each directory a few times, however many there are', async (t) => {
+  const files = Object.fromEntries(Array.from({ length: 60 }, (_, index) => [`app/d${index}/a.ts`, exporting(1)]))
+  const { reloader, path } = await reloaderWith(t, files)
+  const listings = t.mock.method(fs, 'readdirSync')
+  await reloader.watch()
+  const looks = listings.mock.calls.filter((call) => call.arguments[0].startsWith(path('app'))).length
+  assert.ok(looks >= 60 && looks < 4 * 60, `${looks} listings`)
+})
+
 test('a root that is pushed later is checked from the next reload on', async (t) => {
   const { App, loader, reloader, write, path } = await reloaderWith(t, { 'more/b.ts': exporting(1) }, { watch: true })
   loader.pushDir(path('more'))
@@ -344,12 +353,14 @@ test('where the system can watch a tree, one watch serves all directories, old a
   const dir = writeProject(t, {
     'app/x/y/a.ts': exporting(1),
     'main.js': `import fs from 'node:fs'
+      import { syncBuiltinESMExports } from 'node:module'
       import { Loader, Reloader } from 'typewerk'
       const loader = new Loader().pushDir('app').enableReloading(), App = loader.setup(), reloader = new Reloader(loader)
       App.X.Y.A
       const calls = [], { watch } = fs
       // On Linux, Node builds its recursive watch from plain ones.
       fs.watch = (...args) => (args[1]?.recursive && calls.push(args[0]), watch(...args))
+      syncBuiltinESMExports()
       Object.defineProperty(process, 'platform', { value: 'darwin' })
       await reloader.watch()
       for (const [file, read] of [['x/y/a', () => App.X.Y.A], ['x/z/b', () => App.X.Z?.B], ['x/z/b', () => App.X.Z.B]]) {

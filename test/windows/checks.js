@@ -109,8 +109,8 @@ for (const [name, watch] of Object.entries({ stat: undefined, events: {}, pollin
     await serves(/^C,Z three/)
     if (name === 'events')
       assert.deepEqual(
-        watches.mock.calls.map((call) => call.arguments[1]),
-        [{ recursive: true }],
+        watches.mock.calls.map((call) => call.arguments[1].recursive),
+        [true],
       )
   })
 }

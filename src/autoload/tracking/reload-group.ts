@@ -87,16 +87,19 @@ export class ReloadGroup {
     return false
   }
 
-  /** A root may be a link, or lie behind one, that has been pointed elsewhere. */
-  followRootLinks(): void {
+  /** A root may be a link, or lie behind one, that has been pointed elsewhere. Gives the roots that have moved. */
+  followRootLinks(): string[] {
     const tree = this.#tree
+    const moved: string[] = []
     for (const root of [...tree.roots.values()]) {
       const realPath = tree.fileSystem.realPath(root.path)
       if (realPath === root.realPath || tree.fileSystem.kindOf(realPath) !== 'directory') continue
       // Work that is still running goes on loading from there.
       this.linkTargets.add(root.realPath)
       tree.setRoot(root.path, { ...root, realPath })
+      moved.push(root.path)
     }
+    return moved
   }
 
   /** Takes note that `path` was reached and really is `realPath`. */

@@ -7,7 +7,7 @@ import { scriptFor } from '../../run/running/script.js'
 import { FileList } from '../../watch/file-list.js'
 import { HalfSaves } from '../../watch/half-saves.js'
 import { Snapshot } from '../../watch/snapshot.js'
-import type { Stamp } from '../../watch/stamp.js'
+import { identityOf, type Stamp } from '../../watch/stamp.js'
 import { Watcher } from '../../watch/watcher.js'
 import type { Log } from '../log.js'
 import type { Hook } from '../units/unit.js'
@@ -59,6 +59,8 @@ export class ChangeDetector implements SourceListener {
   #warnedOfWatcher = false
 
   readonly #cores: readonly LoaderInputs[]
+  /** For each root, and each directory that holds a watched path, which directory it was at the last check. */
+  readonly #identities = new Map<string, string>()
   readonly #halfSaves = new HalfSaves()
   /** How many changes have been seen, and when the last was. */
   #seen = { count: 0, at: 0 }
@@ -75,6 +77,7 @@ export class ChangeDetector implements SourceListener {
     )
     this.#sources = new SourceChanges(cores, this.held, this)
     this.#snapshots = [...this.#sources.snapshots]
+    this.#checkSwaps()
     this.held.choose()
     this.held.publish()
   }
@@ -90,7 +93,7 @@ export class ChangeDetector implements SourceListener {
 
   /** With `thoroughly`, it doesn't rely on the watchers. */
   check(thoroughly = false): void {
-    this.#sources.checkRoots()
+    this.#checkSwaps()
     if (this.installs.hasHappened()) this.configChanged(resolve('node_modules'))
     if (!this.#watching || thoroughly) for (const snapshot of this.#snapshots) snapshot.checkAll()
     else for (const watcher of this.#watching.watchers) watcher.check()
@@ -159,6 +162,7 @@ export class ChangeDetector implements SourceListener {
     })
     files.trackIn(snapshot)
     this.#snapshots.push(snapshot)
+    this.#checkSwaps()
     this.#watching?.watchers.push(this.#watcherFor(snapshot, this.#watching.polling))
   }
 
@@ -180,10 +184,6 @@ export class ChangeDetector implements SourceListener {
   saw(path: string, stamp: Stamp | undefined): void {
     this.#seen = { count: this.#seen.count + 1, at: performance.now() }
     this.#halfSaves.note(path, stamp)
-  }
-
-  rootMoved(): void {
-    for (const watcher of this.#watching?.watchers ?? []) watcher.startOver()
   }
 
   outdated(paths: readonly string[]): void {
@@ -212,10 +212,24 @@ export class ChangeDetector implements SourceListener {
 
   readonly #isCutShort = (file: string): boolean => this.faultOf(file) !== undefined
 
+  /** No watcher hears that a directory above it has been swapped, or a link to it pointed elsewhere. */
+  #checkSwaps(): void {
+    const roots = this.#cores.flatMap(({ tree }) => [...tree.roots.keys()])
+    // The code's own snapshot has a directory for each import from outside the roots, too many to look at each time.
+    const others = this.#snapshots.slice(1).flatMap((snapshot) => snapshot.parentDirectories)
+    const swapped = [...roots, ...others].filter((path) => {
+      const [before, now] = [this.#identities.get(path), identityOf(path)]
+      this.#identities.set(path, now)
+      return before !== undefined && before !== now
+    })
+    if (swapped.length === 0) return
+    this.#sources.followRootLinks()
+    for (const watcher of this.#watching?.watchers ?? []) watcher.startOver()
+  }
+
   #watcherFor(snapshot: Snapshot, polling: boolean | number): Watcher {
     return new Watcher(snapshot, {
       polling,
-      mindsSwaps: snapshot !== this.#sources.snapshots[0],
       onHint: () => {
         this.#background ??= setImmediate(() => this.#checkInBackground())
       },

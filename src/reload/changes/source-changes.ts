@@ -6,15 +6,17 @@ import { covers, locate, placeOf } from '../../autoload/tree/locate.js'
 import { disk } from '../../base/disk/file-system.js'
 import { fromDisk } from '../../base/disk/held.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
-import { childPath, isInNodeModules } from '../../base/paths.js'
+import { childPath, findUpwards, isInNodeModules } from '../../base/paths.js'
 import { hasBeenEdited } from '../../compile/project/package-imports.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { packageOf } from '../../node/package-json.js'
 import { plainFiles } from '../../watch/file-list.js'
 import type { Filter } from '../../watch/folder.js'
 import { Snapshot } from '../../watch/snapshot.js'
-import { identityOf, type Stamp } from '../../watch/stamp.js'
+import type { Stamp } from '../../watch/stamp.js'
 import type { HeldSources } from './held-sources.js'
+
+const CONFIG_NAMES = ['tsconfig.json', 'package.json']
 
 export interface SourceListener {
   /** Some file has changed, whatever that means. One that has gone has no stamp. */
@@ -25,8 +27,6 @@ export interface SourceListener {
   touched(): void
   /** All code may compile to something else now. */
   configChanged(file: string): void
-  /** A root is another directory than it was. */
-  rootMoved(): void
   needsRestart(file: string): void
 }
 
@@ -52,15 +52,12 @@ export class SourceChanges {
   /** By path, the real paths of changed files that no code was known to need. */
   readonly #unneeded = new Map<string, string>()
   readonly #held: HeldSources
-  /** By a root's path, the directory that it was last found to be. */
-  readonly #rootIdentities = new Map<string, string>()
 
   constructor(cores: readonly LoaderInputs[], held: HeldSources, listener: SourceListener) {
     this.#held = held
     this.#loaders = cores.flatMap((core) => (core.group ? [{ core, group: core.group }] : []))
     this.#listener = listener
     this.trackRoots()
-    this.checkRoots()
     for (const { core, group } of this.#loaders) {
       for (const file of [...group.modules.keys(), ...group.unmanagedImports]) this.#trackFile(file)
       for (const path of core.recordedDependencies.keys()) this.#trackRecorded(path)
@@ -77,31 +74,18 @@ export class SourceChanges {
         // A file may have been saved between its load and the making of the Reloader.
         this.#code.track(realPath, sourcesOf(core), group.since, this.#hold)
         // A tsconfig that is created later, between the root and its package, takes over.
-        for (let directory = realPath; dirname(directory) !== directory; directory = dirname(directory)) {
-          const holds = (name: string) => disk.kindOf(childPath(directory, name)) === 'file'
-          const last = holds('tsconfig.json') || holds('package.json')
-          if (last || directory === realPath) this.#trackConfig(childPath(directory, 'tsconfig.json'))
-          if (last) break
-        }
+        const home = findUpwards(realPath, (directory) => (isProject(directory) ? directory : undefined))
+        for (const directory of [realPath, home ?? realPath]) this.#trackConfig(childPath(directory, 'tsconfig.json'))
         this.#trackPackage(realPath)
       }
     }
   }
 
-  /** No watcher hears that a directory above a root has been swapped, or a link to it pointed elsewhere. */
-  checkRoots(): void {
-    for (const { core, group } of this.#loaders) {
-      for (const { path, realPath } of [...core.tree.roots.values()]) {
-        const [before, now] = [this.#rootIdentities.get(path), identityOf(path)]
-        if (before === now) continue
-        this.#rootIdentities.set(path, now)
-        if (before === undefined) continue
-        fromDisk(() => group.followRootLinks())
-        if (core.tree.roots.get(path)?.realPath !== realPath) this.#listener.configChanged(path)
-        this.trackRoots()
-        this.#listener.rootMoved()
-      }
-    }
+  /** A root may be a link, or lie behind one, that has been pointed elsewhere. */
+  followRootLinks(): void {
+    for (const { group } of this.#loaders)
+      for (const root of fromDisk(() => group.followRootLinks())) this.#listener.configChanged(root)
+    this.trackRoots()
   }
 
   /** A running unit may have loaded one of the files that nothing needed, from its old text. */
@@ -159,7 +143,7 @@ export class SourceChanges {
 
   #judge(path: string, realPath: string): void {
     const paths = [...new Set([path, realPath])]
-    if (this.#configs.has(path) || ['tsconfig.json', 'package.json'].includes(basename(path))) {
+    if (this.#configs.has(path) || CONFIG_NAMES.includes(basename(path))) {
       this.#configured.clear()
       this.#listener.configChanged(path)
       return
@@ -182,6 +166,10 @@ export class SourceChanges {
         group.modules.has(realPath) || core.preloaded.has(path) || typeof locate(core.tree, path, 'file') !== 'string',
     )
   }
+}
+
+function isProject(directory: string): boolean {
+  return CONFIG_NAMES.some((name) => disk.kindOf(childPath(directory, name)) === 'file')
 }
 
 function sourcesOf({ tree }: LoaderInputs): Filter {
