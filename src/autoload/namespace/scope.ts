@@ -5,7 +5,7 @@ import { entryOf, type Feed, type Scan, scan } from '../tree/scan.js'
 import { closeStaleScopes, joinHolder, leaveHolder } from './holders.js'
 import { anchorKey } from './keys.js'
 import type { Owner, Scope, Slot } from './model.js'
-import { targetOf } from './proxy.js'
+import { targetOf } from './namespace-object.js'
 import { LazySlot } from './slot.js'
 
 /** Where a scope stands: under a slot, or directly on an object that roots hang from. */

@@ -5,7 +5,7 @@ import { matchesLineage } from '../tree/locate.js'
 import { expectedExport, exportNames } from './expected-export.js'
 import { lacking, missingExport } from './missing-export.js'
 import type { Slot } from './model.js'
-import { createNamespace, targetOf } from './proxy.js'
+import { createNamespace, targetOf } from './namespace-object.js'
 
 /** What a pending name stands for: its file's export, or a new namespace for its directories. */
 export function valueFor(slot: Slot): unknown {
