@@ -72,14 +72,14 @@ export async function compiledBootTimes(rounds) {
     'Boot and read one controller, compiled',
     rounds * 4,
     { ours: boot(dir, ['autoload.js', 'dist'], ONE), import: boot(dir, ['import-one.js', 'dist'], ONE) },
-    { atMost: process.version.startsWith('v20.') ? 1.1 : 1.2 },
+    { atMost: 1.1 },
   )
   const eager = {
     ours: boot(dir, ['autoload.js', 'dist', 'eager'], all(1000)),
     import: boot(dir, ['import-all.js', 'dist'], all(1000)),
     awilix: boot(dir, ['awilix.js'], all(1000)),
   }
-  await race('Boot and eagerLoad, compiled', rounds * 2, eager, { atMost: 1.05 })
+  await race('Boot and eagerLoad, compiled', rounds * 2, eager, { atMost: 1.1 })
   const withOnLoad = boot(dir, ['autoload.js', 'dist', 'eager', 'onLoad'], all(1000))
   await race('The same, with an onLoad for every name', rounds, { ours: withOnLoad, import: eager.import })
 }

@@ -24,12 +24,12 @@ export async function heapGrowth() {
 
 export async function reads(rounds) {
   const dir = await generatedProject('reads', 1000)
-  const modes = ['off', 'on', 'proxy']
-  const { proxy, ...ours } = medians(
+  const modes = ['off', 'on', 'plain', 'proxy']
+  const { off, on, plain, proxy } = medians(
     await interleave(rounds, Object.fromEntries(modes.map((mode) => [mode, () => ask(dir, ['reads.js', mode])]))),
   )
-  for (const [mode, ns] of Object.entries(ours))
-    compare(`Read of a loaded name, reloading ${mode}`, 'ns', ns, { 'bare Proxy': proxy }, { atMost: 1.5 })
+  compare('Read of a loaded App.Lib.Area.Item, reloading off', 'ns', off, { 'plain objects': plain }, { atMost: 3 })
+  compare('The same, reloading on', 'ns', on, { 'bare Proxies': proxy }, { atMost: 1.5 })
 }
 
 export async function compilers(rounds) {

@@ -191,12 +191,24 @@ test('with reloading on, a mended file loads with no reload', (t) => {
   assert.deepEqual([App.A, App.B, App.D, App.E], [1, 2, 3, 4])
 })
 
+test('with reloading off, a namespace is an ordinary object and a loaded name a plain property', (t) => {
+  const App = appWith(t, { 'app/ns/a.ts': 'export const A = 1' }).loader.setup()
+  assert.equal(App.Ns.A, 1)
+  assert.deepEqual([App, App.Ns].map(types.isProxy), [false, false])
+  assert.deepEqual(Object.getOwnPropertyDescriptor(App.Ns, 'A'), {
+    value: 1,
+    writable: true,
+    enumerable: true,
+    configurable: true,
+  })
+})
+
 test('asking, listing, printing, awaiting and deleting evaluate nothing', async (t) => {
   const { loader, ran } = appWith(t, { 'app/ns/a.ts': 'ran("a")', 'app/ns/b.ts': 'ran("b")' })
   const { Ns } = loader.setup()
   assert.deepEqual(
-    ['A' in Ns, 'Z' in Ns, Object.hasOwn(Ns, 'A'), Object.keys(Ns), (await Ns) === Ns, types.isProxy(Ns)],
-    [true, false, true, ['A', 'B'], true, true],
+    ['A' in Ns, 'Z' in Ns, Object.hasOwn(Ns, 'A'), Object.keys(Ns), (await Ns) === Ns],
+    [true, false, true, ['A', 'B'], true],
   )
   assert.equal(inspect(Ns), '[Namespace App.Ns] { A: <pending>, B: <pending> }')
   delete Ns.A

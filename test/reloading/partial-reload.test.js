@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { newLoader } from '../support/loader.js'
+import { writeFiles, writeTree } from '../support/tree.js'
 import { BROKEN, exporting, reloaderWith } from './support.js'
 
 /** `save` writes files and reloads just those. `renewed` lists the cpaths whose value is another since the start. */
@@ -53,6 +54,18 @@ test('a class that carries a directory keeps its children, and a child leaves it
   const { Hotel } = App
   save({ 'app/hotel/room.ts': exporting(2), 'app/hotel/rate.ts': exporting(3) })
   assert.deepEqual([App.Hotel === Hotel, Hotel.Room, Hotel.Rate], [true, 2, 3])
+})
+
+test('whoever listed a root that was read before reloading was enabled is reloaded when a name arrives', (t) => {
+  const dir = writeTree(t, { 'app/names.js': 'export const Names = Object.keys(globalThis.Early)' })
+  const loader = newLoader(t).pushDir(`${dir}/app`)
+  globalThis.Early = loader.root
+  t.after(() => delete globalThis.Early)
+  const App = loader.enableReloading().setup()
+  assert.deepEqual(App.Names, ['Names'])
+  writeFiles(dir, { 'app/added.js': CLASS })
+  loader.reload({ only: [`${dir}/app/added.js`] })
+  assert.deepEqual(App.Names, ['Added', 'Names'])
 })
 
 test('whoever listed a namespace, or missed a name, is reloaded when the name arrives', async (t) => {

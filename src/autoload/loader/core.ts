@@ -39,7 +39,6 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   /** The `Loader` that users hold. */
   readonly loader: object
   readonly name: string
-  readonly root: object
   readonly tree: Tree
   readonly facts: FileFacts
   readonly global: boolean
@@ -66,7 +65,8 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   /** Whether it was told to read the disk even in a bundle. */
   readonly insistsOnDisk: boolean
   packageEntry: string | undefined
-  readonly #globals: Globals | undefined
+  #root: object | undefined
+  #globals: Globals | undefined
   readonly #importer: Importer | undefined
 
   constructor(loader: object, options: LoaderOptions) {
@@ -77,7 +77,6 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
     this.name = name
     this.tag = tag
     this.logger = options.logger
-    this.root = createNamespace(name)
     const manifest = openManifest(options.manifest)
     const isReloading = () => this.group !== undefined
     this.binding = manifest && (manifest.bundled ? bindInBundle(manifest, name) : bindOnDisk(manifest, isReloading))
@@ -88,8 +87,13 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
     const usual = this.#source()
     this.modules = this.binding?.modules(usual) ?? usual
     this.global = Boolean(options.global)
-    this.#globals = this.global ? new Globals(this.root) : undefined
     registry.add(this)
+  }
+
+  /** It is made at its first use, by when it is usually known whether reloading is on. */
+  get root(): object {
+    this.#root ??= createNamespace(this.name, this.group !== undefined)
+    return this.#root
   }
 
   readonly log = (message: () => string): void => {
@@ -158,8 +162,10 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   }
 
   showGlobals(): void {
+    if (!this.global) return
     const shown = registry.has(this) ? this.generation?.scopes[0]?.slots.keys() : undefined
-    this.#globals?.show([...(shown ?? [])])
+    this.#globals ??= new Globals(this.root)
+    this.#globals.show([...(shown ?? [])])
   }
 
   runSetupCallbacks(): void {

@@ -2,6 +2,7 @@ import { TypewerkError } from '../../base/errors.js'
 import { isObject } from '../../node/loaded-module.js'
 import type { ManifestBinding } from '../manifest/binding.js'
 import { BUNDLE_REMEDY, checkNotInlined } from '../manifest/inlined.js'
+import { isNamespace } from '../namespace/namespace-object.js'
 import { originOf } from '../namespace/origin.js'
 import { parseCpath } from '../naming/cpath.js'
 import type { Root } from '../tree/entry.js'
@@ -80,7 +81,7 @@ function positionOf(core: LoaderLayout, namespace: unknown): Pick<Root, 'anchor'
     mount: [],
     cpath: anchorCpath(namespace),
   }
-  return { anchor: anchor === core.root ? undefined : anchor, mount, cpath }
+  return { anchor: isNamespace(anchor) && anchor === core.root ? undefined : anchor, mount, cpath }
 }
 
 /** A class lends its name to the cpaths under it. A plain object has none to lend. */
@@ -103,7 +104,7 @@ export function anchorsOf({ tree, root }: LoaderLayout): Anchor[] {
   return [...anchors].map((anchor) => {
     const holder = anchor ?? root
     const cpath = anchorCpath(holder)
-    const label = cpath || (Reflect.get(holder, Symbol.toStringTag) === 'Namespace' ? String(holder) : '')
+    const label = cpath || (isNamespace(holder) ? String(holder) : '')
     return { holder, cpath, label, feeds: rootFeeds(tree, anchor) }
   })
 }

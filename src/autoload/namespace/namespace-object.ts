@@ -1,3 +1,4 @@
+// The object that stands for a directory. Each pending name is a getter on it, and each loaded one a plain property.
 import type { InspectOptions } from 'node:util'
 import { util } from '../../base/builtins.js'
 import { evaluation, noteRead } from '../tracking/evaluation.js'
@@ -5,7 +6,7 @@ import { anchorKey, listingKey, nameKey } from './keys.js'
 
 type Target = Record<PropertyKey, unknown>
 
-/** Pending names are getters on the target, so all that is left to the traps is to see who reads what. */
+/** Sees which file reads or lists which names at its top level, so that a partial reload knows whom a change concerns. */
 class Tracker implements ProxyHandler<Target> {
   key = ''
 
@@ -48,14 +49,22 @@ const PROTOTYPE = Object.create(null, {
   [Symbol.for('nodejs.util.inspect.custom')]: { value: inspect },
 })
 
-/** `label` is how it prints: `App.Admin`. A root has no `key` yet: it is its own anchor. */
-export function createNamespace(label: string, key?: string): object {
+/**
+ * `label` is how it prints, such as `App.Admin`, and `key` is its node in the dependency graph; a root makes its own.
+ * Only a namespace that reloads is a Proxy, because a read through one takes about forty times as long.
+ */
+export function createNamespace(label: string, reloads: boolean, key?: string): object {
   const target: Target = Object.create(PROTOTYPE, { [LABEL]: { value: label, configurable: true } })
+  if (!reloads) return target
   const tracker = new Tracker()
   const namespace = new Proxy(target, tracker)
   tracker.key = key ?? anchorKey(namespace)
   targets.set(namespace, target)
   return namespace
+}
+
+export function isNamespace(value: object): boolean {
+  return Object.getPrototypeOf(value) === PROTOTYPE
 }
 
 /** Where a namespace keeps its properties: behind the Proxy if it is one of ours, else on itself. */

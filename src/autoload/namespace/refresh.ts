@@ -64,8 +64,11 @@ function reconcile(scope: OpenScope, changes: Changes): void {
     }
   }
   changes.outdate(listingKey(scope.key))
-  // Only a Proxy sees who lists its names or misses one. For a class, that may be anyone who read it.
-  if (scope.target === scope.holder) changes.outdate(scope.key)
+  if (scope.target !== scope.holder) return
+  // Only a Proxy sees who lists its names or misses one. For a class of this loader's, that may be anyone who read the
+  // class. For an object from elsewhere, it may be any file.
+  const suspects = scope.parent?.role === 'owned' ? [scope.key] : (scope.owner.group?.modules.keys() ?? [])
+  for (const node of suspects) changes.outdate(node)
 }
 
 function redefine(slot: LazySlot, definition: Definition, changes: Changes): void {

@@ -11,9 +11,13 @@ import { createNamespace, targetOf } from './namespace-object.js'
 export function valueFor(slot: Slot): unknown {
   const { file } = slot.definition
   const { log } = slot.scope.owner
-  const value = file ? valueFromFile(slot, file) : createNamespace(slot.label, slot.key)
+  const value = file ? valueFromFile(slot, file) : namespaceFor(slot)
   log(() => `${slot.label} is ${file ? 'loaded from file' : 'created as a namespace for directory'} ${slot.path}`)
   return value
+}
+
+function namespaceFor({ label, key, scope }: Slot): object {
+  return createNamespace(label, scope.owner.group !== undefined, key)
 }
 
 function valueFromFile(slot: Slot, file: FileEntry): unknown {
@@ -29,7 +33,7 @@ function valueFromFile(slot: Slot, file: FileEntry): unknown {
   const found = expectedExport(module, slot.cname, file.realPath)
   if (found) return found.value
   const isTypesOnly = facts.isTypesOnly(file.realPath)
-  if (isTypesOnly && slot.definition.feeds.length > 0) return createNamespace(slot.label, slot.key)
+  if (isTypesOnly && slot.definition.feeds.length > 0) return namespaceFor(slot)
   slot.lacked = isTypesOnly ? 'code' : 'export'
   log(() => `file ${file.path} ${isTypesOnly ? 'has only types' : `does not export ${slot.cname}`}`)
   if (isTypesOnly) throw lacking(file, slot, 'It exports nothing, or only types', 'Export it, or use it only as a type')
@@ -38,7 +42,7 @@ function valueFromFile(slot: Slot, file: FileEntry): unknown {
 
 /** A module namespace can't be added to. */
 function withRoomForChildren(slot: Slot, exports: unknown): object {
-  const namespace = createNamespace(slot.label, slot.key)
+  const namespace = namespaceFor(slot)
   const target = targetOf(namespace)
   forwardExports(target, exports)
   if (isObject(exports) && 'default' in exports) {

@@ -1,23 +1,26 @@
 import assert from 'node:assert/strict'
 import { Loader } from 'typewerk'
 
-const READS = 5_000_000
 const mode = process.argv[2]
+const READS = mode === 'on' || mode === 'proxy' ? 2_000_000 : 50_000_000
 const loader = new Loader().pushDir('app')
 if (mode === 'on') loader.enableReloading()
-const { Area0 } = loader.setup().Lib
-const loaded = { ...Area0 }
-const namespace = mode === 'proxy' ? new Proxy(loaded, { get: (target, name) => target[name] }) : Area0
+const loaded = loader.setup()
+const expected = loaded.Lib.Area0.LibItem7
+// The neighbours are loaded too, as in a server that has run for a while.
+const wrap = (object) => (mode === 'proxy' ? new Proxy(object, { get: (target, name) => target[name] }) : object)
+const copy = wrap({ ...loaded, Lib: wrap({ ...loaded.Lib, Area0: wrap({ ...loaded.Lib.Area0 }) }) })
+const App = mode === 'on' || mode === 'off' ? loaded : copy
 
-function nanosecondsPerRead() {
-  const expected = loaded.LibItem7
+// Each read starts from a place that the optimiser can't take for a constant.
+function nanosecondsPerRead(roots) {
   let hits = 0
   const start = performance.now()
-  for (let read = 0; read < READS; read++) if (namespace.LibItem7 === expected) hits++
+  for (let read = 0; read < READS; read++) if (roots[read & 1].Lib.Area0.LibItem7 === expected) hits++
   const elapsed = performance.now() - start
   assert.equal(hits, READS)
   return (elapsed * 1e6) / READS
 }
 
-nanosecondsPerRead()
-console.log(nanosecondsPerRead())
+nanosecondsPerRead([App, App])
+console.log(nanosecondsPerRead([App, App]))
