@@ -1,10 +1,9 @@
 import { resolve } from 'node:path'
 import { disk } from '../base/disk/file-system.js'
 import { outputIn, refusal } from '../generate/build/output.js'
-import { planBuild } from '../generate/build/plan.js'
+import { isBuilt, planBuild, setupModulesAmong } from '../generate/build/plan.js'
 import { checkImports } from '../generate/build/refusals.js'
-import { isBuilt, writeBuild } from '../generate/build/write.js'
-import { makesLoader } from '../generate/source/makes-loader.js'
+import { writeFiles } from '../generate/generated-file.js'
 import { type Command, FINE, UsageError } from './command.js'
 import { ownFile } from './run/command-line.js'
 import { loadTarget } from './target/target.js'
@@ -21,25 +20,16 @@ export const build: Command = {
         `build needs the directory that tsc has written${target ? `, but ${target} is none` : ''}\n  As in: typewerk build dist`,
       )
     const directory = disk.realPath(resolve(target))
-    const files = outputIn(directory)
+    const { files, added } = outputIn(directory)
     if (isBuilt(directory, files)) {
       print(`${shownPath(directory)} is built already`)
       return FINE
     }
-    if (!files.some(({ mentions }) => mentions.some(({ specifier }) => specifier === 'typewerk')))
+    if (!files.some(({ typewerkImports }) => typewerkImports.length > 0))
       throw refusal(`no compiled file in ${directory} imports typewerk`, 'Run tsc, and pass its outDir')
     files.forEach(checkImports)
 
-    const scripts = files.filter(({ isTypes }) => !isTypes)
-    const makers = scripts.filter(
-      ({ path, mentions }) => mentions.some(({ specifier }) => specifier === 'typewerk') && makesLoader(path),
-    )
-    const unfinished = makers.filter(({ calls }) => !calls.has('setup'))
-    const finishers = scripts.filter(
-      ({ calls, mentions }) =>
-        calls.has('setup') && mentions.some(({ target }) => unfinished.some(({ path }) => path === target)),
-    )
-    const [first, ...others] = [...new Set([...finishers, ...makers])].map(({ path }) => path)
+    const [first, ...others] = setupModulesAmong(files)
     process.env.NODE_ENV ??= 'production'
     const { cores = [], failures = [] } = first === undefined ? {} : await loadTarget(first, { others })
     const unset = cores.find(({ setupFiles }) => setupFiles.size === 0)
@@ -50,7 +40,8 @@ export const build: Command = {
         'Call enableReloading() only in development, or ship the output as it is, with typewerk as a dependency',
       )
 
-    writeBuild(directory, planBuild({ directory, files, makers, cores, ownFile }))
+    const removed = added.map((path) => [path, undefined] as const)
+    writeFiles(new Map([...removed, ...planBuild({ directory, files, cores, ownFile })]))
     print(
       `Built ${shownPath(directory)} with ${plural(cores.length, 'loader')}. It needs typewerk only as a dev dependency.`,
     )

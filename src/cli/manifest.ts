@@ -3,10 +3,9 @@ import type { LoaderLayout } from '../autoload/loader/roles.js'
 import { walk } from '../autoload/tree/walk.js'
 import { disk } from '../base/disk/file-system.js'
 import { isTypeScript, SOURCE_EXTENSION } from '../base/extensions.js'
-import { readGenerated, writeIfChanged } from '../generate/generated-file.js'
+import { defaultOutputPath, updateGenerated } from '../generate/generated-file.js'
 import { manifestModule } from '../generate/manifest/manifest.js'
 import { manifestContents } from '../generate/manifest/manifest-contents.js'
-import { defaultOutputPath, setupFileOf } from '../generate/output-path.js'
 import { type Command, FINDINGS, FINE, UsageError } from './command.js'
 import { loadTarget } from './target/target.js'
 import { note, plural, print, shownPath } from './terminal.js'
@@ -38,18 +37,18 @@ export const manifest: Command = {
       return FINE
     }
 
-    const text = manifestModule(contents, file)
+    const state = updateGenerated(file, manifestModule(contents, file), flags.has('check'))
     const summary = `${shownPath(file)} (${plural(contents.files.length + contents.asyncFiles.length, 'file')})`
-    if (flags.has('check') && readGenerated(file) !== text) {
-      note(`typewerk: ${shownPath(file)} is ${disk.kindOf(file) ? 'out of date' : 'missing'}\n  Run typewerk manifest`)
+    if (flags.has('check') && state !== 'up to date') {
+      note(`typewerk: ${shownPath(file)} is ${state}\n  Run typewerk manifest`)
       return FINDINGS
     }
-    print(writeIfChanged(file, text) ? `Wrote ${summary}` : `${summary} is up to date`)
+    print(state === 'up to date' ? `${summary} is up to date` : `Wrote ${summary}`)
     return FINE
   },
 }
 
 function usesTypeScript(core: LoaderLayout): boolean {
-  const setupFile = setupFileOf(core)
+  const [setupFile] = core.setupFiles
   return setupFile ? isTypeScript(setupFile) : [...walk(core.tree)].some(({ path }) => isTypeScript(path))
 }

@@ -2,7 +2,7 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from '
 import { provided, workerState } from './internals/worker.js'
 import type { Call } from './protocol.js'
 
-const PATIENCE_MS = 120_000
+const TIMEOUT_MS = 120_000
 
 /** Runs in a thread of its own, which does the waiting on the socket while the test's thread sleeps. */
 const RELAY = `
@@ -35,10 +35,10 @@ export function callNow<Result>(method: Call['method'], args: Call['args'], read
   const call: Call = { method, args, read: read === undefined ? undefined : { file: read, by: workerState().filepath } }
   Atomics.store(signal, 0, 0)
   port.postMessage(JSON.stringify(call))
-  if (Atomics.wait(signal, 0, 0, PATIENCE_MS) === 'timed-out') {
-    // A late reply must not pass for the next one.
+  if (Atomics.wait(signal, 0, 0, TIMEOUT_MS) === 'timed-out') {
+    // A new relay is started, so that a late reply is not taken for the answer to the next call.
     relay = undefined
-    throw new Error(`Vitest did not compile ${args[0]} within ${PATIENCE_MS / 1000} s`)
+    throw new Error(`Vitest did not compile ${args[0]} within ${TIMEOUT_MS / 1000} s`)
   }
   const { result, error } = JSON.parse(receiveMessageOnPort(port)?.message)
   if (error) throw Object.assign(new Error(error.message), { code: error.code })

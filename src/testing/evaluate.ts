@@ -1,6 +1,7 @@
+import { createRequire } from 'node:module'
+import { dirname, isAbsolute, normalize, resolve } from 'node:path'
 import vm from 'node:vm'
 import { createExports, type Exports, forwardExports } from '../node/loaded-module.js'
-import { commonJsScope } from './common-js.js'
 import { registry } from './internals/registry.js'
 import { type Inlined, type Module, workerState } from './internals/worker.js'
 
@@ -64,5 +65,23 @@ function variablesFor(module: Module, exports: Exports, importNow: (url: string)
     __vite_ssr_exportAll__: (source: unknown) => forwardExports(exports, source),
     __vite_ssr_exportName__: (name: string, get: () => unknown) =>
       Object.defineProperty(exports, name, { enumerable: true, configurable: true, get }),
+  }
+}
+
+/** Vitest gives every file the variables of CommonJS. `publish` makes exports of what a file has done with them. */
+function commonJsScope(file: string) {
+  const initial: Exports = {}
+  const module: { exports: unknown } = { exports: initial }
+  // A plugin's virtual module has no path.
+  const path = isAbsolute(file) ? normalize(file) : resolve('virtual.js')
+  return {
+    variables: { module, exports: initial, require: createRequire(path), __filename: path, __dirname: dirname(path) },
+    publish(exports: Exports): void {
+      const isInitial = module.exports === initial
+      if (isInitial && Object.keys(initial).length === 0) return
+      const main = isInitial && 'default' in initial ? initial.default : module.exports
+      if (!('default' in exports)) exports.default = main
+      for (const source of [module.exports, main]) if (!Array.isArray(source)) forwardExports(exports, source)
+    },
   }
 }

@@ -29,7 +29,7 @@ function fromFactory(mock: Mock & ManualMock): Exports {
   return registry().mocked(mock, () => {
     const made = runFactory(mock)
     if (!(made instanceof Promise)) return made as Exports
-    // The import that the error asks for reports a failure.
+    // If the factory fails, the import that the error below asks for will report it.
     made.catch(() => {})
     throw new Error(
       `an autoloaded file needs ${mock.raw}, but its vi.mock factory is async and has not run\n` +

@@ -13,7 +13,7 @@ function moduleOf(file: string) {
   return registry().moduleAt(`/@fs${decodeURIComponent(pathToFileURL(file).pathname)}`, undefined, toPosix(file))
 }
 
-/** Files that an import had to wait for. Even one of Node's must go through Vitest, which then keeps its exports. */
+/** Files that an import had to wait for. Vitest must import even an external one, since only then does it keep the exports. */
 const neededByImports = new Set<string>()
 
 const hook: RunnerHook = {

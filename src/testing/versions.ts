@@ -3,7 +3,7 @@ import { fs } from '../base/builtins.js'
 
 const KNOWN = "Typewerk's plugin works with Vitest 3.2, 4 and 5"
 
-/** The plugin leans on internals, so a release that it has not been run with is refused rather than half served. */
+/** The plugin uses private parts of Vitest, so it refuses a release that it has not been tested with. */
 export function checkVersion(version: string): void {
   const [major, minor] = version.split('.')
   if (major === '4' || major === '5' || (major === '3' && minor === '2')) return

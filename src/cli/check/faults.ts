@@ -8,8 +8,7 @@ import { entryOf } from '../../autoload/tree/scan.js'
 import { walk } from '../../autoload/tree/walk.js'
 import { ConflictError, codeOf, NameError } from '../../base/errors.js'
 import { type NameNode, nameTreesOf } from '../../generate/name-tree.js'
-import { chooseExport } from '../../generate/source/export-choice.js'
-import { sourceExports } from '../../generate/source/exports.js'
+import { chooseExport, exportedNames } from '../../generate/source/exports.js'
 import { isObject } from '../../node/loaded-module.js'
 import { type Failure, loadNames } from '../project/load-names.js'
 import { NotRun } from '../project/programs.js'
@@ -50,16 +49,16 @@ export function loadFaults(core: LoaderNames): Fault[] {
 
 /** A program is judged by its text. It is of no use as a module, so nothing that it exports counts. */
 function faultInText(core: LoaderNames, node: NameNode, refusal: NotRun): Fault {
-  const { cname, cpath, asModule } = node
+  const { cname, asModule } = node
   const entry = entryOf(node)
   const about = { files: [entry.path], entry, cause: refusal.message }
-  if (entry.kind !== 'file' || asModule || chooseExport(entry.realPath, cname).choice !== 'none') {
+  if (entry.kind !== 'file' || asModule || chooseExport(entry.realPath, cname) !== 'none') {
     const files = [...new Set([refusal.culprit, entry.path])]
     return { ...about, files, kind: 'not-run', message: refusal.message, startsProgram: refusal.isProgram }
   }
   const isProgram = refusal.isProgram && refusal.culprit === entry.realPath
-  const exported = [...(sourceExports(entry.realPath)?.names ?? [])].sort()
-  const lack = missingExport(core.tree, entry, { cname, cpath, label: `${core.name}.${cpath}` }, exported).message
+  const exported = exportedNames(entry.realPath)
+  const lack = missingExport(core.tree, entry, node, exported).message
   const fact = `${entry.path} is a program or script, so it was not run, and it doesn't export ${cname}\n  Move it out of the root`
   return { ...about, kind: 'missing-export', message: isProgram ? fact : lack, exported: isProgram ? [] : exported }
 }

@@ -2,7 +2,7 @@
 
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { matchesLineage } from '../../autoload/tree/locate.js'
-import { filesOf, flatten, nameTreesOf } from '../../generate/name-tree.js'
+import { allNamesOf } from '../../generate/name-tree.js'
 import { loadTarget, type Target } from '../target/target.js'
 import { describe } from '../terminal.js'
 import { apply, type Call } from './calls.js'
@@ -45,9 +45,9 @@ export async function runRound(given: string | undefined, made: CallsByLoader): 
   })
   const { cores, failures } = target
   const imports = importFindings(target)
-  const loaders = cores.map((core) => ({ core, names: nameTreesOf(core, () => {}).flatMap((tree) => tree.names) }))
+  const loaders = cores.map((core) => ({ core, names: allNamesOf(core, () => {}) }))
   const areLazy = loaders.flatMap(({ core, names }) =>
-    filesOf(names).map((file) => matchesLineage(core.tree.notEager, file)),
+    names.flatMap(({ file }) => (file ? matchesLineage(core.tree.notEager, file) : [])),
   )
 
   // With a bad name anywhere, a load would fail for the wrong reason. So would code that reads a name that fails.
@@ -65,7 +65,7 @@ export async function runRound(given: string | undefined, made: CallsByLoader): 
     causes: found.flat().map(({ cause }) => cause),
     strays: failures.map((error) => ({ ...strayFinding(error, target), cause: describe(error) })),
     importProblems: imports.problems,
-    warnings: [...loaders.flatMap(({ core, names }) => warningsFor(core, flatten(names))), ...imports.warnings],
+    warnings: [...loaders.flatMap(({ core, names }) => warningsFor(core, names)), ...imports.warnings],
     loadWarnings: [...found.flat().filter(isNotRun).map(plain), ...cores.flatMap(hiddenFiles)],
     checked: areLazy.filter((isLazy) => !isLazy).length,
     skipped: areLazy.filter((isLazy) => isLazy).length,

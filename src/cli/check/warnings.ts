@@ -5,8 +5,7 @@ import type { Tree } from '../../autoload/tree/tree.js'
 import { SOURCE_EXTENSION, typeScriptTwins } from '../../base/extensions.js'
 import { childPath } from '../../base/paths.js'
 import type { NameNode } from '../../generate/name-tree.js'
-import { chooseExport } from '../../generate/source/export-choice.js'
-import { sourceExports } from '../../generate/source/exports.js'
+import { chooseExport, sourceExports } from '../../generate/source/exports.js'
 import { textOf } from '../../generate/source/syntax.js'
 import type { Finding } from './finding.js'
 import { unmatchedInflections, unmatchedPatterns } from './unmatched.js'
@@ -49,7 +48,7 @@ function indexesIn(tree: Tree, directory: DirectoryEntry, budget: Budget, givesN
       return { kind: 'only-index', files: [directory.path], message }
     }
     const cname = (directory.root.inflector ?? tree.inflector).camelize(basename, path)
-    const { choice } = chooseExport(path, cname)
+    const choice = chooseExport(path, cname)
     if (basename === 'index' ? choice !== 'named' : choice === 'none') return []
     const message = `${path} gives no name, because it is taken for a barrel\n  Rename it, so that it doesn't begin with index.`
     return { kind: 'taken-for-index', files: [path], message }

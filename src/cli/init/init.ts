@@ -5,6 +5,7 @@ import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import { codeOf, TypewerkError } from '../../base/errors.js'
 import { printable } from '../../base/text/terminal-text.js'
+import { cannotWrite } from '../../generate/generated-file.js'
 import { type Command, FINDINGS, FINE, UsageError } from '../command.js'
 import { ownFile } from '../run/command-line.js'
 import { note, print, shownPath } from '../terminal.js'
@@ -63,11 +64,7 @@ function carryOut(directory: string, { packageFile, files, writesServer }: InitP
     if (packageFile.additions.length > 0) packageFile.save()
   } catch (cause) {
     const path = (cause as NodeJS.ErrnoException).path ?? directory
-    throw new TypewerkError(
-      'TYPEWERK_UNWRITABLE',
-      `can't write ${path}: ${codeOf(cause)}\n  Make it writable, and run init again`,
-      { cause },
-    )
+    throw cannotWrite(path, String(codeOf(cause)), 'Make it writable, and run init again', { cause })
   }
   if (!writesServer) return
   const { status, stderr } = spawnSync(process.execPath, [ownFile('cli.js'), 'types', SETUP_MODULE], {

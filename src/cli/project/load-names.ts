@@ -3,7 +3,6 @@ import { expectedExport, exportNames } from '../../autoload/namespace/expected-e
 import { scopesOn } from '../../autoload/namespace/holders.js'
 import { missingExport } from '../../autoload/namespace/missing-export.js'
 import type { Slot } from '../../autoload/namespace/model.js'
-import { joinCpath } from '../../autoload/naming/cpath.js'
 import { matchesLineage } from '../../autoload/tree/locate.js'
 import { entryOf } from '../../autoload/tree/scan.js'
 import { printable } from '../../base/text/terminal-text.js'
@@ -19,22 +18,21 @@ export interface Failure {
 /** As an eager load, and in its order, but it goes on after a failure, also into the children of a name that failed. */
 export function loadNames(core: LoaderNames): Failure[] {
   const failures: Failure[] = []
-  for (const { holder, label, names } of nameTreesOf(core, () => {})) {
-    const queue = [{ holder: holder as unknown, label, names }]
+  for (const { holder, names } of nameTreesOf(core, () => {})) {
+    const queue = [{ holder: holder as unknown, names }]
     for (const parent of queue) {
       for (const node of parent.names) {
         if (!isWanted(core, node)) continue
-        const label = joinCpath(parent.label, node.cname)
-        showProgress(`Loading ${printable(label)}`)
+        showProgress(`Loading ${printable(node.label)}`)
         let value: unknown
         try {
           const slot = slotOn(parent.holder, core, node)
           if (slot) value = slot.readUnlessTypesOnly()
-          else loadOrphan(core, node, label)
+          else loadOrphan(core, node)
         } catch (error) {
           failures.push({ node, error })
         }
-        queue.push({ holder: value, label, names: node.children })
+        queue.push({ holder: value, names: node.children })
       }
     }
   }
@@ -52,10 +50,11 @@ function isWanted(core: LoaderNames, node: NameNode): boolean {
   return isEager || node.children.some((child) => isWanted(core, child))
 }
 
-/** For a name whose namespace failed to load. */
-function loadOrphan(core: LoaderNames, { file, cname, cpath, asModule }: NameNode, label: string): void {
+/** Checks a file whose name can't be read, because the namespace that it belongs in failed to load. */
+function loadOrphan(core: LoaderNames, node: NameNode): void {
+  const { file, cname, asModule } = node
   if (!file) return
   const module = core.modules.load(file.realPath)
   if (asModule || expectedExport(module, cname, file.realPath) || core.facts.isTypesOnly(file.realPath)) return
-  throw missingExport(core.tree, file, { cname, cpath, label }, exportNames(module))
+  throw missingExport(core.tree, file, node, exportNames(module))
 }

@@ -6,8 +6,7 @@ import { locate, matchesLineage } from '../../autoload/tree/locate.js'
 import { cnamesOf } from '../../autoload/tree/names.js'
 import { walk } from '../../autoload/tree/walk.js'
 import { disk } from '../../base/disk/file-system.js'
-import { chooseExport } from '../../generate/source/export-choice.js'
-import { sourceExports } from '../../generate/source/exports.js'
+import { chooseExport, sourceExports } from '../../generate/source/exports.js'
 import { textOf } from '../../generate/source/syntax.js'
 import { packageOf } from '../../node/package-json.js'
 import { NotEvaluated } from '../target/intercept.js'
@@ -75,7 +74,7 @@ export function withoutPrograms(core: LoaderLayout, modules: ModuleSource, targe
   const isScript = (file: string): boolean => {
     const entry = locate(core.tree, file, 'file')
     if (typeof entry === 'string' || matchesLineage(core.tree.wholeModules, entry)) return false
-    if (chooseExport(file, cnamesOf(core.tree, entry).at(-1) as string).choice !== 'none') return false
+    if (chooseExport(file, cnamesOf(core.tree, entry).at(-1) as string) !== 'none') return false
     const found = sourceExports(file)
     if (found?.names.size === 0 && found.stars.length === 0 && !mentionsExports(file))
       return !core.facts.isTypesOnly(file)

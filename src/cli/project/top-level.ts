@@ -1,4 +1,5 @@
 // What a file does by being run, as far as its syntax shows.
+
 import type { Node } from 'oxc-parser'
 import { pathOf } from '../../compile/declarations/paths.js'
 import {
@@ -11,8 +12,7 @@ import {
   walk,
   withoutParentheses,
 } from '../../compile/syntax/walk.js'
-import { declarationIn } from '../../generate/build/inert.js'
-import { nodesIn, propertyRead, syntaxOf } from '../../generate/source/syntax.js'
+import { declarationIn, nodesIn, propertyRead, syntaxOf } from '../../generate/source/syntax.js'
 
 function nodesRunAtOnce(file: string): Node[] {
   const program = syntaxOf(file)?.program

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path'
+import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { renameAdvice } from '../../autoload/namespace/rename-advice.js'
 import { disk } from '../../base/disk/file-system.js'
 import { codeOf } from '../../base/errors.js'
 import { printable } from '../../base/text/terminal-text.js'
-import { readGenerated, writeIfChanged } from '../../generate/generated-file.js'
-import { BAD_OUTPUT, type TypesFile, TypesGenerator } from '../../generate/types/types-files.js'
+import { updateGenerated } from '../../generate/generated-file.js'
+import { BAD_OUTPUT, typesFiles, typesPaths } from '../../generate/types/types-files.js'
 import { type Command, FINDINGS, FINE, UsageError } from '../command.js'
 import { loadTarget } from '../target/target.js'
 import { describe, note, plural, print, shownPath } from '../terminal.js'
@@ -23,13 +24,13 @@ export const types: Command = {
     if (flags.has('watch') && !isWatchWorker()) return superviseWatch(given, values.out)
     const out = values.out === undefined ? undefined : disk.realPath(resolve(values.out))
     const target = await loadTarget(given)
-    const generator = new TypesGenerator(target.cores, out)
-    checkPaths(generator)
-    if (!flags.has('watch')) return tell(pass(generator, flags.has('check') ? compare : write))
+    checkPaths(target.cores, out)
+    const update = () => updateTypes(target.cores, out, flags.has('check'))
+    if (!flags.has('watch')) return tell(update())
 
     let told: string | undefined
     return watchRoots(target, () => {
-      const result = pass(generator, write)
+      const result = update()
       const remarks = result.remarks.join('\n')
       if (result.changed || remarks !== told) tell(result)
       told = remarks
@@ -37,25 +38,23 @@ export const types: Command = {
   },
 }
 
-interface Outcome {
-  readonly line: string
-  readonly changed: boolean
-  readonly fine: boolean
-}
-
-function checkPaths(generator: TypesGenerator): void {
+function checkPaths(cores: readonly LoaderLayout[], out: string | undefined): void {
   try {
-    if (generator.paths().size === 0)
+    if (typesPaths(cores, out).size === 0)
       throw new UsageError('no loader has a root namespace of its own to write types for')
   } catch (error) {
     throw codeOf(error) === BAD_OUTPUT ? new UsageError(describe(error)) : error
   }
 }
 
-function pass(generator: TypesGenerator, act: (file: TypesFile) => Outcome) {
+function updateTypes(cores: readonly LoaderLayout[], out: string | undefined, onlyCheck: boolean) {
   const problems: unknown[] = []
-  const files = generator.generate((problem) => problems.push(problem))
-  const outcomes = files.map(act)
+  const files = typesFiles(cores, out, (problem) => problems.push(problem))
+  const states = files.map(({ path, text }) => updateGenerated(path, text, onlyCheck))
+  const lines = files.map(({ path }, index) => {
+    if (states[index] === 'up to date') return `${shownPath(path)} is up to date`
+    return onlyCheck ? `${shownPath(path)} is ${states[index]}. Run typewerk types` : `Wrote ${shownPath(path)}`
+  })
   const omitted = files.flatMap((file) => file.omitted.map(({ path }) => printable(shownPath(path))))
   const remarks = problems.map((problem) => `typewerk: ${describe(problem)}`)
   for (const rename of files.flatMap((file) => file.renames)) remarks.push(printable(renameAdvice(rename, shownPath)))
@@ -65,28 +64,12 @@ function pass(generator: TypesGenerator, act: (file: TypesFile) => Outcome) {
       `Left out ${plural(omitted.length, 'file')} without the expected export (${shown}). See typewerk check.`,
     )
   }
-  return {
-    lines: outcomes.map(({ line }) => line),
-    remarks,
-    changed: outcomes.some(({ changed }) => changed),
-    fine: problems.length === 0 && outcomes.every(({ fine }) => fine),
-  }
+  const changed = states.some((state) => state !== 'up to date')
+  return { lines, remarks, changed, fine: problems.length === 0 && !(onlyCheck && changed) }
 }
 
-function tell({ lines, remarks, fine }: ReturnType<typeof pass>): number {
+function tell({ lines, remarks, fine }: ReturnType<typeof updateTypes>): number {
   remarks.forEach(note)
   lines.forEach(print)
   return fine ? FINE : FINDINGS
-}
-
-function write({ path, text }: TypesFile): Outcome {
-  const changed = writeIfChanged(path, text)
-  return { line: changed ? `Wrote ${shownPath(path)}` : `${shownPath(path)} is up to date`, changed, fine: true }
-}
-
-function compare({ path, text }: TypesFile): Outcome {
-  const present = readGenerated(path)
-  const fine = present === text
-  const state = fine ? 'up to date' : `${present === undefined ? 'missing' : 'out of date'}. Run typewerk types`
-  return { line: `${shownPath(path)} is ${state}`, changed: false, fine }
 }

@@ -1,14 +1,17 @@
 import { dirname, join, resolve } from 'node:path'
 import type { Node } from 'oxc-parser'
+import { readText } from '../../base/disk/read-text.js'
+import { reachable } from '../../base/graph.js'
 import { nameOf } from '../../compile/syntax/walk.js'
-import { ADDED, type Mention, OutputFile } from './output.js'
+import type { Mention } from '../source/syntax.js'
+import { ADDED, OutputFile } from './output.js'
 
-/** Points declarations at a copy of as much of Typewerk's as they use. `ownIndex` lists our exports. */
+/** Copies as much of Typewerk's declarations as the package's own use, and points those at the copy. */
 export function copyTypes(directory: string, files: readonly OutputFile[], ownIndex: string): Array<[string, string]> {
   const home = join(directory, `${ADDED}.types`)
   const used: Array<string | undefined> = []
   for (const file of files) {
-    for (const mention of file.isTypes ? file.mentions.filter(({ specifier }) => specifier === 'typewerk') : []) {
+    for (const mention of file.isTypes ? file.typewerkImports : []) {
       file.edits.replace(mention.literal.start, mention.literal.end, file.specifierFor(join(home, 'index.js')))
       used.push(...namesUsedBy(mention.node))
     }
@@ -20,24 +23,22 @@ export function copyTypes(directory: string, files: readonly OutputFile[], ownIn
     used.includes(undefined) ||
     ('specifiers' in node && node.specifiers.some((each) => 'exported' in each && used.includes(nameOf(each.exported))))
   const wanted = index.mentions.filter(isWanted)
-  const declarationOf = ({ specifier }: Mention, from: string) =>
-    specifier.startsWith('.') ? [resolve(dirname(from), `${specifier.slice(0, -'.js'.length)}.d.ts`)] : []
-  const reached = new Set(wanted.flatMap((mention) => declarationOf(mention, ownIndex)))
-  const copies: Array<[string, string]> = []
-  for (const path of reached) {
-    const { mentions, text } = new OutputFile(path)
-    for (const next of mentions.flatMap((mention) => declarationOf(mention, path))) reached.add(next)
-    copies.push([join(home, path.slice(dirname(ownIndex).length)), text])
-  }
+  const declarationsOf = (mentions: readonly Mention[], from: string) =>
+    mentions.flatMap(({ specifier }) =>
+      specifier.startsWith('.') ? resolve(dirname(from), specifier.replace(/js$/, 'd.ts')) : [],
+    )
+  const reached = reachable(declarationsOf(wanted, ownIndex), (path) =>
+    declarationsOf(new OutputFile(path).mentions, path),
+  )
   return [
-    ...copies,
+    ...[...reached].map((path): [string, string] => [join(home, path.slice(dirname(ownIndex).length)), readText(path)]),
     [join(home, 'index.d.ts'), wanted.map(({ node }) => `${index.text.slice(node.start, node.end)}\n`).join('')],
     // Declarations of either format can import these.
     [join(home, 'package.json'), '{ "type": "commonjs" }\n'],
   ]
 }
 
-/** `undefined` stands for all of them. */
+/** The exports that an import uses. `undefined` stands for all of them, as with `import * as`. */
 function namesUsedBy(node: Node): Array<string | undefined> {
   if (node.type === 'TSImportType') return [node.qualifier?.type === 'Identifier' ? node.qualifier.name : undefined]
   if (node.type !== 'ImportDeclaration' && node.type !== 'ExportNamedDeclaration') return [undefined]

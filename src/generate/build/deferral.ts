@@ -1,13 +1,15 @@
 // Rollup runs every ES module of a bundle at the start, even one that is only required from a function. So each
 // statement of a managed file that does anything becomes a task. Everywhere else a task runs at once; under Rollup it
 // waits for the read of its name.
+
 import type { Node } from 'oxc-parser'
 import { type Edits, offsetOfToken } from '../../compile/syntax/edits.js'
 import { boundNames, declaredNames, isFunction, walk } from '../../compile/syntax/walk.js'
-import { declarationIn, isInert } from './inert.js'
+import { declarationIn } from '../source/syntax.js'
+import { isInert } from './inert.js'
 import type { OutputFile } from './output.js'
 
-/** What an edited file calls the module with the queues, and its own way of adding to one. */
+/** The names that an edited file uses for the module with the queues, for adding a task, and for its default export. */
 export const QUEUES = '$typewerk'
 const TASK = '$task'
 const DEFAULT = '$default'
@@ -45,12 +47,12 @@ export function run(file) {
 `
 }
 
-/** Whether running the file early could be told from running it late. */
+/** Whether it makes a difference when the file runs. */
 export function doesAnything({ parsed }: OutputFile): boolean {
   return !parsed.program.body.every(isInert)
 }
 
-/** No line moves, and every binding stays at the top level. */
+/** Wraps each statement that does anything in a task. No line moves, and every binding stays at the top level. */
 export function deferStatements(file: OutputFile, number: number): void {
   const { edits, text } = file
   const statements = file.parsed.program.body.filter((statement) => !isInert(statement))

@@ -1,11 +1,8 @@
 import type { Node } from 'oxc-parser'
 import { boundNames, isFunction, withoutParentheses } from '../../compile/syntax/walk.js'
+import { declarationIn } from '../source/syntax.js'
 
-export function declarationIn(statement: Node): Node {
-  return ('declaration' in statement && (statement.declaration as Node | null)) || statement
-}
-
-/** Whether it only makes values of its own, so that nobody can tell when it ran. */
+/** Whether a statement only makes values of its own, as `const a = [1]` does, so that it may run at any time. */
 export function isInert(statement: Node): boolean {
   const node = declarationIn(statement)
   switch (node.type) {
@@ -24,7 +21,7 @@ export function isInert(statement: Node): boolean {
     case 'ObjectExpression':
       return node.properties.every((each) => each.type === 'Property' && !each.computed && isInert(each.value))
     case 'VariableDeclaration':
-      // What `using` holds is let go at the end of the module, which no task can stand for.
+      // `using` disposes of its value at the end of the module. In a task it would do so too early.
       return (
         node.kind.includes('using') ||
         node.declarations.every(({ id, init }) => id.type === 'Identifier' && (!init || isInert(init)))

@@ -1,9 +1,10 @@
 import { join } from 'node:path'
 import { reachable, reversed } from '../../base/graph.js'
+import type { Mention } from '../source/syntax.js'
 import { deferStatements, doesAnything, QUEUES, queuesText } from './deferral.js'
-import { ADDED, type Mention, type OutputFile } from './output.js'
+import { ADDED, type OutputFile } from './output.js'
 
-export interface Roles {
+interface Roles {
   /** The managed files that a manifest requires. */
   readonly required: readonly string[]
   /** The modules that make or set up loaders. They run at the start anyway. */

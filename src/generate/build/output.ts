@@ -10,22 +10,13 @@ import { tryResolve } from '../../compile/project/resolve.js'
 import { inlineUrlOf, readSourceMap, type SourceMap, sourceMapUrlIn } from '../../compile/source-map.js'
 import { Edits, literal } from '../../compile/syntax/edits.js'
 import { offsetOf, type Parsed, parseSource } from '../../compile/syntax/parse.js'
-import { stringValue, walk } from '../../compile/syntax/walk.js'
+import { walk } from '../../compile/syntax/walk.js'
 import { declaredFormat } from '../../node/package-json.js'
+import { relativeSpecifier } from '../generated-file.js'
+import { type Mention, mentionIn, propertyRead } from '../source/syntax.js'
 
 /** Every file that the build adds has this in its name, and `.gen.` keeps it out of the namespace. */
 export const ADDED = 'typewerk.gen'
-
-/** A module that a file names by a string. */
-export interface Mention {
-  readonly specifier: string
-  /** The string, and the statement, call or type around it. */
-  readonly literal: Node
-  readonly node: Node
-  readonly kind: 'static' | 'import()' | 'require'
-  /** The file that it resolves to. It is not looked up for a declaration file. */
-  readonly target: string | undefined
-}
 
 /** One JavaScript or declaration file of the directory, and the edits that the build makes to it. */
 export class OutputFile {
@@ -34,7 +25,8 @@ export class OutputFile {
   readonly parsed: Parsed
   readonly isTypes: boolean
   readonly isEsModule: boolean
-  readonly mentions: Mention[] = []
+  /** `target` is the file that the specifier resolves to. It is not looked up in a declaration file. */
+  readonly mentions: Array<Mention & { readonly target: string | undefined }> = []
   /** The calls of methods, by the method's name. */
   readonly calls = new Map<string, Node[]>()
   #edits: Edits | undefined
@@ -50,6 +42,11 @@ export class OutputFile {
     if (error && !this.isTypes) throw syntaxErrorAtOffset(path, this.text, offsetOf(error), error.message)
     this.isEsModule = declared ? declared === 'module' : module.hasModuleSyntax
     walk(program, undefined, ({ node }) => void this.#note(node))
+  }
+
+  /** Its imports of `typewerk`, which the build points elsewhere. */
+  get typewerkImports(): Mention[] {
+    return this.mentions.filter(({ specifier }) => specifier === 'typewerk')
   }
 
   get edits(): Edits {
@@ -85,43 +82,37 @@ export class OutputFile {
   }
 
   #note(node: Node): void {
-    const add = (literal: Node | undefined, kind: Mention['kind']) => {
-      const specifier = stringValue(literal)
-      if (!literal || specifier === undefined) return
-      const target = this.isTypes
-        ? undefined
-        : tryResolve(specifier, this.path, kind === 'require' ? 'commonjs' : 'module')
-      this.mentions.push({ specifier, literal, node, kind, target })
+    const mention = mentionIn(node)
+    if (mention) {
+      const format = mention.kind === 'require' ? 'commonjs' : 'module'
+      this.mentions.push({
+        ...mention,
+        target: this.isTypes ? undefined : tryResolve(mention.specifier, this.path, format),
+      })
     }
-    if (node.type === 'ImportExpression') add(node.source, 'import()')
-    else if (node.type === 'TSExternalModuleReference') add(node.expression, 'static')
-    else if ('source' in node && node.source) add(node.source as Node, 'static')
-    else if (node.type !== 'CallExpression') return
-    else if (node.callee.type === 'Identifier' && node.callee.name === 'require') add(node.arguments[0], 'require')
-    else if (node.callee.type === 'MemberExpression' && node.callee.property.type === 'Identifier') {
-      const { name } = node.callee.property
-      this.calls.set(name, [...(this.calls.get(name) ?? []), node])
-    }
+    const method = node.type === 'CallExpression' && propertyRead(node.callee)
+    if (method) this.calls.set(method, [...(this.calls.get(method) ?? []), node])
   }
 }
 
-export function outputIn(directory: string): OutputFile[] {
-  return disk
-    .list(directory)
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap(({ name, kind, target }) => {
-      const path = join(directory, name)
+/** The directory's own files, sorted, and apart from them those that an earlier build has added. */
+export function outputIn(directory: string): { files: OutputFile[]; added: string[] } {
+  const pathsIn = (parent: string): string[] =>
+    disk
+      .list(parent)
       // What a link leads to is not the build's to rewrite.
-      if (target !== undefined || name === 'node_modules' || name.includes(ADDED)) return []
-      if (kind === 'directory') return outputIn(path)
-      return /\.[cm]?js$/.test(name) || isDeclarationFile(name) ? [new OutputFile(path)] : []
-    })
+      .filter(({ name, target }) => target === undefined && name !== 'node_modules')
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .flatMap(({ name, kind }) => (kind === 'directory' ? pathsIn(join(parent, name)) : join(parent, name)))
+  const paths = pathsIn(directory)
+  const isAdded = (path: string) => path.includes(ADDED, directory.length)
+  const code = paths.filter((path) => !isAdded(path) && (/\.[cm]?js$/.test(path) || isDeclarationFile(path)))
+  return { files: code.map((path) => new OutputFile(path)), added: paths.filter(isAdded) }
 }
 
-/** As a string literal. */
+/** The specifier by which `importer` reaches `file`, as a string literal. */
 export function specifierFrom(importer: string, file: string): string {
-  const path = toPosix(relative(dirname(importer), file))
-  return literal(path.startsWith('../') ? path : `./${path}`)
+  return literal(relativeSpecifier(toPosix(relative(dirname(importer), file))))
 }
 
 export function refusal(reason: string, remedy: string): TypewerkError {

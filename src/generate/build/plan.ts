@@ -1,28 +1,63 @@
 import { dirname, join, resolve } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { readText } from '../../base/disk/read-text.js'
+import { sha256 } from '../../base/hash.js'
 import { binsOf } from '../../node/package-json.js'
-import { generatedHeader } from '../generated-file.js'
+import { generatedHeader, readGenerated } from '../generated-file.js'
 import { type ManifestContents, manifestContents } from '../manifest/manifest-contents.js'
+import { makesLoader } from '../source/makes-loader.js'
 import { exportedPaths } from '../source/own-package.js'
 import { copyTypes } from './copied-types.js'
 import { Laziness } from './laziness.js'
-import { ADDED, type OutputFile } from './output.js'
+import { ADDED, type OutputFile, refusal } from './output.js'
 import { checkNames } from './refusals.js'
 import { rewritePaths, wrapperFiles, wrapperPath } from './wrappers.js'
 
-export interface Project {
+interface Project {
   readonly directory: string
   readonly files: readonly OutputFile[]
-  /** The modules that make loaders. */
-  readonly makers: readonly OutputFile[]
   readonly cores: readonly LoaderLayout[]
   /** The path of a file of Typewerk's own. */
   ownFile(name: string): string
 }
 
+/** Whether the directory is as a build has left it. It throws if only some of it is. */
+export function isBuilt(directory: string, files: readonly OutputFile[]): boolean {
+  const rewritten = files.find(({ mentions }) => mentions.some(({ specifier }) => specifier.includes(ADDED)))
+  if (!rewritten) return false
+  const [path, text] = checksumFile(directory, files)
+  if (readGenerated(path) === text) return true
+  throw refusal(
+    `${rewritten.path} is from an earlier build, but other files are newer`,
+    `Delete ${directory} and any .tsbuildinfo, and run tsc again`,
+  )
+}
+
+/** The file by which a later build knows that nothing has changed. `edited` has the texts that are yet to be written. */
+function checksumFile(directory: string, files: readonly OutputFile[], edited?: ReadonlyMap<string, string>) {
+  const texts = files.map(({ path, text }) => [path.slice(directory.length), edited?.get(path) ?? text])
+  return [join(directory, `${ADDED}.txt`), `${generatedHeader('build')}\n${sha256(JSON.stringify(texts))}\n`] as const
+}
+
+/** The modules to run in order to learn the loaders: those that make one, after those that call `setup` for them. */
+export function setupModulesAmong(files: readonly OutputFile[]): string[] {
+  const makers = files.filter(isMaker)
+  const unfinished = new Set<string | undefined>(
+    makers.filter(({ calls }) => !calls.has('setup')).map(({ path }) => path),
+  )
+  const finishers = files.filter(
+    ({ calls, mentions }) => calls.has('setup') && mentions.some(({ target }) => unfinished.has(target)),
+  )
+  return [...new Set([...finishers, ...makers])].map(({ path }) => path)
+}
+
+function isMaker({ path, isTypes, typewerkImports }: OutputFile): boolean {
+  return !isTypes && typewerkImports.length > 0 && makesLoader(path)
+}
+
 /** Every file that the build writes, with its text. Nothing is written yet. */
-export function planBuild({ directory, files, makers, cores, ownFile }: Project): Map<string, string> {
+export function planBuild({ directory, files, cores, ownFile }: Project): Map<string, string> {
+  const makers = files.filter(isMaker)
   const bins = new Set(binsOf(directory))
   const scripts = new Set(cores.flatMap((core) => checkNames(core, directory, bins)))
   const usesOnLoad = files.some(({ isTypes, calls }) => !isTypes && calls.has('onLoad'))
@@ -35,18 +70,14 @@ export function planBuild({ directory, files, makers, cores, ownFile }: Project)
     isPublic: publicFilesOf(directory),
   })
 
-  const users = files.filter(
-    ({ isTypes, mentions }) => !isTypes && mentions.some(({ specifier }) => specifier === 'typewerk'),
-  )
   const added = new Map<string, string>()
-  for (const file of users) {
+  for (const file of files.filter(({ isTypes, typewerkImports }) => !isTypes && typewerkImports.length > 0)) {
     const extension = file.isEsModule ? 'mjs' : 'cjs'
     const copy = join(directory, `core.${ADDED}.${extension}`)
     added.set(copy, readText(ownFile(`copy.${extension}`)))
     const contents = manifests.get(file)
     const replacement = file.specifierFor(contents ? wrapperPath(file) : copy)
-    for (const { specifier, literal } of file.mentions)
-      if (specifier === 'typewerk') file.edits.replace(literal.start, literal.end, replacement)
+    for (const { literal } of file.typewerkImports) file.edits.replace(literal.start, literal.end, replacement)
     if (!contents) continue
     if (file.isEsModule) rewritePaths(file)
     for (const [path, text] of wrapperFiles(file, contents, copy, laziness, file === makers[0])) added.set(path, text)
@@ -55,10 +86,11 @@ export function planBuild({ directory, files, makers, cores, ownFile }: Project)
 
   const types = copyTypes(directory, files, ownFile('index.d.ts'))
   const marked = [...added].map(([path, text]) => [path, `${generatedHeader('build')}\n${text}`] as const)
-  return new Map([...marked, ...types, ...files.flatMap((file) => file.results())])
+  const edited = new Map(files.flatMap((file) => file.results()))
+  return new Map([...marked, ...types, ...edited, checksumFile(directory, files, edited)])
 }
 
-/** A module that leaves `setup` to another gets the loaders that no maker sets up itself. */
+/** The manifest of a module that makes loaders. If it leaves `setup` to another, it gets those that no maker sets up. */
 function contentsFor(
   maker: OutputFile,
   makers: readonly OutputFile[],

@@ -5,12 +5,11 @@ import { missingExport } from '../../autoload/namespace/missing-export.js'
 import { disk } from '../../base/disk/file-system.js'
 import { needsCompiler } from '../../base/extensions.js'
 import { isWithin } from '../../base/paths.js'
-import { flatten, nameTreesOf } from '../name-tree.js'
-import { chooseExport } from '../source/export-choice.js'
-import { sourceExports } from '../source/exports.js'
+import { allNamesOf } from '../name-tree.js'
+import { chooseExport, exportedNames } from '../source/exports.js'
 import { type OutputFile, refusal } from './output.js'
 
-/** A loader forgives some imports by running the file itself. The built package has only Node for that. */
+/** Typewerk's runner accepts some imports that Node refuses, such as one with no extension. A built package has no runner. */
 export function checkImports({ path, mentions, isTypes }: OutputFile): void {
   for (const { specifier, kind, node } of mentions) {
     if (specifier.startsWith('typewerk/'))
@@ -30,7 +29,7 @@ export function checkImports({ path, mentions, isTypes }: OutputFile): void {
   }
 }
 
-/** It evaluates no file, since that may need a database. Gives the `scripts` that are no names. */
+/** Checks each file's export by its text, since running it may need a database. Gives those `scripts` that lack theirs. */
 export function checkNames(core: LoaderLayout, directory: string, scripts: ReadonlySet<string>): string[] {
   for (const { realPath } of core.tree.roots.values())
     if (!isWithin(realPath, directory))
@@ -39,14 +38,13 @@ export function checkNames(core: LoaderLayout, directory: string, scripts: Reado
         "Push it from its module, as in new URL('./app', import.meta.url)",
       )
   const unnamed: string[] = []
-  for (const { file, cname, cpath, asModule } of nameTreesOf(core).flatMap(({ names }) => flatten(names))) {
+  for (const node of allNamesOf(core)) {
+    const { file, cname, asModule } = node
     if (!file || core.setupFiles.has(file.realPath)) continue
     if (needsCompiler(file.realPath)) throw refusal(`${file.path} is not compiled`, 'Run tsc, and pass its outDir')
-    if (asModule || chooseExport(file.realPath, cname).choice !== 'none') continue
+    if (asModule || chooseExport(file.realPath, cname) !== 'none') continue
     if (core.facts.isTypesOnly(file.realPath)) continue
-    const exported = [...(sourceExports(file.realPath)?.names ?? [])].sort()
-    if (!scripts.has(file.realPath))
-      throw missingExport(core.tree, file, { cname, cpath, label: `${core.name}.${cpath}` }, exported)
+    if (!scripts.has(file.realPath)) throw missingExport(core.tree, file, node, exportedNames(file.realPath))
     unnamed.push(file.path)
   }
   return unnamed

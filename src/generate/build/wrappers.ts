@@ -23,7 +23,7 @@ export function wrapperPath({ path, isEsModule }: OutputFile): string {
   return sibling(path, isEsModule ? 'mjs' : 'cjs')
 }
 
-/** The stand-in and its manifest. That is CommonJS, since only `require` is both lazy and followed by every bundler. */
+/** The wrapper and its manifest. The manifest is CommonJS, since only `require` is both lazy and followed by every bundler. */
 export function wrapperFiles(
   maker: OutputFile,
   contents: ManifestContents,
@@ -49,7 +49,7 @@ module.exports = { ...copy, Loader, __esModule: true }
     const number = laziness.numberOf(resolve(dirname(path), key))
     return number === undefined || (isFirst && number === index) ? [] : [[key, number]]
   })
-  // In a package's first manifest there are next to no exceptions. Any other file has a number that leads nowhere.
+  // In the first manifest a file's number is its index, so only the exceptions are listed. No queue has the number -1.
   const numberOf = `(${JSON.stringify(Object.fromEntries(exceptions))})[file] ?? ${isFirst ? 'keys.indexOf(file)' : '-1'}`
   const hoistPath = sibling(maker.path, 'hoist.mjs')
   const queues = specifierFrom(path, laziness.path)
@@ -71,12 +71,12 @@ module.exports = { ...copy, Loader, __esModule: true }
   return [manifest, [path, text.filter(Boolean).join('\n')], ...(lazily ? [hoist] : [])]
 }
 
-/** webpack takes `new URL('./app', import.meta.url)` for an asset, and a CommonJS bundle has no `import.meta`. */
+/** Replaces `new URL('./app', import.meta.url)`: webpack takes it for an asset, and a CommonJS bundle has no `import.meta`. */
 export function rewritePaths(maker: OutputFile): void {
   const given = PATH_METHODS.flatMap((method) => maker.calls.get(method) ?? []).flatMap((call) =>
     'arguments' in call ? call.arguments : [],
   )
-  const urls = given.flatMap((node) => (relativePathIn(node) === undefined ? [] : [node]))
+  const urls = given.filter((node) => relativePathIn(node) !== undefined)
   for (const node of urls)
     maker.edits.replace(node.start, node.end, `${PATH_OF}(${JSON.stringify(relativePathIn(node))})`)
   if (urls.length > 0) maker.addImport(`{ ${PATH_OF} }`, wrapperPath(maker))

@@ -3,16 +3,24 @@ import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { codeOf } from '../../base/errors.js'
+import { ancestorsOf, isWithin } from '../../base/paths.js'
 import { manifestExpression } from '../manifest/manifest.js'
 import type { ManifestContents } from '../manifest/manifest-contents.js'
 import { callsMethod } from '../source/syntax.js'
-import type { PluginOptions } from './options.js'
+
+export interface PluginOptions {
+  /**
+   * The module that calls `setup`, if another one makes the loader. Relative to the bundler's root.
+   * Default: found from package.json, as on the command line.
+   */
+  target?: string
+}
 
 /** What a module that makes loaders gets in place of `typewerk`: the same, with a manifest given to each loader. */
 export interface Wrapper {
   readonly code: string
   /** A file that is added to one of these changes the code. */
-  readonly directories: readonly string[]
+  readonly directories: string[]
 }
 
 const CLI = fileURLToPath(new URL('./cli.js', import.meta.url))
@@ -22,11 +30,9 @@ export async function wrapperFor(importer: string, root: string, options: Plugin
   const contents = await contentsFor(importer, root, options)
   const at = (key: string) => resolve(dirname(importer), key)
   const roots = contents.roots.map(({ path }) => at(path))
-  const directories = new Set(roots)
-  for (const key of [...contents.files, ...contents.asyncFiles.map(({ file }) => file)]) {
-    const top = roots.find((path) => at(key).startsWith(path))
-    for (let path = dirname(at(key)); top && path.length > top.length; path = dirname(path)) directories.add(path)
-  }
+  const files = [...contents.files, ...contents.asyncFiles.map(({ file }) => file)]
+  const above = files.flatMap((key) => [...ancestorsOf(dirname(at(key)))])
+  const directories = [...new Set([...roots, ...above])].filter((path) => roots.some((top) => isWithin(path, top)))
   const code = `import { Loader as Plain } from 'typewerk'
 export * from 'typewerk'
 const manifest = ${manifestExpression(contents)}
@@ -36,7 +42,7 @@ export const Loader = new Proxy(Plain, {
   get: (_, key) => (key === 'forPackage' ? forPackage : Plain[key]),
 })
 `
-  return { code, directories: [...directories] }
+  return { code, directories }
 }
 
 /** A module that leaves `setup` to another gets the manifest of the whole application. */

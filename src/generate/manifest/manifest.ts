@@ -2,7 +2,7 @@ import { basename, dirname, join } from 'node:path'
 import { compiledTwin, isTypeScript } from '../../base/extensions.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { committedText } from '../committed-file.js'
-import { literal } from '../generated-file.js'
+import { literal, relativeSpecifier } from '../generated-file.js'
 import type { ManifestContents } from './manifest-contents.js'
 
 /** The text of the manifest module at `path`. */
@@ -27,16 +27,15 @@ export function manifestModule(contents: ManifestContents, path: string): string
 }
 
 /**
- * A manifest of format 1. A bundler follows each `require` and `import`; without one, they are never called.
- * `name` is that of its file. One that exists only inside a bundle has none.
+ * A manifest of format 1. Its `require` and `import` calls are there for a bundler to follow, and run only in a bundle.
+ * `name` is the basename of its file. A manifest that a plugin makes inside a bundle has none.
  */
 export function manifestExpression(
   { roots, files, asyncFiles }: ManifestContents,
   { typescript = false, name }: { typescript?: boolean; name?: string } = {},
 ): string {
   // As in any TypeScript, an import names the compiled file, so that it holds after tsc too.
-  const specifier = (key: string) =>
-    literal((key.startsWith('../') ? '' : './') + (typescript ? compiledTwin(key) : key))
+  const specifier = (key: string) => literal(relativeSpecifier(typescript ? compiledTwin(key) : key))
   const block = (open: string, lines: readonly string[], close: string) =>
     lines.length > 0 ? `${open}\n${lines.map((line) => `    ${line},\n`).join('')}  ${close}` : open + close
   const rootLines = roots.map((root) => JSON.stringify(root))

@@ -1,11 +1,17 @@
-import type { Node } from 'oxc-parser'
-import { type Alias, isInstantiated, tableOf } from '../../compile/declarations/table.js'
-import type { Parsed } from '../../compile/syntax/parse.js'
-import { syntaxOf } from './syntax.js'
+// What a file exports, judged from its text. Types, `check` and `build` all ask here, since none may run the file.
 
-/** What a file's text says that it exports. */
+import { isAbsolute } from 'node:path'
+import type { Node } from 'oxc-parser'
+import { fs } from '../../base/builtins.js'
+import { isInNodeModules } from '../../base/paths.js'
+import { pathOf } from '../../compile/declarations/paths.js'
+import { type Alias, isInstantiated, type Table, tableOf } from '../../compile/declarations/table.js'
+import { tryResolve } from '../../compile/project/resolve.js'
+import { nameOf, stringValue } from '../../compile/syntax/walk.js'
+import { nodesIn, syntaxOf, textOf } from './syntax.js'
+
 export interface SourceExports {
-  /** Those that exist at run time. With `default`, if it has one. */
+  /** The exports that exist at run time, `default` included. */
   readonly names: ReadonlySet<string>
   /** Those that are only types. */
   readonly types: ReadonlySet<string>
@@ -14,21 +20,35 @@ export interface SourceExports {
   /** Those that are declared `const`. */
   readonly constants: ReadonlySet<string>
   /** For an export that is also a type, whether each of its type parameters has a default. */
-  typeParametersOf(name: string): boolean[] | undefined
+  readonly typeParameters: ReadonlyMap<string, readonly boolean[] | undefined>
   /** The specifiers of its `export *` statements. */
   readonly stars: readonly string[]
   /** The name of the class or function that is its default export. */
   readonly defaultName: string | undefined
 }
 
+/** Remembers what `read` gives for each file until the file is edited, so that a reload opens only the saved files. */
+function untilEdited<T>(read: (file: string) => T): (file: string) => T {
+  const known = new Map<string, { stamp: string; value: T }>()
+  return (file) => {
+    const stats = fs.statSync(file, { throwIfNoEntry: false })
+    const stamp = `${stats?.ctimeMs} ${stats?.size}`
+    if (known.get(file)?.stamp !== stamp) known.set(file, { stamp, value: read(file) })
+    return known.get(file)?.value as T
+  }
+}
+
+/** The file's imports, exports and declarations. It is `undefined` if the text doesn't parse. */
+export function tableOfFile(file: string): Table | undefined {
+  const parsed = syntaxOf(file)
+  return parsed && tableOf(parsed.program.body, { file, text: '', outer: undefined }, false)
+}
+
 /** `undefined` if the text doesn't parse. */
-export function sourceExports(file: string, parsed: Parsed | undefined = syntaxOf(file)): SourceExports | undefined {
-  if (!parsed) return undefined
-  const { exports, imports, declarations, stars, blocks } = tableOf(
-    parsed.program.body,
-    { file, text: '', outer: undefined },
-    false,
-  )
+export const sourceExports = untilEdited((file): SourceExports | undefined => {
+  const table = tableOfFile(file)
+  if (!table) return undefined
+  const { exports, imports, declarations, stars, blocks } = table
   const localOf = ({ specifier, path }: Alias) =>
     specifier === undefined && path.length === 1 ? (path[0] as string) : ''
   const declared = (alias: Alias): readonly Node[] => declarations.get(localOf(alias)) ?? []
@@ -51,25 +71,95 @@ export function sourceExports(file: string, parsed: Parsed | undefined = syntaxO
     constants: namesWhere((alias) =>
       declared(alias).some((node) => node.type === 'VariableDeclaration' && node.kind === 'const'),
     ),
-    typeParametersOf(name) {
-      const alias = exports.get(name)
-      const nodes = alias ? declared(alias) : []
-      // Of what is passed on from another file, nothing is known.
-      if (nodes.length === 0) return []
-      const type = nodes.find(
-        (node) =>
-          node.type !== 'VariableDeclaration' && !node.type.includes('Function') && node.type !== 'TSModuleDeclaration',
-      )
-      return (
-        type &&
-        ('typeParameters' in type ? (type.typeParameters?.params ?? []) : []).map((each) => Boolean(each.default))
-      )
-    },
+    typeParameters: new Map([...exports].map(([name, alias]) => [name, typeParametersOf(declared(alias))])),
     stars: valueStars,
     defaultName: hasOwnName ? localOf(byDefault) : undefined,
   }
+})
+
+/** The sorted names of the file's values, for a message. */
+export function exportedNames(file: string): string[] {
+  return [...(sourceExports(file)?.names ?? [])].sort()
+}
+
+function typeParametersOf(declarations: readonly Node[]): boolean[] | undefined {
+  // An export that is passed on from another file has no declaration here. It is taken for a type with no parameters.
+  if (declarations.length === 0) return []
+  const found = declarations.find(
+    ({ type }) => type !== 'VariableDeclaration' && type !== 'TSModuleDeclaration' && !type.includes('Function'),
+  )
+  return (
+    found &&
+    ('typeParameters' in found ? (found.typeParameters?.params ?? []) : []).map((each) => Boolean(each.default))
+  )
 }
 
 function isClassOrFunction({ type }: Node): boolean {
   return type === 'ClassDeclaration' || type === 'FunctionDeclaration'
+}
+
+/** Which export gives a name its value. `replaced` is CommonJS's `module.exports =`. */
+export type ExportChoice = 'named' | 'default' | 'replaced' | 'none'
+
+/** What `expectedExport` will find in the file once it has run. */
+export function chooseExport(file: string, cname: string): ExportChoice {
+  if (declaredExports(file).includes(cname)) return 'named'
+  const found = sourceExports(file)
+  // A file with a syntax error keeps its name, so that one typo doesn't show in every file that uses the name.
+  if (!found) return textOf(file).includes('export default') ? 'default' : 'named'
+  if (found.names.has(cname) || comesByStar(file, found.stars, cname, new Set([file]))) return 'named'
+  if (found.names.has('default')) return 'default'
+  return found.names.size + found.stars.length === 0 ? chooseInCommonJs(file, cname) : 'none'
+}
+
+/** The usual exports, as in `export class User {}`. The parser lists these at a third of the cost of a tree. */
+const declaredExports = untilEdited((file) => {
+  const text = textOf(file)
+  // The parser would list a namespace of types as a value.
+  const statements = text.includes('namespace') ? [] : (syntaxOf(file, text)?.module.staticExports ?? [])
+  return statements.flatMap(({ end, entries }) =>
+    entries.filter((entry) => !entry.isType && entry.end === end).map(({ exportName }) => exportName.name),
+  )
+})
+
+function comesByStar(importer: string, stars: readonly string[], cname: string, seen: Set<string>): boolean {
+  return stars.some((specifier) => {
+    const file = tryResolve(specifier, importer)
+    if (file === undefined || seen.has(file)) return false
+    seen.add(file)
+    if (!isAbsolute(file)) return cname in (process.getBuiltinModule(file) ?? {})
+    const found = sourceExports(file)
+    if (found?.names.has(cname) || comesByStar(file, found?.stars ?? [], cname, seen)) return true
+    return isInNodeModules(file) && chooseInCommonJs(file, cname) === 'named'
+  })
+}
+
+function chooseInCommonJs(file: string, cname: string): ExportChoice {
+  const { keys, isReplaced } = commonJsExports(file)
+  if (keys.includes(cname)) return 'named'
+  if (keys.includes('default')) return 'default'
+  return isReplaced ? 'replaced' : 'none'
+}
+
+const commonJsExports = untilEdited((file) => {
+  const nodes = nodesIn(file, 'export')
+  const replacements = nodes.flatMap((node) => {
+    if (node.type === 'TSExportAssignment') return node.expression
+    return node.type === 'AssignmentExpression' && dotted(node.left) === 'module.exports' ? node.right : []
+  })
+  const properties = replacements.flatMap((node) => (node.type === 'ObjectExpression' ? node.properties : []))
+  const keys = [...nodes.map(keyDefinedBy), ...properties.map((node) => node.type === 'Property' && nameOf(node.key))]
+  return { keys: keys.filter(Boolean), isReplaced: replacements.length > 0 }
+})
+
+/** The key that a node exports, by `exports.key =` or by a call such as `Object.defineProperty(exports, 'key')`. */
+function keyDefinedBy(node: Node): string | undefined {
+  const isExports = (holder: Node | undefined) => ['exports', 'module.exports'].includes(dotted(holder))
+  if (node.type === 'CallExpression') return isExports(node.arguments[0]) ? stringValue(node.arguments[1]) : undefined
+  const target = node.type === 'AssignmentExpression' ? node.left : undefined
+  return target?.type === 'MemberExpression' && isExports(target.object) ? pathOf(target)?.at(-1) : undefined
+}
+
+function dotted(node: Node | undefined): string {
+  return (node && pathOf(node))?.join('.') ?? ''
 }

@@ -4,6 +4,7 @@ import { compiledTwin } from '../../base/extensions.js'
 import { toPosix } from '../../base/paths.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { declaredFormat } from '../../node/package-json.js'
+import { relativeSpecifier } from '../generated-file.js'
 import { syntaxOf } from '../source/syntax.js'
 
 /** How `user.ts` is written in an import: `./user.js`, `./user.ts` or `./user`. */
@@ -23,7 +24,7 @@ export function importSpelling(importer: string, samples: readonly string[] = []
     // macOS may list a decomposed name for a file that is composed everywhere else.
     const composed = file.normalize()
     const path = toPosix(relative(directory, composed !== file && disk.kindOf(composed) ? composed : file))
-    const specifier = path.startsWith('../') ? path : `./${path}`
+    const specifier = relativeSpecifier(path)
     if (style === 'source') return specifier
     return style === 'bare' && /\.[jt]sx?$/.test(path) ? specifier.replace(/\.\w+$/, '') : compiledTwin(specifier)
   }

@@ -2,20 +2,19 @@ import { inspector } from '../../autoload/loader/inspection.js'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { renameAdvice } from '../../autoload/namespace/rename-advice.js'
 import { fromDisk } from '../../base/disk/held.js'
-import { writeIfChanged } from '../generated-file.js'
-import { TypesGenerator } from './types-files.js'
+import { updateGenerated } from '../generated-file.js'
+import { typesFiles } from './types-files.js'
 
 /**
  * Gives a function that brings the loaders' types files up to date. It never throws: a failure, or a file that is
  * yet to be renamed, is a warning, given once for as long as it lasts. Bad names are left for the reload to report.
  */
 export function keepTypesFresh(cores: readonly LoaderLayout[], out?: string): () => void {
-  const generator = new TypesGenerator(cores, out)
   let given: readonly string[] = []
   const refresh = (): string[] => {
     try {
-      const files = fromDisk(() => generator.generate(() => {}))
-      for (const { path, text } of files) writeIfChanged(path, text)
+      const files = fromDisk(() => typesFiles(cores, out, () => {}))
+      for (const { path, text } of files) updateGenerated(path, text)
       return files.flatMap(({ renames }) => renames.map((rename) => renameAdvice(rename, (path) => path)))
     } catch (error) {
       return [error instanceof Error ? error.message : String(error)]

@@ -4,39 +4,37 @@ import { guessRename, type Rename, renameAdvice, renameFor } from '../../autoloa
 import type { FileEntry } from '../../autoload/tree/entry.js'
 import { groupBy } from '../../base/group-by.js'
 import { segmentsBelow, toPosix } from '../../base/paths.js'
+import type { Table } from '../../compile/declarations/table.js'
 import { declaredFormat } from '../../node/package-json.js'
 import type { NameNode } from '../name-tree.js'
-import { type SourceExports, sourceExports } from '../source/exports.js'
-import { EditedTypes } from './edited-types.js'
+import { chooseExport, type SourceExports, sourceExports, tableOfFile } from '../source/exports.js'
 import { isNodeEsModule } from './import-spelling.js'
-import type { KnownExports } from './known-exports.js'
 import type { Source, TypedName } from './typed-names.js'
 
 interface Context {
   readonly core: LoaderLayout
-  /** Of the types file. */
+  /** The path of the types file. */
   readonly path: string
   readonly spell: (file: string) => string
   readonly bundledAs: string | undefined
-  readonly exports: KnownExports
 }
 
-/** A tree full of missing exports is for `typewerk check` to go through. */
+/** Only so many renames are suggested. A tree with more missing exports needs `typewerk check`. */
 const MAX_GUESSES = 5
 
 /** Finds the export that types each name of one types file. */
 export class NameSources {
   readonly omitted: FileEntry[] = []
   readonly renames: Rename[] = []
-  /** The advice on renames that an editor has begun. */
+  /** What is left to do of the renames that an editor has begun. The types file shows each as an error. */
   readonly demands: string[] = []
   readonly #context: Context
-  readonly #edited: EditedTypes
   readonly #nestsDefaults: boolean
+  /** The types file as it is on disk. */
+  #onDisk: Table | undefined
 
   constructor(context: Context) {
     this.#context = context
-    this.#edited = new EditedTypes(context.path)
     this.#nestsDefaults = isNodeEsModule(context.path)
   }
 
@@ -55,14 +53,13 @@ export class NameSources {
 
   #own({ file, cname, asModule }: NameNode, taken: ReadonlySet<string>): Omit<TypedName, 'children'> {
     const { core, path, spell } = this.#context
-    // The setup module would have to know its own type.
+    // The setup module gets no type, since its type would depend on itself.
     if (!file || core.setupFiles.has(file.realPath)) return { cname, source: undefined }
     const specifier = spell(join(file.root.realPath, ...segmentsBelow(file.root.path, file.path)))
     if (asModule) return { cname, source: { specifier, binding: 'module' } }
 
     const source = this.#sourceOf(file, specifier, cname)
-
-    const newName = this.#edited.newNameOf(file.realPath, specifier, cname, source)
+    const newName = this.#newNameOf(file.realPath, specifier, cname, source)
     const begun = newName === undefined ? undefined : renameFor(core.tree, file, cname, newName)
     // A default export may have any name, so only a file that is to move shows that it was renamed.
     if (begun && (begun.moves.length > 0 || source?.binding !== 'default')) {
@@ -76,22 +73,37 @@ export class NameSources {
     return { cname, source }
   }
 
+  /** An editor's rename changes the export and the types file alike. This gives the new name, if both have one. */
+  #newNameOf(file: string, specifier: string, cname: string, source: Source | undefined): string | undefined {
+    if (source?.binding === 'named') return undefined
+    this.#onDisk ??= tableOfFile(this.#context.path)
+    const isDefault = source?.binding === 'default'
+    for (const [local, alias] of this.#onDisk?.[isDefault ? 'exports' : 'imports'] ?? []) {
+      const name = isDefault ? local : alias.path[0]
+      if (alias.specifier !== specifier || name === undefined || name === cname || name === 'default') continue
+      const found = sourceExports(file)
+      if (isDefault ? found?.defaultName === name : found?.names.has(name) || found?.types.has(name)) return name
+    }
+    return undefined
+  }
+
   #sourceOf({ realPath }: FileEntry, specifier: string, cname: string): Source | undefined {
-    const { bundledAs, exports } = this.#context
-    const choice = exports.choiceOf(realPath, cname)
+    const choice = chooseExport(realPath, cname)
     const typeOnly = choice === 'none'
-    const binding = typeOnly ? typeBinding(exports.of(realPath), cname) : choice
+    const binding = typeOnly ? typeBinding(sourceExports(realPath), cname) : choice
     if (binding === undefined) return undefined
     if (binding === 'module' || binding === 'replaced') return { specifier, binding, typeOnly }
     if (binding === 'default' && this.#nestsDefaults && declaredFormat(realPath) !== 'module')
       return typeOnly ? undefined : { specifier, binding: 'nested-default' }
     const exported = binding === 'named' ? cname : 'default'
-    const typeParameters = bundledAs ? sourceExports(realPath)?.typeParametersOf(exported) : undefined
+    const known = this.#context.bundledAs ? sourceExports(realPath)?.typeParameters : undefined
+    // An export that comes by `export *` is not listed, and is taken for a type with no parameters.
+    const typeParameters = known && (known.has(exported) ? known.get(exported) : [])
     return { specifier, binding, typeOnly, typeParameters }
   }
 
   #noteMissingValue(file: FileEntry, cname: string): void {
-    const found = this.#context.exports.of(file.realPath)
+    const found = sourceExports(file.realPath)
     if (found?.hasTypesAlone) return
     const mayGuess = found && !found.types.has(cname) && this.renames.length < MAX_GUESSES
     const rename = mayGuess && guessRename(this.#context.core.tree, file, cname, found.names)

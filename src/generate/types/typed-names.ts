@@ -4,7 +4,7 @@ import type { Statement } from '../committed-file.js'
 /** One name, as the types file needs it. */
 export interface TypedName {
   readonly cname: string
-  /** A namespace made for directories has none. */
+  /** The export that gives the name its type. A namespace made for directories has none. */
   readonly source: Source | undefined
   readonly children: readonly TypedName[]
 }
@@ -15,7 +15,7 @@ export interface Source {
   readonly binding: 'named' | 'default' | 'replaced' | 'nested-default' | 'module'
   /** Whether it gives types and no value. */
   readonly typeOnly?: boolean
-  /** Whether each has a default. It is known only with `bundledAs`, and only of an export that is a type. */
+  /** Whether each type parameter has a default. It is known only with `bundledAs`, and only of an export that is a type. */
   readonly typeParameters?: readonly boolean[] | undefined
 }
 

@@ -6,15 +6,14 @@ import { locate } from '../../autoload/tree/locate.js'
 import { quote, TypewerkError } from '../../base/errors.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { committedText } from '../committed-file.js'
-import { filesOf, type NameNode, nameTreesOf } from '../name-tree.js'
-import { defaultOutputPath, setupFileOf } from '../output-path.js'
+import { defaultOutputPath } from '../generated-file.js'
+import { flatten, type NameNode, nameTreesOf } from '../name-tree.js'
 import { sourceExports } from '../source/exports.js'
 import { nameAfterBundling } from '../source/own-package.js'
 import { importSpelling } from './import-spelling.js'
-import { KnownExports } from './known-exports.js'
 import { NameSources } from './name-sources.js'
 import { isReserved } from './typed-names.js'
-import { typesSections } from './types-text.js'
+import { TypesText } from './types-text.js'
 
 export interface TypesFile {
   readonly path: string
@@ -25,76 +24,63 @@ export interface TypesFile {
   readonly renames: readonly Rename[]
 }
 
-/** Makes the types of some loaders. It remembers what it has read, so that another call opens only edited files. */
-export class TypesGenerator {
-  readonly #cores: readonly LoaderLayout[]
-  readonly #out: string | undefined
-  #exports: KnownExports | undefined
+/** One file for each root namespace. `report` takes bad names and clashes, whose entries are left out. */
+export function typesFiles(
+  cores: readonly LoaderLayout[],
+  out: string | undefined,
+  report: (problem: unknown) => void,
+): TypesFile[] {
+  const trees = cores.flatMap((core) => nameTreesOf(core, report))
+  return [...typesPaths(cores, out)].map(([core, path]) => {
+    const names = trees.filter(({ holder }) => holder === core.root).flatMap(({ names }) => names)
+    return typesFile(core, names, path)
+  })
+}
 
-  constructor(cores: readonly LoaderLayout[], out: string | undefined) {
-    this.#cores = cores
-    this.#out = out
-  }
+/** Where each root namespace's file goes. A loader that only fills other namespaces has none. */
+export function typesPaths(cores: readonly LoaderLayout[], out: string | undefined): Map<LoaderLayout, string> {
+  const owners = cores.filter(({ tree }) => {
+    const roots = [...tree.roots.values()]
+    return roots.length === 0 || roots.some(({ anchor }) => anchor === undefined)
+  })
+  const paths = new Map(owners.map((core) => [core, out ?? defaultOutputPath(core, suffixFor(core))]))
+  for (const [core, path] of paths) checkOutput(core, path)
+  if (new Set(paths.values()).size === paths.size) return paths
+  throw cannotGenerate(
+    out ? `one file can't hold the types of ${paths.size} root namespaces` : 'two root namespaces have one name',
+    "Give each loader a name of its own, as in new Loader({ name: 'Jobs' }), and let the files go to their default paths",
+  )
+}
 
-  /** One for each root namespace. `report` takes bad names and clashes, whose entries are left out. */
-  generate(report: (problem: unknown) => void): TypesFile[] {
-    const exports = new KnownExports(this.#exports)
-    this.#exports = exports
-    const trees = this.#cores.flatMap((core) => nameTreesOf(core, report))
-    const paths = this.paths()
-    return [...paths].map(([core, path]) => {
-      const names = trees.filter(({ holder }) => holder === core.root).flatMap(({ names }) => names)
-      return this.#fileFor(core, names, path, exports)
-    })
-  }
+function typesFile(core: LoaderLayout, nodes: readonly NameNode[], path: string): TypesFile {
+  const [setupFile] = core.setupFiles
+  const samples = [...core.setupFiles, ...flatten(nodes).flatMap(({ file }) => file?.path ?? [])]
+  const spell = importSpelling(path, samples)
+  const bundledAs = (core.packageEntry && nameAfterBundling(core.packageEntry)) || undefined
+  const sources = new NameSources({ core, path, spell, bundledAs })
+  const names = sources.typed(nodes)
 
-  /** Where each root namespace's file goes. A loader that only fills other namespaces has none. */
-  paths(): Map<LoaderLayout, string> {
-    const owners = this.#cores.filter(({ tree }) => {
-      const roots = [...tree.roots.values()]
-      return roots.length === 0 || roots.some(({ anchor }) => anchor === undefined)
-    })
-    const paths = new Map(owners.map((core) => [core, this.#out ?? defaultOutputPath(core, suffixFor(core))]))
-    for (const [core, path] of paths) checkOutput(core, path)
-    if (new Set(paths.values()).size === paths.size) return paths
-    throw cannotGenerate(
-      this.#out
-        ? `one file can't hold the types of ${paths.size} root namespaces`
-        : 'two root namespaces have one name',
-      "Give each loader a name of its own, as in new Loader({ name: 'Jobs' }), and let the files go to their default paths",
-    )
-  }
-
-  #fileFor(core: LoaderLayout, nodes: readonly NameNode[], path: string, exports: KnownExports): TypesFile {
-    const setupFile = setupFileOf(core)
-    const samples = [...core.setupFiles, ...filesOf(nodes).map((file) => file.path)]
-    const spell = importSpelling(path, samples)
-    const bundledAs = (core.packageEntry && nameAfterBundling(core.packageEntry)) || undefined
-    const sources = new NameSources({ core, path, spell, bundledAs, exports })
-    const names = sources.typed(nodes)
-
-    // Under this option, a module may not import a file that adds to it.
-    const isIsolated = setupFile && tsconfigOf(setupFile)?.options.isolatedDeclarations
-    const exportsRoot = setupFile && !isIsolated && sourceExports(setupFile)?.constants.has(core.name)
-    const sections = typesSections({
-      name: core.name,
-      names,
-      self: spell(path),
-      exportedBy: exportsRoot ? spell(setupFile) : undefined,
-      global: core.global,
-      isPackage: core.packageEntry !== undefined,
-      bundledAs,
-      demands: sources.demands,
-    })
-    const notes = ['// Import it with `import type` only: it names every managed file.']
-    const text = committedText({ command: 'types', path, samples, notes, sections })
-    return { path, text, omitted: sources.omitted, renames: sources.renames }
-  }
+  // Under isolatedDeclarations, the setup module may not import a file that augments it.
+  const isIsolated = setupFile && tsconfigOf(setupFile)?.options.isolatedDeclarations
+  const exportsRoot = setupFile && !isIsolated && sourceExports(setupFile)?.constants.has(core.name)
+  const sections = new TypesText({
+    name: core.name,
+    names,
+    self: spell(path),
+    exportedBy: exportsRoot ? spell(setupFile) : undefined,
+    global: core.global,
+    isPackage: core.packageEntry !== undefined,
+    bundledAs,
+    demands: sources.demands,
+  }).sections()
+  const notes = ['// Import it with `import type` only: it names every managed file.']
+  const text = committedText({ command: 'types', path, samples, notes, sections })
+  return { path, text, omitted: sources.omitted, renames: sources.renames }
 }
 
 /** A project that spells out its module format needs the types in the same one. */
 function suffixFor(core: LoaderLayout): string {
-  return setupFileOf(core)?.endsWith('.mts') ? '.gen.mts' : '.gen.ts'
+  return [...core.setupFiles][0]?.endsWith('.mts') ? '.gen.mts' : '.gen.ts'
 }
 
 function checkOutput(core: LoaderLayout, path: string): void {

@@ -9,7 +9,7 @@ const UNIMPORTABLE = new Set(
   undefined unknown`.split(/\s+/),
 )
 
-/** The top level of a types file: what it imports, and the names that are taken. */
+/** The top level of a types file: what it imports, and which identifiers are in use. */
 export class TypesScope {
   readonly imports: Statement[] = []
   readonly helpers: Statement[] = []
@@ -93,7 +93,7 @@ export class TypesScope {
   #import({ cname }: TypedName, { specifier, binding, typeOnly }: Source, local: string): void {
     const clause = binding === 'named' ? `{ ${renamed(cname, local)} }` : binding === 'module' ? `* as ${local}` : local
     this.imports.push({ text: `import ${typeOnly ? 'type ' : ''}${clause} from ${literal(specifier)}` })
-    // Only then does an editor look for uses of the module's members in the files that import this one.
+    // Without this export, an editor would not look for the module's members in the files that import the types.
     if (binding === 'module') this.imports.push({ text: `export type { ${local} }` })
   }
 }

@@ -2,25 +2,20 @@ import type { Statement } from '../committed-file.js'
 import { literal } from '../generated-file.js'
 import { block, blockStatement, isReserved, type TypedName, type TypedRoot } from './typed-names.js'
 import { TypesScope } from './types-scope.js'
-import { HELPER_NAMES } from './value-helpers.js'
-import { ValueTypes } from './value-types.js'
+import { HELPER_NAMES, ValueTypes } from './value-types.js'
 
 /** A JSDoc comment, because tsc copies no other kind into the declarations that a library ships. */
 const MERGE = '/** @ts-ignore Merged on purpose. */'
 
 /**
- * The sections of a types file. In type position each name is an alias of the real export, in an ambient namespace.
+ * Writes the statements of a types file. In type position each name is an alias of the real export, in an ambient namespace.
  * Only an alias keeps type parameters and is followed by go-to-definition. Aliases resolve one at a time, so a managed
  * file can use the namespace that it is part of.
  *
  * An editor's search does not lead from the export itself to the uses of such an alias. It would with `export * from`
  * in the namespace, but that is a syntax error to oxc, which no comment can silence in oxlint.
  */
-export function typesSections(root: TypedRoot): Statement[][] {
-  return new TypesText(root).sections()
-}
-
-class TypesText {
+export class TypesText {
   readonly #root: TypedRoot
   readonly #scope: TypesScope
   readonly #values: ValueTypes
@@ -52,7 +47,7 @@ class TypesText {
     ]
   }
 
-  /** The compiler quotes an argument that breaks its constraint. */
+  /** Shows each text as a compile error: tsc quotes a type argument that breaks its constraint. */
   #demands(): Statement[] {
     const errors = this.#root.demands.map((demand) => `$Todo<${literal(demand)}>`)
     if (errors.length === 0) return []
@@ -105,7 +100,7 @@ class TypesText {
     ])
   }
 
-  /** A namespace with no value in it merges with the root in any form, but it can hold no alias. */
+  /** For a declaration bundler. A namespace of plain types merges with the root in any form, but can hold no alias. */
   #typesAlone(names: readonly TypedName[], path: string): string[] {
     return names.flatMap((node) => {
       const { cname, source, children } = node

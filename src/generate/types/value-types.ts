@@ -2,7 +2,6 @@ import type { Statement } from '../committed-file.js'
 import { literal } from '../generated-file.js'
 import { isReserved, type Source, type TypedName } from './typed-names.js'
 import type { TypesScope } from './types-scope.js'
-import { type Helper, helperStatements } from './value-helpers.js'
 
 /** The compiler's time for an intersection grows with the square of its parts, so a long one is made in groups. */
 const GROUP = 32
@@ -89,4 +88,41 @@ export class ValueTypes {
 
 function moduleType(specifier: string): string {
   return `typeof import(${literal(specifier)})`
+}
+
+/** The generic types that a types file declares for itself. Their form decides where an editor leads from a property. */
+const HELPERS = {
+  /** The export `K` of `M`. It is empty if that is only a type, which the text of a re-export doesn't show. */
+  $Named: '<M, K> = { readonly [P in keyof M as P extends K ? P : never]: M[P] }',
+  $WithChildren: '<M, C> = { readonly [P in keyof M]: M[P] & C }',
+  /** `V`, with each property also standing for its alias in `N`, which is what a type or an `extends` refers to. */
+  $Linked: '<N, V> = $Joined<V, { [P in keyof V]: unknown } & $Searched<N, keyof N & keyof V>>',
+  /** The default export of `M` as `K`, also standing for that export of the types file `G`. */
+  $Default: '<M, G, K> = $Joined<$Rekeyed<M, K>, $Declared<M, K> & $Searched<G, K>>',
+  /**
+   * The properties of `J`, typed by `V`. Those of `J` are `unknown`, since the types of a property that two parts of an
+   * intersection have are resolved at once, which is circular for a file that uses the namespace. Mapped over `keyof J`
+   * directly, the result would lose its short name in the compiler's messages.
+   */
+  $Joined: '<V, J, K extends keyof J = keyof J> = { readonly [P in K]: V[P & keyof V] }',
+  /** Find-references follows these properties to `G`. Go-to-definition does not, because it takes the keys for new ones. */
+  $Searched: `<G, K extends keyof G> = { [P in K as \`\${P & string}\`]: unknown }`,
+  $Rekeyed: "<M, K extends string> = { [P in K]: M[keyof M & 'default'] }",
+  /** The reverse. With `K extends never` no key looks new, so go-to-definition leads to the default export. */
+  $Declared: "<M, K extends never> = { [P in keyof M as P extends 'default' ? K : never]: unknown }",
+}
+
+type Helper = keyof typeof HELPERS
+
+export const HELPER_NAMES = Object.keys(HELPERS) as Helper[]
+
+/** Declares the helpers that are used, and those that they use in turn, which come later in the list. */
+function helperStatements(used: ReadonlySet<Helper>): Statement[] {
+  const statements: Statement[] = []
+  for (const name of HELPER_NAMES) {
+    if (!used.has(name) && !statements.some(({ text }) => text.includes(name))) continue
+    const text = `export type ${name}${HELPERS[name]}`
+    statements.push(name === '$Default' ? { text, comment: '/** @ts-ignore Out of bounds on purpose. */' } : { text })
+  }
+  return statements
 }

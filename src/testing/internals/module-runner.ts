@@ -53,7 +53,7 @@ export const moduleRunner: Registry = {
 
   moduleAt(url, importer, read) {
     const known = runner().evaluatedModules.getModuleByUrl(url)
-    // Vitest keeps a stand-in with no code for a module that has a mock.
+    // Vitest keeps a record with no code for a module that has a mock.
     const node = known?.meta && !('mockedModule' in known.meta) ? known : fetchNode(url, importer, read)
     ownState().dependencies?.add(node.id)
     return { id: node.id, file: node.file, fetched: node.meta as Fetched, state: node }

@@ -1,4 +1,4 @@
-// What the plugin leans on in Vitest's main process.
+// What the plugin needs of Vitest's main process.
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Call } from '../protocol.js'
@@ -6,7 +6,7 @@ import { checkInternals } from '../versions.js'
 
 export type Methods = Record<Call['method'], (...args: Array<string | undefined>) => Promise<unknown>>
 
-/** Vitest exports the maker of the functions that serve its workers, but does not document it. */
+/** Vitest exports `createMethodsRPC`, which makes the functions that serve its workers, but does not document it. */
 export async function workerMethods(vitest: { version: string; distPath: string }, project: object): Promise<Methods> {
   checkInternals(vitest.version, vitest, ['distPath'])
   // This is `vitest/node`, which a strict package manager would not let Typewerk import by that name.

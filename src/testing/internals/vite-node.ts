@@ -39,7 +39,7 @@ const executor = () => mocker<{ executor: Executor }>().executor
 const transformMode = () =>
   workerState<{ environment: { transformMode?: string } }>().environment.transformMode ?? 'ssr'
 
-/** By Vitest's record, which it drops when the file is saved. */
+/** The key is Vitest's record of the module. Vitest drops that when the file is saved, and the code goes with it. */
 const fetchedFor = new WeakMap<Cached, Fetched>()
 
 export const viteNode: Registry = {

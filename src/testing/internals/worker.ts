@@ -39,7 +39,7 @@ export type Mock = { readonly id: string; readonly url: string; readonly raw: st
 
 /** Vitest's modules and mocks, whichever of its two module systems keeps them. */
 export interface Registry {
-  /** The dotted paths, from the mocker, of what it leans on. */
+  /** The private members that it uses, as dotted paths from the mocker. */
   readonly needs: readonly string[]
   /** The module at a URL, with its code. Nothing is evaluated. `read` is its file, if it is a managed one. */
   moduleAt(url: string, importer?: Module, read?: string): Module
@@ -47,7 +47,7 @@ export interface Registry {
   mockAt(url: string, importer?: Module): Mock | undefined
   /** What Vitest has made of a mock, or else what `make` gives, which the test's own import then gets too. */
   mocked(mock: Mock, make: () => Exports): Exports
-  /** What stands in for a module that only a browser has. */
+  /** Vitest's stub for a module that only a browser has, such as `/@vite/client`. */
   stubFor(id: string): Exports | undefined
   importMeta(file: string): object
   importFile(file: string): Promise<unknown>

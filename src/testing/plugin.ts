@@ -6,7 +6,7 @@ import { createInterface } from 'node:readline'
 import { fileURLToPath } from 'node:url'
 import { type Methods, workerMethods } from './internals/server.js'
 import { type Call, PROVIDED, type Provided } from './protocol.js'
-import { checkVersion } from './versions.js'
+import { checkInstalledVersion, checkVersion } from './versions.js'
 
 interface GraphNode {
   readonly importers: Set<GraphNode>
@@ -26,16 +26,26 @@ interface Project {
 }
 
 /** What Vitest gives a plugin's `configureVitest`. */
-export interface VitestContext {
+interface VitestContext {
   readonly project: Project
   readonly vitest: { readonly version: string; readonly distPath: string; onClose(callback: () => void): void }
+}
+
+export function vitestPlugin() {
+  return {
+    name: 'typewerk:vitest',
+    configResolved({ plugins }: { plugins: ReadonlyArray<{ name: string }> }) {
+      if (plugins.some(({ name }) => name.startsWith('vitest:'))) checkInstalledVersion()
+    },
+    configureVitest: serveModules,
+  }
 }
 
 /**
  * Vitest's workers can only ask for compiled modules asynchronously, and a read can't wait. So this serves the same
  * modules on a private socket, a line of JSON each, which a worker can block on.
  */
-export async function serveModules({ project, vitest }: VitestContext): Promise<void> {
+async function serveModules({ project, vitest }: VitestContext): Promise<void> {
   const { version, distPath } = vitest
   checkVersion(version)
   const methods = await workerMethods(vitest, project)
@@ -59,7 +69,7 @@ async function carryOut({ method, args, read }: Call, methods: Methods, project:
   }
 }
 
-/** Watch mode finds the tests to run again by going up imports, and a read is none. A broken file counts too. */
+/** Watch mode follows imports to the tests that a save affects, so a read is recorded as an import, even if it fails. */
 function noteRead(project: Project, file: string, testFile: string): void {
   for (const { moduleGraph } of Object.values(project.vite.environments)) {
     const test = moduleGraph.getModuleById(testFile)
@@ -68,7 +78,7 @@ function noteRead(project: Project, file: string, testFile: string): void {
 }
 
 function answer(socket: Socket, resultOf: (call: Call) => Promise<unknown>): void {
-  // A worker that Vitest ends leaves without a goodbye.
+  // Vitest ends a worker without closing its socket, which shows here as an error.
   const lines = createInterface({ input: socket }).on('error', () => socket.destroy())
   lines.on('line', async (line) => {
     let reply: object
