@@ -16,7 +16,7 @@ import { exit, note, print } from './terminal.js'
 import { tree } from './tree.js'
 import { types } from './types/types.js'
 
-/** start.ts runs these. */
+/** These are here for the help alone. run/start.ts runs them. */
 const PROGRAM_COMMANDS = { dev, run }
 const COMMANDS: Readonly<Record<string, Command>> = {
   init,
@@ -43,16 +43,14 @@ async function main([name, ...args]: string[]): Promise<number> {
   if (values.help) return show(helpFor(name, command))
   if (positionals.length > 1)
     throw new UsageError(`${name} takes one ${command.operand?.name ?? 'TARGET'}, but got ${positionals.join(' and ')}`)
-  const given = Object.entries<unknown>(values)
-  const empty = given.find(([, value]) => value === '')
-  if (empty) throw new UsageError(`--${empty[0]} needs a value`)
-  return command.run({
-    target: positionals[0],
-    flags: new Set(given.flatMap(([option, value]) => (value === true ? [option] : []))),
-    values: Object.fromEntries(
-      given.flatMap(([option, value]) => (typeof value === 'string' ? [[option, value]] : [])),
-    ),
-  })
+  const flags = new Set<string>()
+  const texts: Record<string, string> = {}
+  for (const [option, value] of Object.entries<unknown>(values)) {
+    if (value === '') throw new UsageError(`--${option} needs a value`)
+    if (typeof value === 'string') texts[option] = value
+    else flags.add(option)
+  }
+  return command.run({ target: positionals[0], flags, values: texts })
 }
 
 function show(text: string): number {

@@ -33,7 +33,7 @@ function toJson({ label, names }: Anchored) {
   }
 }
 
-/** A namespace that only leads to a root further down has none. */
+/** With a root pushed as `Admin.Reports`, the directory is that of `Reports`, and `Admin` has none. */
 function directoriesOf({ feeds }: NameNode): string[] {
   return feeds.filter(({ mount }) => mount.length === 0).map(({ directory }) => shownPath(directory.path))
 }

@@ -1,7 +1,7 @@
 import type { Tree } from '../../autoload/tree/tree.js'
 import { literal } from '../../generate/generated-file.js'
 
-/** One piece of configuration. It is plain data, since it goes from one process to the next. */
+/** A call of a loader's method that `check` advises. It is plain data, since it goes from one round to the next. */
 export interface Call {
   readonly method: 'inflect' | 'asModule' | 'doNotEagerLoad' | 'ignore'
   /** A pattern, or the basename to inflect. */
@@ -10,7 +10,7 @@ export interface Call {
   /** The kind of fault that it is for, and the entries that have it. */
   readonly kind: string
   readonly paths: readonly string[]
-  /** Whether it leaves out an entry whose code is at fault. */
+  /** Whether it ignores a file whose code is broken, which hides the fault and mends nothing. */
   readonly hidesFault?: boolean
 }
 
@@ -20,7 +20,7 @@ export function apply(tree: Tree, { method, subject, name = '' }: Call): void {
   else tree[method === 'asModule' ? 'wholeModules' : 'notEager'].add([subject])
 }
 
-/** Of two names for one basename, the later holds. */
+/** Drops each inflection that a later one for the same basename has replaced. */
 export function inForce(calls: readonly Call[]): Call[] {
   return [...new Map(calls.map((call) => [`${call.method} ${call.subject}`, call])).values()]
 }
@@ -29,7 +29,7 @@ export function inlineCode(call: Call): string {
   return call.method === 'inflect' ? `loader.inflect({ ${itemOf(call)} })` : `loader.${call.method}(${itemOf(call)})`
 }
 
-/** Statements to paste. */
+/** The lines for the user to paste. */
 export function pastedCode(calls: readonly Call[]): string[] {
   const statement = (method: Call['method'], hidesFault = false) => {
     const items = calls.filter((call) => call.method === method && Boolean(call.hidesFault) === hidesFault).map(itemOf)

@@ -6,22 +6,17 @@ import { paint, plural, print, shownPath } from '../terminal.js'
 import { type Call, pastedCode } from './calls.js'
 import { type Examination, examine } from './examine.js'
 import type { Finding } from './finding.js'
-import { answerRound, isRound, RoundFailed } from './round-process.js'
+import { answerRound, ROUND_VARIABLE } from './round.js'
 
 export const check: Command = {
   summary: 'Load every name, report every problem, and print the calls that would make the tree pass',
   options: { json: { help: 'Print JSON' } },
 
   async run({ target, flags }) {
-    if (isRound()) return answerRound(target).then(() => FINE)
-    try {
-      const result = await examine(target)
-      print(flags.has('json') ? JSON.stringify(toJson(result), null, 2) : toText(result, process.cwd()))
-      return result.problems.length > 0 ? FINDINGS : FINE
-    } catch (error) {
-      if (error instanceof RoundFailed) return error.status
-      throw error
-    }
+    if (process.env[ROUND_VARIABLE]) return answerRound(target).then(() => FINE)
+    const result = await examine(target)
+    print(flags.has('json') ? JSON.stringify(toJson(result), null, 2) : toText(result, process.cwd()))
+    return result.problems.length > 0 ? FINDINGS : FINE
   },
 }
 
@@ -75,9 +70,9 @@ function toText(result: Examination, here: string): string {
 }
 
 function bodyOf({ kind, files, message }: Finding, here: string): string {
-  // Before the lines are told apart, since a file's name may hold a line break.
-  const tame = files.reduce((text, file) => text.replaceAll(file, () => printable(file)), message)
-  const lines = (here === sep ? tame : tame.replaceAll(here + sep, ''))
+  // A file's name may hold a line break, so names are escaped before the message is split into lines.
+  const escaped = files.reduce((text, file) => text.replaceAll(file, () => printable(file)), message)
+  const lines = (here === sep ? escaped : escaped.replaceAll(here + sep, ''))
     .split('\n')
     .map((line) => line.split('\t').map(printable).join('\t'))
   const others = ['throws', 'top-level-await', 'not-run'].includes(kind) ? files.slice(1) : []

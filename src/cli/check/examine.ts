@@ -1,13 +1,19 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import type { Readable } from 'node:stream'
+import { text } from 'node:stream/consumers'
+import { TypewerkError } from '../../base/errors.js'
 import { groupBy } from '../../base/group-by.js'
+import { ownFile } from '../run/command-line.js'
+import { exit } from '../terminal.js'
 import { type Call, inForce, inlineCode } from './calls.js'
-import { type Finding, isNaming, withoutCalls } from './finding.js'
-import type { CallsByLoader, Round } from './round.js'
-import { roundInProcess } from './round-process.js'
+import { type Finding, isNaming } from './finding.js'
+import { type CallsByLoader, REPORT_DESCRIPTOR, ROUND_VARIABLE, type Round } from './round.js'
 
 export interface Examination extends Pick<Round, 'checked' | 'skipped'> {
   readonly problems: readonly Finding[]
   readonly warnings: readonly Finding[]
-  /** For each loader. */
+  /** The calls for each loader. */
   readonly remedies: ReadonlyArray<Round['loaders'][number] & { readonly calls: readonly Call[] }>
   /** Whether nothing was wrong once the remedies were applied. */
   readonly remediesSuffice: boolean
@@ -20,13 +26,13 @@ export interface Examination extends Pick<Round, 'checked' | 'skipped'> {
 export async function examine(target: string | undefined): Promise<Examination> {
   const made: CallsByLoader = {}
   const first = await roundInProcess(target, made, true)
-  // What fails only because another file has been ignored needs a remedy, but is not wrong today.
-  const telling = [first]
+  // Once a broken file is ignored, those that read its name fail. They need a remedy too, but are not reported.
+  const reported = [first]
   let last = first
   while (Object.values(last.next).flat().length > 0) {
     for (const [root, calls] of Object.entries(last.next)) made[root] = [...(made[root] ?? []), ...calls]
     last = await roundInProcess(target, made, false)
-    if (!Object.values(made).some((calls) => calls.some(({ hidesFault }) => hidesFault))) telling.push(last)
+    if (!Object.values(made).some((calls) => calls.some(({ hidesFault }) => hidesFault))) reported.push(last)
   }
 
   const remedies = first.loaders.map((loader) => ({ ...loader, calls: inForce(made[loader.root] ?? []) }))
@@ -37,31 +43,57 @@ export async function examine(target: string | undefined): Promise<Examination> 
     const advice = tried.length > 0 ? `, or call ${tried.map(inlineCode).join(' and ')}` : ''
     return { ...fault, message: withoutCalls(fault.message) + advice }
   }
-  const faults = firstOfEach(
-    telling.flatMap((round) => round.faults),
+  const byPath = groupBy(
+    reported.flatMap((round) => round.faults),
     ({ path }) => path,
   )
-  const causes = new Set(telling.flatMap((round) => round.causes))
-  const strays = (telling.at(-1) as Round).strays
+  const faults = [...byPath.values()].map(([earliest]) => advised(earliest))
+  const causes = new Set(reported.flatMap((round) => round.causes))
+  const uncaught = (reported.at(-1) as Round).uncaught
     .filter(({ cause }) => !causes.has(cause))
-    .map((stray) => ({ ...stray, message: withoutCalls(stray.message) }))
-  const loadWarnings = merged(telling.flatMap((round) => round.loadWarnings))
+    .map((finding) => ({ ...finding, message: withoutCalls(finding.message) }))
+  const loadWarnings = merged(reported.flatMap((round) => round.loadWarnings))
 
   return {
-    problems: [...merged([...faults.map(advised), ...strays]), ...first.importProblems],
+    problems: [...merged([...faults, ...uncaught]), ...first.importProblems],
     warnings: [...first.warnings, ...loadWarnings],
     remedies,
-    remediesSuffice: last.faults.length + last.strays.length + last.importProblems.length === 0,
+    remediesSuffice: last.faults.length + last.uncaught.length + last.importProblems.length === 0,
     checked: first.checked,
     skipped: first.skipped,
   }
 }
 
-function firstOfEach<T>(items: readonly T[], keyOf: (item: T) => string): T[] {
-  return [...groupBy(items, keyOf).values()].map(([item]) => item)
+/** What the application prints is shown for the first round, and for a later one only if that ends with no report. */
+async function roundInProcess(target: string | undefined, made: CallsByLoader, isFirst: boolean): Promise<Round> {
+  const args = [...process.execArgv, ownFile('cli.js'), 'check', '--', ...(target === undefined ? [] : [target])]
+  const child = spawn(process.execPath, args, {
+    env: { ...process.env, [ROUND_VARIABLE]: '1' },
+    stdio: ['pipe', isFirst ? 2 : 'ignore', isFirst ? 2 : 'pipe', 'pipe'],
+  })
+  child.stdin?.on('error', () => {}).end(JSON.stringify(made))
+  const printed: Buffer[] = []
+  child.stderr?.on('data', (chunk) => printed.push(chunk))
+  const [report, [status, signal]] = await Promise.all([
+    text(child.stdio[REPORT_DESCRIPTOR] as Readable),
+    once(child, 'exit'),
+  ])
+  if (report) return JSON.parse(report)
+  process.stderr.write(Buffer.concat(printed))
+  // The round has printed why it gave up.
+  if (status) return exit(status)
+  throw new TypewerkError(
+    'TYPEWERK_TARGET',
+    `the application ended the check by ${signal ?? 'exiting'} while it loaded`,
+  )
 }
 
-/** One finding for each cause, however many files it brings down. */
+/** The loader's errors suggest calls that no round has tried. */
+function withoutCalls(message: string): string {
+  return message.replace(/,(?: or)? call loader\..*/g, '')
+}
+
+/** One finding for each cause, which lists all the files that fail because of it. */
 function merged(findings: readonly Finding[]): Finding[] {
   const causeOf = ({ kind, files, message }: Finding) => {
     if (kind === 'cycle') return `cycle\0${files.toSorted().join('\0')}`

@@ -3,7 +3,7 @@ import type { LoaderNames } from '../../autoload/loader/roles.js'
 import { expectedExport, exportNames } from '../../autoload/namespace/expected-export.js'
 import { missingExport } from '../../autoload/namespace/missing-export.js'
 import type { Scope, Slot } from '../../autoload/namespace/model.js'
-import type { Entry, FileEntry } from '../../autoload/tree/entry.js'
+import type { FileEntry } from '../../autoload/tree/entry.js'
 import { entryOf } from '../../autoload/tree/scan.js'
 import { walk } from '../../autoload/tree/walk.js'
 import { ConflictError, codeOf, NameError } from '../../base/errors.js'
@@ -20,34 +20,25 @@ export function scanFaults(core: LoaderNames): Fault[] {
   const problems: unknown[] = []
   nameTreesOf(core, (problem) => problems.push(problem))
   if (problems.length === 0) return []
-  const entries = entriesByPath(core)
+  const entries = new Map(Array.from(walk(core.tree), (entry) => [entry.path, entry]))
   return problems.map((problem) => {
     const files = problem instanceof ConflictError ? problem.paths.toReversed() : [(problem as NameError).file ?? '']
     const entry = entries.get(files[0] as string)
-    // Such as a failure of the project's own inflector.
+    // It is about no entry, as when the project's own inflector throws.
     if (!entry) throw problem
-    return {
-      kind: problem instanceof ConflictError ? 'clash' : 'invalid-name',
-      files,
-      message: describe(problem),
-      cause: describe(problem),
-      entry,
-    }
+    const kind = problem instanceof ConflictError ? 'clash' : 'invalid-name'
+    return { kind, files, message: describe(problem), cause: describe(problem), entry }
   })
 }
 
-function entriesByPath(core: LoaderNames): Map<string, Entry> {
-  return new Map(Array.from(walk(core.tree), (entry) => [entry.path, entry]))
-}
-
-/** What fails when every name is read, and what is not run for the sake of that. */
+/** Reads every name. Gives the files that fail, and those that were not run because they are programs. */
 export function loadFaults(core: LoaderNames): Fault[] {
   return loadNames(core).map(({ node, error }) =>
     error instanceof NotRun ? faultInText(core, node, error) : faultOf(core, { node, error }),
   )
 }
 
-/** A program is judged by its text. It is of no use as a module, so nothing that it exports counts. */
+/** Judges a file that was not run by its text. `asModule` is no remedy for a program, so its exports are not listed. */
 function faultInText(core: LoaderNames, node: NameNode, refusal: NotRun): Fault {
   const { cname, asModule } = node
   const entry = entryOf(node)
@@ -68,14 +59,10 @@ export function hiddenFiles(core: LoaderNames): Finding[] {
   const slotsIn = (scope: Scope | undefined): Slot[] =>
     [...(scope?.slots.values() ?? [])].flatMap((slot) => [slot, ...slotsIn(slot.children)])
   return (core.generation?.scopes ?? []).flatMap(slotsIn).flatMap((slot) => {
-    const {
-      role,
-      label,
-      cname,
-      definition: { file },
-    } = slot
+    const { role, label, cname } = slot
+    const { file } = slot.definition
     if (role === 'owned' || !file || core.facts.isTypesOnly(file.realPath)) return []
-    // As with `static Line = Line`.
+    // The member may be the file's own export, as with `static Line = Line`.
     if (core.modules.isEvaluated?.(file.realPath) && importedName(core, file.realPath)?.value === slot.read()) return []
     const message =
       `${file.path} is not what ${label} gives, because its namespace has a member ${cname} already\n` +
@@ -96,7 +83,7 @@ function faultOf(core: LoaderNames, { node, error }: Failure): Fault {
   if (child && ['name', 'length', 'prototype'].includes(child.cname))
     return { ...finding, kind: 'invalid-name', entry: entryOf(child) }
   if (codeOf(error) === 'TYPEWERK_NOT_A_NAMESPACE' && !canHoldNames(core, node)) return { ...finding, entry }
-  // The file read a name that has one of these faults, and fails for as long as that does.
+  // What is left of these kinds is the fault of another name, which this file has read as it loaded.
   return isNaming(finding) ? { ...finding, kind: 'throws', files: [entry.path], entry } : { ...finding, entry }
 }
 

@@ -31,7 +31,7 @@ export type Kind =
 
 export interface Finding {
   readonly kind: Kind
-  /** The files or directories concerned, the one to look at first. */
+  /** The files or directories concerned. The first is the one to look at. */
   readonly files: readonly string[]
   readonly message: string
 }
@@ -47,17 +47,12 @@ export interface Fault extends Finding {
   readonly startsProgram?: boolean
 }
 
-/** The loader's errors suggest calls that nobody has tried. */
-export function withoutCalls(message: string): string {
-  return message.replace(/,(?: or)? call loader\..*/g, '')
-}
-
 /** Whether the finding is about how a file is named or exposed, and not about its code. */
 export function isNaming({ kind }: Finding): boolean {
   return ['invalid-name', 'clash', 'missing-export', 'not-a-namespace'].includes(kind)
 }
 
-/** For an error that loading `file` ended in. It is filed under the place where it arose, where that is known. */
+/** For an error that loading `file` ended in. Its first file is the one where it arose, if that is known. */
 export function loadFinding(error: unknown, file: string): Finding {
   const message = describe(error)
   if (error instanceof AsyncModuleError) return { kind: 'top-level-await', files: [error.file], message }

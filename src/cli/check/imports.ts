@@ -19,7 +19,7 @@ export function importFindings(target: Target): ImportFindings {
   const sources = sourcesIn(homeOf(target.path) ?? dirname(target.path), target.path)
   const files = importedFrom([target.path, ...sources.filter((file) => !isGenerated(file))])
   const application = applicationOf(target, files)
-  // Reloading is commonly on in development only, and this may not be development.
+  // Reloading is often on in development only, and `check` may run in CI. So any call of it in the text counts.
   const mayReload = [...application].some((file) =>
     nodesIn(file, 'enableReloading').some((node) => propertyRead(node) === 'enableReloading'),
   )

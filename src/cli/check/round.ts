@@ -1,5 +1,8 @@
-// One look at the tree, with the calls that have been chosen so far. It takes a process of its own.
+// A round loads every name once, with the calls that earlier rounds have chosen. Each round is a child process, because
+// a file may fail just for being run twice in one process, as a model that registers itself does.
 
+import { Socket } from 'node:net'
+import { text } from 'node:stream/consumers'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { matchesLineage } from '../../autoload/tree/locate.js'
 import { allNamesOf } from '../../generate/name-tree.js'
@@ -12,17 +15,22 @@ import { importFindings } from './imports.js'
 import { remediesFor } from './remedies.js'
 import { warningsFor } from './warnings.js'
 
-/** By the first root of each loader. */
+/** The variable that tells `typewerk check` that it is a round. */
+export const ROUND_VARIABLE = 'TYPEWERK_CHECK_ROUND'
+/** A round reports on a descriptor of its own, since the application may write to the usual two. */
+export const REPORT_DESCRIPTOR = 3
+
+/** The key is the path of a loader's first root. */
 export type CallsByLoader = Record<string, readonly Call[]>
 
 export interface Round {
   readonly loaders: ReadonlyArray<{ readonly root: string; readonly tag: string }>
   /** Each with the path of the entry that it keeps from giving its name. */
   readonly faults: ReadonlyArray<Finding & { readonly path: string }>
-  /** All that was thrown, as text. */
+  /** All that the managed files threw, as text. */
   readonly causes: readonly string[]
-  /** What the target or a timer threw. */
-  readonly strays: ReadonlyArray<Finding & { readonly cause: string }>
+  /** What was thrown outside the load of a name: by the target, or later by a timer. */
+  readonly uncaught: ReadonlyArray<Finding & { readonly cause: string }>
   readonly importProblems: readonly Finding[]
   /** What the configuration and the files' text show. */
   readonly warnings: readonly Finding[]
@@ -35,7 +43,15 @@ export interface Round {
   readonly next: CallsByLoader
 }
 
-export async function runRound(given: string | undefined, made: CallsByLoader): Promise<Round> {
+/** Takes the calls from standard input, runs the round, and reports. */
+export async function answerRound(given: string | undefined): Promise<void> {
+  // The application may start `typewerk check` itself.
+  delete process.env[ROUND_VARIABLE]
+  const report = JSON.stringify(await runRound(given, JSON.parse(await text(process.stdin))))
+  await new Promise<void>((resolve) => new Socket({ fd: REPORT_DESCRIPTOR, readable: false }).end(report, resolve))
+}
+
+async function runRound(given: string | undefined, made: CallsByLoader): Promise<Round> {
   const target = await loadTarget(given, {
     evaluate: true,
     beforeSetup(core) {
@@ -50,7 +66,7 @@ export async function runRound(given: string | undefined, made: CallsByLoader): 
     names.flatMap(({ file }) => (file ? matchesLineage(core.tree.notEager, file) : [])),
   )
 
-  // With a bad name anywhere, a load would fail for the wrong reason. So would code that reads a name that fails.
+  // Names are mended before code, since a file that reads a faulty name fails through no fault of its own.
   const badNames = cores.map(scanFaults)
   const found = badNames.flat().length > 0 ? badNames : cores.map(loadFaults)
   const due = found.flat().some(isNaming) ? found.map((faults) => faults.filter(isNaming)) : found
@@ -63,7 +79,7 @@ export async function runRound(given: string | undefined, made: CallsByLoader): 
     loaders: cores.map((core) => ({ root: rootOf(core), tag: core.tag })),
     faults: due.flat().flatMap((fault) => (isNotRun(fault) ? [] : { ...plain(fault), path: fault.entry.path })),
     causes: found.flat().map(({ cause }) => cause),
-    strays: failures.map((error) => ({ ...strayFinding(error, target), cause: describe(error) })),
+    uncaught: failures.map((error) => uncaughtFinding(error, target)),
     importProblems: imports.problems,
     warnings: [...loaders.flatMap(({ core, names }) => warningsFor(core, names)), ...imports.warnings],
     loadWarnings: [...found.flat().filter(isNotRun).map(plain), ...cores.flatMap(hiddenFiles)],
@@ -83,16 +99,15 @@ function rootOf({ tree }: LoaderLayout): string {
 }
 
 function isMendable({ kind, files, startsProgram }: Fault, { kind: given, path, cores }: Target): boolean {
-  // A loader that is in use may well mean to load such a file.
+  // A setup module may load a program on purpose. Only for a bare directory is it safe to advise against that.
   if (kind === 'not-run') return given === 'directory' && startsProgram === true
   // Every file that imports a setup module fails if that does, and ignoring them all would be no remedy.
-  return (
-    kind !== 'throws' || ![path, ...cores.flatMap(({ setupFiles }) => [...setupFiles])].includes(files[0] as string)
-  )
+  const [culprit = ''] = files
+  return kind !== 'throws' || (culprit !== path && !cores.some(({ setupFiles }) => setupFiles.has(culprit)))
 }
 
-/** The target only stands in for a place that is not known. */
-function strayFinding(error: unknown, { path }: Target): Finding {
-  const finding = loadFinding(error, path)
+/** The target is named as the file at fault only if the error shows no other. */
+function uncaughtFinding(error: unknown, { path }: Target): Round['uncaught'][number] {
+  const finding = { ...loadFinding(error, path), cause: describe(error) }
   return finding.kind === 'throws' ? { ...finding, files: finding.files.slice(0, 1) } : finding
 }

@@ -1,16 +1,21 @@
+import { resolve } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
+import { Inflector } from '../../autoload/naming/inflector.js'
 import { Budget } from '../../autoload/tree/budget.js'
-import type { DirectoryEntry } from '../../autoload/tree/entry.js'
+import { type DirectoryEntry, type Entry, rootEntry } from '../../autoload/tree/entry.js'
+import { PathSet } from '../../autoload/tree/path-set.js'
 import type { Tree } from '../../autoload/tree/tree.js'
+import { walk } from '../../autoload/tree/walk.js'
+import { listIfReadable } from '../../base/disk/file-system.js'
+import { quote } from '../../base/errors.js'
 import { SOURCE_EXTENSION, typeScriptTwins } from '../../base/extensions.js'
 import { childPath } from '../../base/paths.js'
 import type { NameNode } from '../../generate/name-tree.js'
 import { chooseExport, sourceExports } from '../../generate/source/exports.js'
 import { textOf } from '../../generate/source/syntax.js'
 import type { Finding } from './finding.js'
-import { unmatchedInflections, unmatchedPatterns } from './unmatched.js'
 
-/** What works, but probably not as it was meant to. `nodes` are all the loader's names. */
+/** What works, but probably not as the user meant. `nodes` are all the loader's names. */
 export function warningsFor({ tree }: LoaderLayout, nodes: readonly NameNode[]): Finding[] {
   return [
     ...nodes.flatMap(defaultUnderAnotherName),
@@ -25,7 +30,7 @@ function defaultUnderAnotherName({ file, cname, asModule }: NameNode): Finding[]
   const text = file && !asModule ? textOf(file.realPath) : ''
   const found = file && text.includes('default') ? sourceExports(file.realPath) : undefined
   const declared = found?.names.has(cname) ? undefined : found?.defaultName
-  // Only a class goes by its own name, and acronyms are written in either case.
+  // A name in lower case is a function or a value, which may be called anything. `HTMLPage` is fine for `HtmlPage`.
   if (!file || !declared || !/^\p{Lu}/u.test(declared) || declared.toLowerCase() === cname.toLowerCase()) return []
   const message =
     `${file.path} gives the name ${cname} to a default export that is declared as ${declared}\n` +
@@ -33,7 +38,7 @@ function defaultUnderAnotherName({ file, cname, asModule }: NameNode): Finding[]
   return [{ kind: 'default-name', files: [file.path], message }]
 }
 
-/** The files at and below a directory that are skipped as barrels, and may be none. */
+/** The files at and below a directory that are skipped as barrels, but seem meant to give a name. */
 function indexesIn(tree: Tree, directory: DirectoryEntry, budget: Budget, givesName = true): Finding[] {
   const listed = new Set(tree.list(directory).map(({ path }) => path))
   const below = tree
@@ -74,4 +79,55 @@ function shadowedFiles({ file, shadowed, cpath }: NameNode): Finding[] {
     files: [path, file?.path ?? path],
     message: `${path} is never loaded, because ${file?.path} defines ${cpath} first`,
   }))
+}
+
+function unmatchedInflections(tree: Tree): Finding[] {
+  const inflectors = [tree.inflector, ...[...tree.roots.values()].map(({ inflector }) => inflector)]
+  const inflected = inflectors.flatMap((inflector) => (inflector instanceof Inflector ? inflector.inflected : []))
+  const keys = new Set([...tree.overrides.basenames, ...inflected])
+  for (const { basename } of keys.size > 0 ? walk(tree) : []) keys.delete(basename.normalize())
+  return [...keys].map((key) => ({
+    kind: 'unmatched-pattern',
+    files: [],
+    message:
+      `the inflect key ${quote(key)} matches nothing\n` +
+      "  A key is the basename of a managed file or directory, such as 'html-parser', and not a name or a cpath",
+  }))
+}
+
+function unmatchedPatterns(tree: Tree): Finding[] {
+  const sets = {
+    ignore: tree.ignored,
+    collapse: tree.collapsed,
+    doNotEagerLoad: tree.notEager,
+    asModule: tree.wholeModules,
+  }
+  const roots = [...tree.roots.values()]
+  let everything: Subject[] | undefined
+  const matchesSomething = (pattern: string) => {
+    if (roots.some(({ path }) => tree.fileSystem.kindOf(resolve(path, pattern)))) return true
+    const set = new PathSet(tree)
+    set.add([pattern])
+    everything ??= roots.flatMap((root) => allBelow(rootEntry(root)))
+    return everything.some((subject) => set.matches(subject))
+  }
+  return Object.entries(sets).flatMap(([method, { patterns }]) =>
+    patterns
+      .filter((pattern) => !matchesSomething(pattern))
+      .map((pattern): Finding => {
+        const message = `${method}(${quote(pattern)}) matches nothing\n  A relative pattern starts at each root`
+        return { kind: 'unmatched-pattern', files: [], message }
+      }),
+  )
+}
+
+type Subject = Pick<Entry, 'path' | 'realPath' | 'root'>
+
+/** All that is below a directory, even what the loader skips. A link behind another link is not followed. */
+function allBelow({ path, realPath, root }: Subject, linked = false): Subject[] {
+  return listIfReadable(path).flatMap(({ name, kind, target }) => {
+    const subject = { path: childPath(path, name), realPath: target ?? childPath(realPath, name), root }
+    const descends = kind === 'directory' && !(linked && target) && name !== 'node_modules' && !name.startsWith('.')
+    return descends ? [subject, ...allBelow(subject, linked || target !== undefined)] : subject
+  })
 }

@@ -9,7 +9,7 @@ const DOTTED_NAME = /(?<![\p{ID_Continue}$.])((?:[\p{ID_Start}$_][\p{ID_Continue
 
 /**
  * Node's completer either reads each property on the way to the cursor, which would load it, or, from Node 24, stops
- * at a Proxy. This one takes managed names from the directory tree, and leaves the rest to Node's with loaders sealed.
+ * at a Proxy. This one takes managed names from the directory tree, and seals the loaders while Node's does the rest.
  */
 export function completerFor(cores: readonly LoaderNames[], nodeCompleter: AsyncCompleter): AsyncCompleter {
   return (line, callback) => {

@@ -24,8 +24,8 @@ export const consoleCommand: Command = {
       Object.defineProperty(globalThis, name, { value, configurable: true, writable: true })
     if (process.stdin.isTTY) print(`In scope: ${Object.keys(scope).join(', ')}. Type .reload to run your latest code.`)
 
-    // Loading the module changes how the process handles errors, so no other command may. A preview would evaluate
-    // what has only been typed.
+    // Importing node:repl changes how the process handles errors, so it is loaded only here. The preview is off,
+    // since it would load each name as it is typed.
     const server = process.getBuiltinModule('node:repl').start({
       prompt: process.stdin.isTTY ? `${cores[0]?.name}> ` : '',
       useGlobal: true,

@@ -1,6 +1,5 @@
 import type { LoaderNames } from '../../autoload/loader/roles.js'
 import { anchorKey, nameKey } from '../../autoload/namespace/keys.js'
-import { joinCpath } from '../../autoload/naming/cpath.js'
 import { dependenciesOf } from '../../autoload/tracking/dependency-graph.js'
 import { groupOwning } from '../../autoload/tracking/reload-group.js'
 import { reachable } from '../../base/graph.js'
@@ -32,16 +31,16 @@ export interface Graph {
 /** Who depends on whom among names that have been loaded, by import, by a read at the top level, or by mention. */
 export function graphOf(cores: readonly LoaderNames[]): Graph {
   const vertices: Vertex[] = []
-  /** By file, by the key of its name, and by its name as it is written. */
+  /** Each vertex under its file, under its key in the dependency graph, and under its name as code spells it. */
   const index = new Map<string, Vertex>()
   const add = (names: readonly NameNode[], parentKey: string, parent: readonly string[], global: boolean): void => {
-    for (const { cname, file, children } of names) {
+    for (const { cname, label, file, children } of names) {
       const key = nameKey(parentKey, cname)
       const path = [...parent, cname]
       if (file && !index.has(key)) {
         const vertex = { path, file: file.realPath }
         vertices.push(vertex)
-        const spellings = [path.reduce(joinCpath), ...(global ? [path.slice(1).join('.')] : [])]
+        const spellings = [label, ...(global ? [path.slice(1).join('.')] : [])]
         for (const name of [key, file.realPath, ...spellings]) if (!index.has(name)) index.set(name, vertex)
       }
       add(children, key, path, global)

@@ -39,12 +39,11 @@ export function draw({ vertices, edges }: Graph, notation: Notation): string {
   const idOf = (vertex: Vertex) => ids.get(vertex) as string
   let groups = 0
   const linesAt = (depth: number, members: readonly Vertex[]): string[] => {
-    const [here, below] = [true, false].map((last) =>
-      members.filter(({ path }) => (path.length === depth + 1) === last),
-    )
+    const here = members.filter(({ path }) => path.length === depth + 1)
+    const below = members.filter(({ path }) => path.length > depth + 1)
     const lines = [
-      ...(here ?? []).map((vertex) => notation.vertex(idOf(vertex), vertex.path[depth] as string)),
-      ...[...groupBy(below ?? [], ({ path }) => path[depth] as string)].flatMap(([label, inside]) => [
+      ...here.map((vertex) => notation.vertex(idOf(vertex), vertex.path[depth] as string)),
+      ...[...groupBy(below, ({ path }) => path[depth] as string)].flatMap(([label, inside]) => [
         notation.group(`g${++groups}`, label || '(an object)'),
         ...linesAt(depth + 1, inside),
         notation.endOfGroup,

@@ -34,7 +34,7 @@ export const graph: Command = {
     const target = await loadTarget(given, { evaluate: true })
     const { cores, failures } = target
     if (cores.some(({ group }) => !group)) note('No dependency is shown for a loader that cannot reload.')
-    // Node doesn't tell what the files that it evaluated for the target read.
+    // If the target imported managed files, Node ran them and no read was recorded. A reload has the runner run them.
     if (cores.some(({ group }) => group?.adopted?.size)) {
       const reloading = reloadAndPreload(cores.filter(({ isSetUp }) => isSetUp)).catch((error) => failures.push(error))
       await endsInTime(reloading, PRELOAD_SECONDS)
@@ -53,7 +53,7 @@ export const graph: Command = {
   },
 }
 
-/** It asks the code that reloads, so the two can't disagree. */
+/** The list comes from the code that reloads, so the two can't disagree. */
 function printAffected(cores: readonly LoaderCore[], saved: string): void {
   const { outdated } = new PartialReload(cores, [saved])
   const isReloaded = (node: string) => disk.kindOf(node) === 'file' && cores.some(({ group }) => group?.owns(node))

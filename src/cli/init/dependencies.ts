@@ -1,21 +1,17 @@
 import { spawnSync } from 'node:child_process'
 import { basename, dirname, join, relative, resolve } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
-import { readText } from '../../base/disk/read-text.js'
-import { toPosix } from '../../base/paths.js'
-import { parseJson } from '../../base/text/json.js'
+import { findUpwards, toPosix } from '../../base/paths.js'
+import { fieldsIn } from '../../generate/source/own-package.js'
 import { ownFile } from '../run/command-line.js'
 import { PackageFile } from './package-file.js'
 
 /** The version of a package that the code in a directory would get. */
 export function installedVersion(directory: string, name: string): string | undefined {
-  const file = join(directory, 'node_modules', name, 'package.json')
-  if (disk.kindOf(file)) return versionIn(file)
-  return dirname(directory) === directory ? undefined : installedVersion(dirname(directory), name)
-}
-
-function versionIn(file: string): string {
-  return String(Object(parseJson(file, readText(file))).version)
+  return findUpwards(directory, (above) => {
+    const home = join(above, 'node_modules', name)
+    return disk.kindOf(join(home, 'package.json')) && String(fieldsIn(home).version)
+  })
 }
 
 /** How a project in `directory` gets the very Typewerk that is running: npx may have it from a tarball or from git. */
@@ -25,13 +21,13 @@ export function ownSpec(directory: string): string {
   if (basename(dirname(home)) !== 'node_modules') return asFile(home)
   const installer = home.slice(0, home.indexOf('node_modules'))
   const spec = new PackageFile(installer).dependency('typewerk')
-  if (typeof spec !== 'string' || !/[:/]/.test(spec)) return `^${versionIn(join(home, 'package.json'))}`
+  if (typeof spec !== 'string' || !/[:/]/.test(spec)) return `^${fieldsIn(home).version}`
   return spec.startsWith('file:') ? asFile(resolve(installer, spec.slice('file:'.length))) : spec
 }
 
 const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn', 'bun.lock': 'bun', 'package-lock.json': 'npm' }
 
-/** The one that the project has used, or else the one that has started us. */
+/** The package manager that the project has used, or else the one that has started this command. */
 export function packageManagerOf(directory: string): string {
   const used = Object.entries(LOCK_FILES).find(([file]) => disk.kindOf(join(directory, file)))?.[1]
   const running = process.env.npm_config_user_agent?.split('/')[0]
@@ -39,6 +35,6 @@ export function packageManagerOf(directory: string): string {
 }
 
 export function install(directory: string, manager: string): boolean {
-  // On Windows each of them is a batch file. The name is one of our own four.
+  // A shell is needed on Windows, where each manager is a batch file. The name is one of the four above, so it is safe.
   return spawnSync(`${manager} install`, { cwd: directory, stdio: ['ignore', 2, 2], shell: true }).status === 0
 }

@@ -11,7 +11,7 @@ import { ENTRY, serverFiles, TSCONFIG } from './template.js'
 
 export interface InitPlan {
   readonly packageFile: PackageFile
-  /** By path from the directory. None of them exists. */
+  /** The texts of the new files, by their paths from the directory. */
   readonly files: Readonly<Record<string, string>>
   readonly writesServer: boolean
   /** The packages that the result needs. */

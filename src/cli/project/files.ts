@@ -12,9 +12,9 @@ import { importsIfSound } from '../../run/static-imports.js'
 const NOT_THE_APPLICATION = /^(?:\..*|node_modules|__tests__|__mocks__)$|\.(?:d|test|spec)\./
 const NOT_AT_THE_TOP = /^(?:dist|build|out|coverage|tests?|spec|e2e)$/
 
-/** The directory of the package that a file belongs to. */
-export function homeOf(file: string): string | undefined {
-  return packageOf(dirname(file))?.directory
+/** The directory of the package that a file or a directory belongs to. */
+export function homeOf(path: string): string | undefined {
+  return packageOf(path)?.directory
 }
 
 /** What a file imports statically. One that can't be compiled is for a load to report. */
@@ -34,7 +34,7 @@ export function importedFrom(entries: Iterable<string>, accepts = (_file: string
   )
 }
 
-/** The real path of the module that package.json means by `path`. A source comes instead of its build. */
+/** The real path of the module that package.json means by `path`. For `dist/main.js` that is `src/main.ts`. */
 export function sourceAt(path: string, home: string): string | undefined {
   if (!SOURCE_EXTENSION.test(path) || isDeclarationFile(path)) return undefined
   const built = /^(?:\.\/)?(?:dist|build|out|lib)\/(?:(?:esm|cjs|src)\/)?(.*)/.exec(path)?.[1]

@@ -5,11 +5,10 @@ import { isWithin } from '../../base/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { stringValue } from '../../compile/syntax/walk.js'
 import { nodesIn } from '../../generate/source/syntax.js'
-import { importedFrom, sourceAt } from './files.js'
-import { homeOfTarget } from './programs.js'
+import { homeOf, importedFrom, sourceAt } from './files.js'
 import { scriptsOf } from './scripts.js'
 
-/** Packages that an entry loads for the sake of other files, and that touch nothing outside the process. */
+/** Packages that an entry imports to prepare the process for other files. They are safe to load in its place. */
 const PRELUDES: Readonly<Record<string, string>> = {
   dotenv: 'dotenv/config',
   'dotenv/config': 'dotenv/config',
@@ -24,7 +23,7 @@ const PRELUDES: Readonly<Record<string, string>> = {
  * `reflect-metadata`. Without those, a sound file would fail only because a command has loaded it.
  */
 export function prepareAsEntryWould(target: string): void {
-  const home = homeOfTarget(target)
+  const home = homeOf(target)
   if (home === undefined) return
   const { starts, entries } = scriptsOf(home)
   const [script = []] = starts

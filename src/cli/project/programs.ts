@@ -1,5 +1,3 @@
-// To load an entry or a script is to start a server or migrate a database. These are kept from running.
-import { dirname } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import type { ModuleSource } from '../../autoload/sources/module-source.js'
 import { locate, matchesLineage } from '../../autoload/tree/locate.js'
@@ -8,7 +6,6 @@ import { walk } from '../../autoload/tree/walk.js'
 import { disk } from '../../base/disk/file-system.js'
 import { chooseExport, sourceExports } from '../../generate/source/exports.js'
 import { textOf } from '../../generate/source/syntax.js'
-import { packageOf } from '../../node/package-json.js'
 import { NotEvaluated } from '../target/intercept.js'
 import { homeOf, importedFrom, importsOf, sourcesIn } from './files.js'
 import { scriptsOf } from './scripts.js'
@@ -27,13 +24,9 @@ export class NotRun extends NotEvaluated {
   }
 }
 
-export function homeOfTarget(target: string): string | undefined {
-  return packageOf(disk.kindOf(target) === 'directory' ? target : dirname(target))?.directory
-}
-
-/** The loader's modules, but for the programs among them. What the target itself runs is no longer to be spared. */
+/** Wraps a loader's modules so that a program throws `NotRun`. A file that the target imports has run anyway. */
 export function withoutPrograms(core: LoaderLayout, modules: ModuleSource, target: string): ModuleSource {
-  const home = homeOfTarget(target)
+  const home = homeOf(target)
   const { entries, modules: maybeEntries } = scriptsOf(home)
   const isProgram = (file: string) => {
     const text = textOf(file)
@@ -41,7 +34,7 @@ export function withoutPrograms(core: LoaderLayout, modules: ModuleSource, targe
     return (text.includes('listen') || text.includes('serve')) && startsServer(file)
   }
 
-  // With a setup module, the user asks for what an eager load does. A directory is code that knows nothing of us.
+  // An application with a setup module connects at each eager load anyway. A bare directory was never meant to be loaded.
   const isDirectory = disk.kindOf(target) === 'directory'
   const harmless = isDirectory ? new Set<string>() : importedFrom([target])
   const refusals = new Map<string, NotRun | undefined>()
@@ -70,7 +63,7 @@ export function withoutPrograms(core: LoaderLayout, modules: ModuleSource, targe
     )
     return imported.has(file)
   }
-  /** Nothing names it as a program, but it has no other use. */
+  /** A file that package.json doesn't name, but that lacks its export and can only be meant to be run. */
   const isScript = (file: string): boolean => {
     const entry = locate(core.tree, file, 'file')
     if (typeof entry === 'string' || matchesLineage(core.tree.wholeModules, entry)) return false

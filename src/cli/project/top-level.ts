@@ -21,7 +21,7 @@ function nodesRunAtOnce(file: string): Node[] {
   return nodes
 }
 
-/** As `app.listen(3000)` and `serve(app)` do. */
+/** Whether it calls something like `app.listen(3000)` or `serve(app)` as it loads. */
 export function startsServer(file: string): boolean {
   return nodesRunAtOnce(file).some(
     (node) =>
@@ -51,12 +51,12 @@ export function connects(file: string): boolean {
   })
 }
 
-/** Whether it calls or awaits something for the effect alone. */
+/** Whether it calls or awaits something and uses no result. */
 export function acts(file: string): boolean {
   return effectsOf(file).some(({ type }) => ['CallExpression', 'AwaitExpression', 'UnaryExpression'].includes(type))
 }
 
-/** As `main().catch(fail)` and `await migrate()` do, and unlike `router.get(...)`. */
+/** Whether it starts its own work, as `main().catch(fail)` and `await migrate()` do and `router.get(...)` doesn't. */
 export function runsItself(file: string): boolean {
   const own = new Set(syntaxOf(file)?.program.body.map(declarationIn).flatMap(declaredNames))
   const isStart = (outer: Node): boolean => {

@@ -45,11 +45,11 @@ function configurationOf(target: string): string[] {
   const isModule = disk.kindOf(target) !== 'directory'
   const inside = isModule ? target : join(target, 'index.ts')
   const modules = isModule ? importedFrom([target]) : []
-  const manifest = join(homeOf(inside) ?? dirname(inside), 'package.json')
+  const packageFile = join(homeOf(target) ?? dirname(inside), 'package.json')
   try {
-    return [...modules, manifest, ...(tsconfigOf(inside)?.sources.keys() ?? [])]
+    return [...modules, packageFile, ...(tsconfigOf(inside)?.sources.keys() ?? [])]
   } catch {
-    return [...modules, manifest, join(dirname(manifest), 'tsconfig.json')]
+    return [...modules, packageFile, join(dirname(packageFile), 'tsconfig.json')]
   }
 }
 
