@@ -65,6 +65,7 @@ await bundle(
     blank: 'src/entries/blank.ts',
     register: 'src/entries/register.ts',
     supervised: 'src/entries/supervised.ts',
+    spare: 'src/entries/spare.ts',
   },
   {
     codeSplitting: { groups: [chunkOf('runtime', 'index', 2), chunkOf('tools', 'tooling', 1)] },

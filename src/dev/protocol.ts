@@ -1,102 +1,108 @@
-// What the supervisor and a process of the program tell each other. They share inherited descriptors and one file in
-// a private directory, so nobody else can join in.
+// What the supervisor and a process of the program tell each other. They use only inherited descriptors and one file in
+// a private directory, so no other process can join in.
 import type { Explanation } from '../base/text/explanation.js'
 
-/** Lines of JSON. The program blocks on it, which lets it ask from the middle of its own synchronous code. */
-export const LINE_FD = 3
-/** The supervisor writes here to make the program ask for news. */
-export const BELL_FD = 4
+/** Carries orders and messages as lines of JSON. The program blocks on it, so it can ask from synchronous code. */
+export const CHANNEL_FD = 3
+/** A running program doesn't read the channel. The supervisor writes here to make it ask for its status. */
+export const WAKE_FD = 4
 
-/** The path of the journal. Threads and child processes inherit it, so the files that they load count too. */
-export const JOURNAL_VARIABLE = 'TYPEWERK_JOURNAL'
-/** Marks the process that the supervisor has started, which takes it out again. */
+/** The path of the activity log. Threads and child processes inherit it, so the files that they load count too. */
+export const LOG_VARIABLE = 'TYPEWERK_ACTIVITY_LOG'
+/** Marks the process that the supervisor has started. That process deletes it, so that its children lack it. */
 export const SUPERVISED_VARIABLE = 'TYPEWERK_SUPERVISED'
 
-/** A line of the journal. It is written before the deed, and is there even if the process is killed. */
-export type Note =
-  | readonly [kind: 'read' | 'looked' | 'data' | 'listed' | 'listed deep' | 'writing', path: string, at: number]
+/** The program `read` a file as code, `looked` for code at a path, read a file as `data`, or `listed` a directory. */
+export type PathUse = readonly [kind: 'read' | 'looked' | 'data' | 'listed' | 'listed deep', path: string, at: number]
+
+/** A line of the activity log. It is written before the program acts, so it is there even if the process is killed. */
+export type Activity =
+  | PathUse
+  | readonly [kind: 'writing', path: string]
   | readonly [kind: 'wrote', path: string, at: number, ctimeMs: number | null]
   | readonly [kind: 'stdin' | 'spawned' | 'reloader']
   | readonly [kind: 'crashed', explanation: Explanation]
 
-/** To a process that has not begun to run the program. */
+/** Has a process run the program or, with `crash`, serve the error page in its place. */
+export interface StartOrder {
+  readonly type: 'start'
+  /** The handles follow by Node's IPC channel: each port's own, and then those of its waiting connections. */
+  readonly ports: readonly HeldPort[]
+  readonly crash: Explanation | undefined
+}
+
+/** What a process hears before it runs the program. Only a spare gets the last two. */
 export type Order =
-  | { readonly type: 'warm'; readonly lessons: Lessons }
+  | StartOrder
+  | { readonly type: 'warm'; readonly lastRun: LastRun }
   | { readonly type: 'prepare'; readonly changed: readonly string[] }
-  | { readonly type: 'run' }
-  | { readonly type: 'show'; readonly explanation: Explanation }
 
-/** From the program. `news`, `release` and `bytes` are answered. */
-export type Request =
-  | { readonly type: 'news' }
-  /** What has been read from the connection that is sent next, in base64. */
-  | { readonly type: 'bytes'; readonly bytes: string }
+/** What a process tells the supervisor. It waits for an answer only to the first two. */
+export type Message =
+  | { readonly type: 'status' }
   | { readonly type: 'release'; readonly key: string }
-  | { readonly type: 'reloads' | 'leaving' | 'drained' | 'prepared' }
-  /** A spare can't stand in for a fresh process. `culprit` is the package file that must not be loaded ahead again. */
-  | { readonly type: 'unfit'; readonly culprit?: string }
+  /** It listens. Unless it has inherited the socket, it has just sent the handle. */
+  | { readonly type: 'port'; readonly port: Port }
+  /** It leaves the connection that it has just sent to the next process, with the `bytes` read so far, in base64. */
+  | { readonly type: 'connection'; readonly key: string; readonly bytes: string }
+  /** It will reload the changed files; it can't; it has answered its last request; it has obeyed `prepare`. */
+  | { readonly type: 'reloads' | 'outdated' | 'drained' | 'prepared' }
+  | { readonly type: 'loaded'; readonly event: LoadEvent }
+  /** A spare can't pass for a fresh process, and ends. `unsafeFile` is a package's file that it must not load ahead. */
+  | { readonly type: 'unusable'; readonly unsafeFile?: string }
 
-export interface News {
-  readonly mustLeave: boolean
+export interface Status {
+  readonly mustStop: boolean
+  readonly hasBooted: boolean
   readonly changed: readonly string[]
 }
 
-export interface PortFacts {
-  /** Stands for the arguments of `listen`. */
+export interface Port {
+  /** Stands for the arguments of `listen`, by which the next process finds the same socket. */
   readonly key: string
-  readonly port: number
-  /** For the error page of an HTTPS server, in base64. */
+  readonly number: number
+  /** Lets the error page speak HTTPS. */
   readonly tls?: { readonly key: string; readonly cert: string }
 }
 
-/** Over Node's IPC channel, which alone can carry a socket. What may hold secrets goes this way too. */
-export type Parcel =
-  /** To the program, `patience` is how long to keep the port for a `listen` that may never come. */
-  | ({ readonly type: 'port'; readonly patience?: number } & PortFacts)
-  /** To the program, `bytes`, in base64, are the start of a request that has been read already. */
-  | { readonly type: 'connection'; readonly key: string; readonly bytes?: string }
-  | { readonly type: 'all sent' }
-  | { readonly type: 'trace'; readonly events: readonly TraceEvent[] }
-
-/** A listening socket or a connection, as libuv has it. */
-export interface Handle {
-  close(callback?: () => void): void
-  hasRef(): boolean
-  getsockname(into: object): number
-  readStart(): number
-  readStop(): number
-  onconnection(error: number, client: Handle): void
+export interface HeldPort extends Port {
+  /** How long the next process keeps it for a `listen` that may never come. */
+  readonly holdMs: number
+  /** For each waiting connection, what has been read from it, in base64. */
+  readonly waiting: readonly string[]
 }
 
 /** What a spare is told of the run before it. */
-export interface Lessons {
+export interface LastRun {
   readonly files: readonly string[]
-  readonly trace: readonly TraceEvent[]
-  readonly culprits: readonly string[]
+  readonly events: readonly LoadEvent[]
+  readonly unsafeFiles: readonly string[]
+  /** Whether it may link ES modules ahead, which hooks for `import` rule out. */
+  readonly mayLink: boolean
 }
 
-export type TraceEvent =
-  | { readonly load: PackageLoad; readonly setting: Setting }
+export type LoadEvent =
+  | { readonly load: PackageLoad; readonly context: LoadContext }
   /** The program's own code has asked for this file of a package. */
   | { readonly wanted: string; readonly isImport: boolean }
-  /** From here on, loading goes through hooks of the program's. */
+  /** The program has installed hooks that may change what is loaded from here on. */
   | { readonly hooked: true }
 
 /** The evaluation of a CommonJS file that was required from outside its package, with all that it led to. */
 export interface PackageLoad {
   readonly file: string
   readonly parent: string | undefined
-  /** The first thing that its package's own files did beyond defining things, in words. */
-  act?: string
+  /** The first thing that the package's own files did beyond defining things, such as "starts a Timeout". */
+  sideEffect?: string
   /** Whether it exports nothing, as a polyfill does. */
   isEmpty: boolean
-  /** The other packages that it required: a load, or the file of one that had been loaded before. */
+  /** The other packages that it required: a load, or only the file if that had been loaded before. */
   readonly steps: Array<PackageLoad | string>
 }
 
-/** What a package finds around it as it loads. */
-export interface Setting {
-  /** How the environment differs from that at the start. */
+/** The state of the process as a package began to load. */
+export interface LoadContext {
+  /** The variables that had changed since the process started, with `null` for one that was deleted. */
   readonly env: Readonly<Record<string, string | null>>
   readonly hasMain: boolean
 }

@@ -29,8 +29,8 @@ export interface Requirement {
 }
 
 /** Sends each `require` of the process through `intercept`. */
-export function interceptRequire(name: PatchName, intercept: (requirement: Requirement) => unknown): void {
-  patch(name, (load, args) => {
+export function interceptRequire(name: PatchName, intercept: (requirement: Requirement) => unknown): () => void {
+  return patch(name, (load, args) => {
     const [request, parent, isMain] = args
     if (typeof request !== 'string' || Module.isBuiltin(request)) return load()
     const proceed = (instead = request) => {

@@ -106,56 +106,53 @@ export const PATCHES = {
     targets: () => [[Module, 'runMain']],
   },
   listening: {
-    owner: 'dev/inside/listening.ts',
-    reason: 'Every way of listening ends here, and takes the socket that the supervisor has kept open.',
+    owner: 'node/sockets.ts',
+    reason: 'Every way of listening ends here. Under `dev` it takes the socket that the supervisor has kept open.',
     targets: () => [[builtin('node:net').Server.prototype, '_listen2']],
   },
   requiredFiles: {
-    owner: 'dev/inside/report-files.ts',
+    owner: 'dev/inside/activity-log.ts',
     reason: "Node reads the project's CommonJS by itself, and the supervisor must watch those files too.",
     targets: () => [[Module.prototype, 'load']],
   },
   fileCalls: {
-    owner: 'dev/inside/file-calls.ts',
-    reason: 'What the program reads or lists is watched, and what it writes itself must not restart it.',
-    targets: () =>
-      inFs(
-        ...['readFile', 'read', 'readdir', 'opendir', 'open'],
-        ...['writeFile', 'appendFile', 'truncate', 'unlink', 'rm', 'rmdir', 'mkdir', 'mkdtemp', 'utimes', 'chmod'],
-        ...['copyFile', 'cp', 'symlink', 'link', 'rename'],
-      ),
-    isImported: true,
-  },
-  spawning: {
-    owner: 'dev/inside/supervised.ts',
-    reason: "A child process writes files unseen, so the supervisor must then judge a change by the file's text.",
+    owner: 'dev/inside/activity-log.ts',
+    reason: 'What the program reads or lists is watched, and a file that it changes itself must not restart it.',
     targets: () => [
-      [builtin('node:child_process').ChildProcess.prototype, 'spawn'],
-      [builtin('node:child_process'), 'spawnSync', 'execSync', 'execFileSync'],
+      ...inFs('readFile', 'read', 'readdir', 'opendir', 'open', 'writeFile', 'truncate', 'utimes', 'chmod'),
+      ...inFs('unlink', 'rm', 'rmdir', 'copyFile', 'cp', 'symlink', 'link', 'rename'),
+      // The other two forms call `fs.writeFile` and `fs.writeFileSync`.
+      [fs.promises, 'appendFile'],
     ],
     isImported: true,
   },
+  spawning: {
+    owner: 'dev/inside/activity-log.ts',
+    reason: 'A child process writes files unseen, so the supervisor must hear of the first one.',
+    targets: () => [[builtin('node:child_process'), 'spawnSync', 'execSync', 'execFileSync']],
+    isImported: true,
+  },
   stdin: {
-    owner: 'dev/inside/supervised.ts',
+    owner: 'dev/inside/activity-log.ts',
     reason: 'Enter restarts the program only until that reads standard input itself.',
     targets: () => [[process, 'stdin']],
   },
   spareRequires: {
-    owner: 'dev/spare/',
-    reason: 'The spare records which packages the program requires, and hands over those that it has loaded ahead.',
+    owner: 'dev/spare/load-recorder.ts',
+    reason: 'Until the program has booted, a spare records which packages require which.',
     targets: () => [[Module, '_load']],
   },
   spareLoads: {
-    owner: 'dev/spare/',
-    reason: 'The same, for the moment at which Node would evaluate a file.',
+    owner: 'dev/spare/load-recorder.ts',
+    reason: 'Where Node would evaluate a package, a spare hands over the one that it has loaded ahead.',
     targets: () => [[Module.prototype, 'load']],
   },
   spareCompiles: {
-    owner: 'dev/spare/',
-    reason: "A package's text shows which globals it may have kept a copy of.",
+    owner: 'node/module-loads.ts',
+    reason: "A package's text shows a spare which globals it may have kept a copy of.",
     targets: () => [[Module.prototype, '_compile']],
   },
-  spareActs: {
+  spareCalls: {
     owner: 'dev/spare/side-effects.ts',
     reason: "A package that reads the clock or changes the process as it loads can't be loaded ahead.",
     targets: () => [
@@ -167,15 +164,20 @@ export const PATCHES = {
     ],
     isImported: true,
   },
+  spareDate: {
+    owner: 'dev/spare/side-effects.ts',
+    reason: 'The same for `new Date()`, but only while a file with those words runs.',
+    targets: () => [[globalThis, 'Date']],
+  },
   spareFileCalls: {
     owner: 'dev/spare/side-effects.ts',
-    reason: "A package that looks at the project's files or prints as it loads can't be loaded ahead.",
-    targets: () => inFs('access', 'exists', 'stat', 'lstat', 'readlink', 'write'),
+    reason: "A package that looks at the project's files, makes a directory or prints can't be loaded ahead.",
+    targets: () => inFs('access', 'exists', 'stat', 'lstat', 'readlink', 'mkdir', 'mkdtemp', 'write'),
     isImported: true,
   },
   spareDefinitions: {
     owner: 'dev/spare/shared-state.ts',
-    reason: 'A global that a package defines ahead of its time must stay removable until the program asks for it.',
+    reason: 'A global that a package defines as it is loaded ahead must stay removable until the program asks for it.',
     targets: () => [
       [Object, 'defineProperty'],
       [Reflect, 'defineProperty'],
@@ -207,8 +209,9 @@ export function patch(name: PatchName, around: Around): () => void {
   const removers = targets().flatMap(([holder, ...keys]) => keys.flatMap((key) => wrap(holder, key, around) ?? []))
   if (isImported) Module.syncBuiltinESMExports()
   return () => {
+    // An import by name keeps the wrapper, which only passes calls on. To update the imports would also put the
+    // program's own patches into them, and a patch that calls its original by such an import would then call itself.
     for (const remove of removers) remove()
-    if (isImported) Module.syncBuiltinESMExports()
   }
 }
 

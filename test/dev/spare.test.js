@@ -47,7 +47,7 @@ test('real packages are loaded ahead, and work', async (t) => {
 
 test('the process looks the same', async (t) => {
   const head = `import { createRequire } from 'node:module'; import 'lib'
-    const { TYPEWERK_JOURNAL, ...env } = process.env
+    const { TYPEWERK_ACTIVITY_LOG, ...env } = process.env
     const seen = JSON.stringify([env, process.argv, process.execArgv, typeof process.send, process.connected, process.channel,
       process.eventNames().map((name) => [String(name), process.listenerCount(name)]), Object.keys(globalThis)])`
   const dev = await startDev(t, { 'node_modules/lib/index.js': 'globalThis.lib = 1', 'main.ts': server(head, 'seen') })

@@ -9,6 +9,7 @@ import { findEntry } from '../../run/program/entry.js'
 import { TSCONFIG_VARIABLE } from '../../run/program/register.js'
 import { type CommandLine, type Option, UsageError } from '../command.js'
 
+/** The common flags of Node's that take a value. For any other, Node is asked. */
 const WITH_VALUE = new Set(['-r', '--require', '--import', '--env-file', '--env-file-if-exists', '-C', '--conditions'])
 
 export function readCommandLine(
@@ -39,7 +40,7 @@ export function readCommandLine(
   return { options, nodeFlags, rest }
 }
 
-/** Node knows its own flags best, and says so in a few milliseconds. */
+/** Asks Node itself, which takes a few milliseconds. Throws for a flag that Node doesn't have either. */
 function takesValue(command: string, word: string, ours: readonly string[]): boolean {
   const flag = word.split('=', 1).join()
   if (WITH_VALUE.has(flag) || flag === '-p' || flag === '--print') return true
@@ -85,12 +86,14 @@ export function prepareEnvironment({ options, nodeFlags }: CommandLine): void {
     process.env[TSCONFIG_VARIABLE] = disk.realPath(resolve(tsconfig))
   }
   if (options.has('no-cache')) process.env.TYPEWERK_CACHE_DIR = 'off'
-  // Node reads `--env-file` even among a script's arguments, and what is inherited would win over a later edit.
+  // Node obeys `--env-file` even among a script's arguments, so this process has the file's variables. The program
+  // must not inherit them, because an inherited value would win over a later edit of the file.
   for (const file of envFilesOf(nodeFlags).filter((path) => disk.kindOf(path) === 'file'))
     for (const [variable, value] of Object.entries(util.parseEnv(fs.readFileSync(file, 'utf8'))))
       if (process.env[variable] === value && !wasInherited(variable)) delete process.env[variable]
 }
 
+/** Whether the shell had set it too. Only Linux keeps the environment that a process was started with. */
 function wasInherited(variable: string): boolean {
   return (
     process.platform === 'linux' && `\0${fs.readFileSync('/proc/self/environ', 'latin1')}`.includes(`\0${variable}=`)

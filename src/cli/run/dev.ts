@@ -7,10 +7,10 @@ import { entryOf, envFilesOf, ownFile, prepareEnvironment } from './command-line
 import { run } from './run.js'
 import { endAs } from './run-in-child.js'
 
-/** These run code, or open a port, as soon as Node starts. A spare would do that long before its time. */
-const ACTS_AT_START = /^(?:--inspect|--(?:experimental-)?loader|--(?:cpu|heap)-prof|--prof|--trace-event)/
+/** These run code, or open a port, as soon as Node starts. A spare would do that while the old process still runs. */
+const STARTUP_FLAGS = /^(?:--inspect|--(?:experimental-)?loader|--(?:cpu|heap)-prof|--prof|--trace-event)/
 const PRELOADS = /^(?:-r|--require|--import)(?:=|$)/
-/** npm passes on the Ctrl-C that the terminal has sent us too. */
+/** A second Ctrl-C kills the program. One that comes this soon is only the first again, passed on by npm. */
 const ECHO_MS = 500
 
 export const dev: ProgramCommand = {
@@ -34,28 +34,28 @@ export const dev: ProgramCommand = {
     prepareEnvironment(line)
     const isOn = (flag: string) => options.has(flag) && options.get(flag)?.at(-1) !== 'false'
     const inherited = (process.env.NODE_OPTIONS ?? '').split(/\s+/)
-    // Node runs a `--require` of NODE_OPTIONS before our own, where the spare waits.
-    const actsEarly =
-      [...nodeFlags, ...inherited].some((flag) => ACTS_AT_START.test(flag)) ||
+    // A spare waits in our preload, and Node runs those of NODE_OPTIONS before that.
+    const startsEarly =
+      [...nodeFlags, ...inherited].some((flag) => STARTUP_FLAGS.test(flag)) ||
       inherited.some((flag) => PRELOADS.test(flag))
     const { Supervisor } = await import('../../dev/supervisor/supervisor.js')
     const supervisor = new Supervisor({
       entry: disk.realPath(entry),
-      homes: [...new Set([process.cwd(), homeOf(entry)].map(disk.realPath))],
+      projectDirs: [...new Set([process.cwd(), packageDirOf(entry)].map(disk.realPath))],
       envFiles: envFilesOf(nodeFlags),
       include: options.get('include') ?? [],
       exclude: [...(options.get('exclude') ?? []), ...(options.get('ignore') ?? [])],
       polling: isOn('polling'),
       preload: ownFile('cjs/supervised.js'),
+      sparePreload: isOn('no-spare') || startsEarly ? undefined : ownFile('cjs/spare.js'),
       command: [...nodeFlags, '--', entry, ...rest.slice(1)],
-      useSpare: !isOn('no-spare') && !actsEarly,
       clearsScreen: isOn('clear-screen'),
     })
     passSignalsTo(supervisor)
   },
 }
 
-function homeOf(entry: string): string {
+function packageDirOf(entry: string): string {
   try {
     return packageOf(dirname(entry))?.directory ?? dirname(entry)
   } catch {

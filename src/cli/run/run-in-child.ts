@@ -9,12 +9,12 @@ export function runInChild(args: readonly string[]): void {
     stdio: ['inherit', 'inherit', 'inherit', ...(process.send ? ['ipc' as const] : [])],
   })
   if (process.send) relayMessages(child)
-  let witness = startWitness()
-  // One at a time, so that a dead witness is not asked about the next signal too.
+  let isOnlyForUs = startSignalProbe()
+  // One at a time, so that a probe which one signal has ended is not asked about the next.
   let passing = Promise.resolve()
   const pass = async (signal: NodeJS.Signals) => {
-    if (await witness()) child.kill(signal)
-    else witness = startWitness()
+    if (await isOnlyForUs()) child.kill(signal)
+    else isOnlyForUs = startSignalProbe()
   }
   for (const signal of SIGNALS) {
     process.on(signal, () => {
@@ -25,6 +25,7 @@ export function runInChild(args: readonly string[]): void {
   child.on('exit', (code, signal) => endAs(signal ?? code ?? 1))
 }
 
+/** Ends this process by the signal or with the exit code that the program has ended with. */
 export function endAs(ending: NodeJS.Signals | number): never {
   if (typeof ending === 'number') return process.exit(ending)
   process.removeAllListeners(ending)
@@ -39,10 +40,11 @@ function relayMessages(child: ChildProcess): void {
 }
 
 /**
- * A terminal signals the whole process group, and `kill` only us. To pass both on would give the program the first
- * twice. So a `cat` stands in the group too, and this gives a function that tells whether it has survived.
+ * Ctrl-C signals the whole process group, the child included, and must not be passed on. `kill PID` signals only us, and
+ * must be. A handler can't tell which it was, so this starts a `cat` in the group, which only the first kind would end.
+ * The result tells whether that is still alive.
  */
-function startWitness(): () => Promise<boolean> {
+function startSignalProbe(): () => Promise<boolean> {
   if (process.platform === 'win32') return async () => false
   const cat = process
     .getBuiltinModule('node:child_process')

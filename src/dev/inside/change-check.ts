@@ -1,43 +1,30 @@
-import type { News } from '../protocol.js'
-import { BELL_FD } from '../protocol.js'
+import { type Status, WAKE_FD } from '../protocol.js'
 import { ask, tell } from './channel.js'
+import type { Listening } from './listening.js'
 import { areReloadable, hasRunWork, reloadNow } from './reloadable.js'
 
-/** A save of several files is one change. */
+/** A reload waits this long, so that a save of several files makes only one. */
 const SAVING_MS = 20
 
 /**
- * Knows whether this process is out of date. It asks before each request, because the supervisor may hear of a save
- * later than the server hears of the request that follows it.
+ * Gives a function that asks the supervisor whether this process is outdated, and if so begins to drain it. It must be
+ * called before each request, because the request that follows a save may come before the supervisor has woken us.
  */
-export class Leaving {
-  readonly #drain: (done: () => void) => void
-  readonly #isListening: () => boolean
-  #isLeaving = false
-
-  constructor(drain: (done: () => void) => void, isListening: () => boolean) {
-    this.#isListening = isListening
-    this.#drain = drain
+export function checkForChanges(listening: Listening, onBooted: () => void): () => boolean {
+  let isOutdated = false
+  const check = () => {
+    if (isOutdated) return true
+    const { mustStop, hasBooted, changed } = ask<Status>({ type: 'status' })
+    if (hasBooted) onBooted()
+    if (!mustStop && changed.length === 0) return false
+    isOutdated = mustStop || !areReloadable(changed)
+    tell({ type: isOutdated ? 'outdated' : 'reloads' })
+    if (isOutdated) listening.drain(() => tell({ type: 'drained' }))
+    else if (listening.hasListened || hasRunWork()) setTimeout(reloadNow, SAVING_MS).unref()
+    return isOutdated
   }
-
-  answerBell(): void {
-    const bell = new (process.getBuiltinModule('node:net').Socket)({ fd: BELL_FD, writable: false })
-    bell.on('data', () => this.#ask()).on('error', () => {})
-    bell.unref()
-  }
-
-  isDue(): boolean {
-    this.#ask()
-    return this.#isLeaving
-  }
-
-  #ask(): void {
-    if (this.#isLeaving) return
-    const { mustLeave, changed } = ask<News>({ type: 'news' })
-    if (!mustLeave && changed.length === 0) return
-    this.#isLeaving = mustLeave || !areReloadable(changed)
-    tell({ type: this.#isLeaving ? 'leaving' : 'reloads' })
-    if (this.#isLeaving) this.#drain(() => tell({ type: 'drained' }))
-    else if (this.#isListening() || hasRunWork()) setTimeout(reloadNow, SAVING_MS).unref()
-  }
+  const wake = new (process.getBuiltinModule('node:net').Socket)({ fd: WAKE_FD, writable: false })
+  wake.on('data', check).on('error', () => {})
+  wake.unref()
+  return check
 }

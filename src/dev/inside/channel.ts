@@ -1,45 +1,48 @@
+// This process's end of the channel to the supervisor. Every call blocks.
 import { fs } from '../../base/builtins.js'
 import { codeOf } from '../../base/errors.js'
-import { LINE_FD, type Request } from '../protocol.js'
+import { CHANNEL_FD, type Message } from '../protocol.js'
 
+// Taken before anything wraps them, so that these calls don't count as the program's.
 const { readSync, writeSync } = fs
 const buffer = Buffer.allocUnsafe(64 * 1024)
 let unread = Buffer.alloc(0)
 
-export function tell(request: Request): void {
-  try {
-    writeSync(LINE_FD, `${JSON.stringify(request)}\n`)
-  } catch {
-    leave()
-  }
+export function tell(message: Message): void {
+  let bytes = Buffer.from(`${JSON.stringify(message)}\n`)
+  while (bytes.length > 0) bytes = bytes.subarray(transfer(() => writeSync(CHANNEL_FD, bytes)))
 }
 
-/** Blocks until the supervisor has said something. */
+/** Waits for the next order or answer. */
 export function hear<T>(): T {
-  while (!unread.includes(0x0a)) unread = Buffer.concat([unread, buffer.subarray(0, readSome())])
-  const end = unread.indexOf(0x0a)
-  const line = unread.toString('utf8', 0, end)
+  const readSome = () =>
+    buffer.subarray(
+      0,
+      transfer(() => readSync(CHANNEL_FD, buffer)),
+    )
+  while (!unread.includes('\n')) unread = Buffer.concat([unread, readSome()])
+  const end = unread.indexOf('\n')
+  const json = unread.toString('utf8', 0, end)
   unread = unread.subarray(end + 1)
-  return JSON.parse(line)
+  return JSON.parse(json)
 }
 
-export function ask<T>(request: Request): T {
-  tell(request)
+export function ask<T>(message: Message): T {
+  tell(message)
   return hear()
 }
 
-function readSome(): number {
-  for (;;) {
-    try {
-      return readSync(LINE_FD, buffer) || leave()
-    } catch (error) {
-      if (codeOf(error) !== 'EINTR') leave()
-    }
+/** Gives the count of bytes. A closed channel means that the supervisor is gone, and then so must this process be. */
+function transfer(call: () => number): number {
+  try {
+    return call() || killSelf()
+  } catch (error) {
+    return codeOf(error) === 'EINTR' ? 0 : killSelf()
   }
 }
 
-/** Ends the process with none of the program's listeners run: it has no supervisor, or must not go on. */
-export function leave(): never {
+/** Unlike `process.exit`, this runs no listener of the program's or of a package's. */
+export function killSelf(): never {
   process.kill(process.pid, 'SIGKILL')
   for (;;);
 }

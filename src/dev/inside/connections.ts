@@ -1,111 +1,92 @@
-// Lets a process leave without cutting a request: those under way are finished, and each idle HTTP connection goes to
-// the next process, with whatever has been read of its next request.
+// Lets an outdated process end without cutting a request. Requests under way are finished, and each idle HTTP/1
+// connection goes to the next process, with whatever has been read of its next request.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
-import type { Handle } from '../protocol.js'
-
-interface HttpSocket extends Socket {
-  readonly _handle: Handle | null
-  /** There is none after an upgrade. */
-  readonly parser?: object | null
-}
+import { type Handle, handleOf, interceptInput, isEventStream, speaksHttp1, stopReading } from '../../node/sockets.js'
 
 interface Connection {
-  readonly key: string
+  /** Sends it to the next process. */
+  passOn(handle: Handle, bytes?: Buffer): void
   /** Whether the next byte begins a request. */
   isIdle: boolean
-  responses: number
-}
-
-export interface Exit {
-  /** Whether the code of this process is out of date. */
-  isDue(): boolean
-  passOn(key: string, handle: Handle, bytes: Buffer | undefined, done: () => void): void
+  openResponses: number
 }
 
 /** A response this old is a stream or a long poll, and would outlast any wait. */
 const ENDLESS_MS = 5000
 
 export class Connections {
-  readonly #exit: Exit
-  readonly #plain = new Map<HttpSocket, Connection>()
-  /** With the time when each was begun. */
+  readonly #isOutdated: () => boolean
+  readonly #movable = new Map<Socket, Connection>()
+  /** The open responses of all HTTP servers, each with the time when it was begun. */
   readonly #responses = new Map<ServerResponse, number>()
   #onProgress: (() => void) | undefined
 
-  constructor(exit: Exit) {
-    this.#exit = exit
+  constructor(isOutdated: () => boolean) {
+    this.#isOutdated = isOutdated
     process.getBuiltinModule('node:diagnostics_channel').subscribe('http.server.request.start', (message) => {
       const { request, response } = message as { request: IncomingMessage; response: ServerResponse }
       this.#follow(request, response)
     })
   }
 
-  /** For a socket that a server has just accepted. Only one of plain HTTP/1 can move to another process. */
-  add(key: string, socket: HttpSocket): void {
-    if (!socket.parser) return
-    const connection = { key, isIdle: true, responses: 0 }
-    this.#plain.set(socket, connection)
-    socket.once('close', () => this.#forget(socket))
-    // Node's parser reads past the stream until that has had a listener for data.
-    const listener = () => {}
-    socket.on('data', listener).off('data', listener)
-    const { push } = socket
-    socket.push = (chunk: Buffer | null, encoding) => {
+  /** For a socket that a server has just accepted. Only plain HTTP/1 has no state that would stay behind. */
+  add(socket: Socket, passOn: Connection['passOn']): void {
+    if (!speaksHttp1(socket)) return
+    const connection = { passOn, isIdle: true, openResponses: 0 }
+    this.#movable.set(socket, connection)
+    socket.once('close', () => this.#movable.delete(socket) && this.#onProgress?.())
+    interceptInput(socket, (chunk) => {
       const beginsRequest = chunk !== null && connection.isIdle
       connection.isIdle = false
-      if (!beginsRequest || !this.#exit.isDue()) return push.call(socket, chunk, encoding)
-      this.#passOn(socket, chunk)
-      return false
-    }
+      if (!beginsRequest || !this.#isOutdated()) return false
+      this.#move(socket, connection, chunk)
+      return true
+    })
   }
 
   /** Calls `done` once no request is under way. */
   drain(done: () => void): void {
     this.#onProgress = () => {
-      for (const [socket, { isIdle }] of this.#plain) if (isIdle) this.#passOn(socket, undefined)
+      for (const [socket, connection] of this.#movable) if (connection.isIdle) this.#move(socket, connection)
       if (this.#isBusy()) return
       this.#onProgress = undefined
       done()
     }
-    // A request may be in the middle of being handed to the parser.
+    // Not at once: the caller may be in the middle of handing a request to the parser.
     setImmediate(() => this.#onProgress?.())
   }
 
   #isBusy(): boolean {
-    const isArriving = ([socket, { responses }]: [HttpSocket, Connection]) => responses === 0 && socket.parser
-    const willEnd = ([response, begun]: [ServerResponse, number]) =>
-      performance.now() - begun < ENDLESS_MS && !String(Reflect.get(response, '_header')).includes('text/event-stream')
-    return [...this.#plain].some(isArriving) || [...this.#responses].some(willEnd)
+    const now = performance.now()
+    const isArriving = [...this.#movable].some(([socket, { openResponses }]) => !openResponses && speaksHttp1(socket))
+    return (
+      isArriving || [...this.#responses].some(([response, at]) => now - at < ENDLESS_MS && !isEventStream(response))
+    )
   }
 
   #follow(request: IncomingMessage, response: ServerResponse): void {
-    const connection = this.#plain.get(request.socket as HttpSocket)
+    const connection = this.#movable.get(request.socket)
     this.#responses.set(response, performance.now())
-    if (connection) connection.responses++
-    const rest = () => {
-      if (connection) connection.isIdle = connection.responses === 0 && request.complete
+    if (connection) connection.openResponses++
+    const update = () => {
+      if (connection) connection.isIdle = connection.openResponses === 0 && request.complete
       this.#onProgress?.()
     }
     response.once('close', () => {
       this.#responses.delete(response)
-      if (connection) connection.responses--
-      if (!request.complete) request.once('end', rest)
-      rest()
+      if (connection) connection.openResponses--
+      if (!request.complete) request.once('end', update)
+      update()
     })
   }
 
-  #passOn(socket: HttpSocket, bytes: Buffer | undefined): void {
-    const { key } = this.#plain.get(socket) as Connection
-    const handle = socket._handle
-    this.#plain.delete(socket)
+  #move(socket: Socket, connection: Connection, bytes?: Buffer): void {
+    const handle = handleOf(socket)
+    this.#movable.delete(socket)
     if (!handle || socket.writableEnded) return
-    handle.readStop()
-    handle.readStart = () => 0
-    this.#exit.passOn(key, handle, bytes, () => socket.destroy())
-  }
-
-  #forget(socket: HttpSocket): void {
-    if (this.#plain.delete(socket)) this.#onProgress?.()
+    stopReading(handle)
+    connection.passOn(handle, bytes)
+    socket.destroy()
   }
 }

@@ -1,161 +1,139 @@
 // The supervisor keeps a copy of each listening socket and never accepts on it. So between two processes the port
-// stays open, and connections wait in the kernel.
+// stays open, and connections wait in the kernel. This file gives the program that socket when it listens again.
 import type { AddressInfo, Server, Socket } from 'node:net'
-import { patch } from '../../node/patches.js'
-import type { Handle, Parcel, PortFacts } from '../protocol.js'
-import { ask } from './channel.js'
+import type { HiddenChannel } from '../../node/ipc-channel.js'
+import * as sockets from '../../node/sockets.js'
+import type { HeldPort } from '../protocol.js'
+import { ask, hear, tell } from './channel.js'
 import { Connections } from './connections.js'
-import type { Parcels } from './ipc-channel.js'
 
-interface ListeningServer extends Server {
-  _handle: Handle | null
-  readonly key?: unknown
-  readonly cert?: unknown
-}
+type Handle = sockets.Handle
 
 interface Inherited {
-  readonly facts: PortFacts
+  readonly port: HeldPort
   readonly handle: Handle
-  readonly waiting: Array<{ readonly client: Handle; readonly bytes: Buffer }>
+  /** The connections of `port.waiting`. */
+  readonly clients: readonly Handle[]
 }
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1
+/** An inherited port is kept at least this long after the program has first listened, as it may have several. */
+const NEXT_LISTEN_MS = 2000
+/** It is kept this long if the program listens nowhere, as that may be a slow boot. */
+const SLOW_BOOT_MS = 60_000
 
 export class Listening {
-  /** By key, the ports of the process before this one that the program has not listened on yet. */
-  readonly inherited = new Map<string, Inherited>()
-  readonly #parcels: Parcels
-  readonly #isDue: () => boolean
-  readonly #connections: Connections
-  /** For each open port, how to stop accepting on it. */
-  readonly #open = new Map<string, () => void>()
-  /** How often each address has been asked for with port 0. */
-  readonly #anyPorts = new Map<string, number>()
   hasListened = false
-  readonly #overdue = new Set<string>()
+  readonly #ipc: HiddenChannel
+  readonly #isOutdated: () => boolean
+  readonly #connections: Connections
+  /** By key, the ports of the process before this one that the program has not listened on yet. */
+  readonly #inherited = new Map<string, Inherited>()
+  #inheritedAt = 0
+  readonly #servers = new Set<Server>()
 
-  constructor(parcels: Parcels, isDue: () => boolean) {
-    this.#parcels = parcels
-    this.#isDue = isDue
-    this.#connections = new Connections({ isDue, passOn: this.#passOn })
-    // Each way of listening ends here. Node keeps the name for those who patch it.
-    patch('listening', (proceed, args, server) => {
-      const [address, port, addressType, , descriptor, flags] = args
-      if (server._handle || addressType === -1 || typeof descriptor === 'number') return proceed()
-      this.#listen(
-        server,
-        this.#keyFor(JSON.stringify([address, port, addressType, flags]), port),
-        port,
-        (inherited) => {
-          server._handle = inherited ?? null
-          proceed()
-        },
-      )
+  constructor(ipc: HiddenChannel, isOutdated: () => boolean) {
+    this.#ipc = ipc
+    this.#isOutdated = isOutdated
+    this.#connections = new Connections(isOutdated)
+    // Port 0 means any free port. Those are told apart by their order, so each server keeps its number.
+    const counts = new Map<string, number>()
+    sockets.interceptListen((server, address, port, listen) => {
+      if (!port) counts.set(address, (counts.get(address) ?? 0) + 1)
+      this.#listen(server, address + (counts.get(address) ?? ''), port, listen)
     })
   }
 
-  take(parcel: Parcel, handle: Handle): void {
-    if (parcel.type === 'connection')
-      this.inherited.get(parcel.key)?.waiting.push({ client: handle, bytes: Buffer.from(parcel.bytes ?? '', 'base64') })
-    if (parcel.type !== 'port') return
-    this.inherited.set(parcel.key, { facts: parcel, handle, waiting: [] })
-    setTimeout(() => this.#lapse(parcel.key), parcel.patience).unref()
-    setTimeout(() => this.#giveUp(parcel.key), Math.max(60_000, parcel.patience ?? 0)).unref()
+  /** Takes over the ports that the supervisor has held. */
+  async inherit(ports: readonly HeldPort[]): Promise<void> {
+    const handles = await this.#ipc.receive()
+    this.#inheritedAt = performance.now()
+    for (const port of ports) {
+      const [handle, ...clients] = handles.splice(0, 1 + port.waiting.length)
+      if (handle) this.#inherited.set(port.key, { port, handle, clients })
+      setTimeout(() => this.#release(port.key), Math.max(SLOW_BOOT_MS, port.holdMs)).unref()
+    }
   }
 
-  /** Has a server of our own answer on an inherited port. */
-  serve(server: Server, { key, port }: PortFacts): void {
-    this.#listen(server as ListeningServer, key, port, (inherited) => server.listen(inherited))
+  /** Has a server of Typewerk's own answer on an inherited port. */
+  serve(server: Server, { key, number }: HeldPort): void {
+    this.#listen(server, key, number, (handle) => server.listen(handle))
   }
 
-  /** Takes no more requests, without the program's noticing, and calls `done` when the last has been answered. */
+  /** Takes no more requests, in a way that the program can't notice, and calls `done` when the last is answered. */
   drain(done: () => void): void {
-    for (const stop of this.#open.values()) stop()
-    this.#connections.drain(() => this.#parcels.whenAllSent(done))
+    for (const server of this.#servers) sockets.stopAccepting(server)
+    this.#connections.drain(done)
   }
 
-  #keyFor(key: string, port: number): string {
-    if (port) return key
-    this.#anyPorts.set(key, (this.#anyPorts.get(key) ?? 0) + 1)
-    return key + this.#anyPorts.get(key)
-  }
-
-  #listen(server: ListeningServer, key: string, port: number, listen: (inherited?: Handle) => void): void {
-    const inherited = this.inherited.get(key)
-    this.inherited.delete(key)
-    for (const { facts } of this.inherited.values()) if (facts.port === port && !inherited) this.#giveUp(facts.key)
+  #listen(server: Server, key: string, number: number, listen: (inherited?: Handle) => void): void {
+    const inherited = this.#inherited.get(key)
+    this.#inherited.delete(key)
+    // A save may have changed the host or the options, and the old socket would then be in the way.
+    for (const { port } of this.#inherited.values()) if (!inherited && port.number === number) this.#release(port.key)
     listen(inherited?.handle)
-    const handle = server._handle
+    const handle = sockets.handleOf(server)
     if (!handle) {
       if (inherited) ask({ type: 'release', key })
       return
     }
-    const facts = { key, port: (server.address() as AddressInfo).port, tls: secretsOf(server) }
-    this.#parcels.send({ type: 'port', ...facts }, inherited ? undefined : handle)
-    const accept = this.#attend(server, handle, key)
-    // The program hears that it listens before it gets a connection.
-    if (inherited) setImmediate(() => inherited.waiting.map(({ client, bytes }) => accept(client, bytes)))
+    if (!inherited) this.#send(handle)
+    const address = server.address() as AddressInfo
+    tell({ type: 'port', port: { key, number: address.port, tls: sockets.tlsOptionsOf(server) } })
+    this.#attend(server, handle, key, inherited)
+    if (!this.hasListened) this.#releaseUnusedLater()
     this.hasListened = true
-    for (const overdue of this.#overdue) this.#lapse(overdue, true)
   }
 
-  /** Gives the function that hands a connection to the server. */
-  #attend(server: ListeningServer, handle: Handle, key: string): (client: Handle, bytes?: Buffer) => void {
-    const { onconnection, close } = handle
+  /** Gives each connection to the server or, once this process is outdated, to the next process. */
+  #attend(server: Server, handle: Handle, key: string, inherited: Inherited | undefined): void {
+    const passOn = (client: Handle, bytes?: Buffer) => {
+      this.#send(client)
+      tell({ type: 'connection', key, bytes: bytes?.toString('base64') ?? '' })
+    }
     const accept = (client: Handle, bytes?: Buffer) => {
-      if (this.#isDue()) return this.#passOn(key, client, bytes, () => client.close())
+      if (this.#isOutdated()) {
+        passOn(client, bytes)
+        return client.close()
+      }
       const follow = (socket: Socket) => {
-        this.#connections.add(key, socket as Parameters<Connections['add']>[1])
+        this.#connections.add(socket, passOn)
         if (bytes?.length) socket.push(bytes)
       }
       server.once('connection', follow)
-      onconnection.call(handle, 0, client)
+      giveToServer(client)
       server.off('connection', follow)
     }
-    handle.onconnection = (error, client) => (error ? onconnection.call(handle, error, client) : accept(client))
-    handle.close = (callback) => {
-      close.call(handle, callback)
-      this.#open.delete(key)
-      // The port must be free when this returns: the program may only have been trying it.
+    const giveToServer = sockets.interceptConnections(handle, accept)
+    this.#servers.add(server)
+    sockets.onClose(handle, () => {
+      this.#servers.delete(server)
+      // The port must be free when `close` returns, because the program may only have been trying it.
       ask({ type: 'release', key })
-    }
-    this.#open.set(key, () => {
-      const address = server.address()
-      const standIn = handle.hasRef() ? setInterval(() => {}, LONGEST_TIMER_MS) : undefined
-      close.call(handle)
-      handle.getsockname = (into) => Object.assign(into, address) && 0
-      handle.close = (callback) => {
-        clearInterval(standIn)
-        if (callback) setImmediate(callback)
-      }
     })
-    return accept
+    // Not at once: the program hears that it listens before it gets a connection.
+    for (const [index, client] of inherited?.clients.entries() ?? [])
+      setImmediate(accept, client, Buffer.from(inherited?.port.waiting[index] ?? '', 'base64'))
   }
 
-  readonly #passOn = (key: string, handle: Handle, bytes: Buffer | undefined, done: () => void): void => {
-    // Not in the parcel: Node loses a handle when the next one arrives before the end of a long message.
-    ask({ type: 'bytes', bytes: bytes?.toString('base64') ?? '' })
-    this.#parcels.send({ type: 'connection', key }, handle, done)
+  /** Returns once the supervisor has its copy, so the message that follows can't overtake it. */
+  #send(handle: Handle): void {
+    this.#ipc.send(handle)
+    hear()
   }
 
-  /** A port's time is up only once the program has shown, by listening somewhere, that it has booted. */
-  #lapse(key: string, hasJustListened = false): void {
-    if (!this.hasListened) this.#overdue.add(key)
-    else if (!hasJustListened) this.#giveUp(key)
-    else if (this.#overdue.delete(key)) setTimeout(() => this.#giveUp(key), 2000).unref()
+  /** A save may have removed a server. Its port must not stay open with nobody to answer. */
+  #releaseUnusedLater(): void {
+    for (const { port } of this.#inherited.values()) {
+      const remainingMs = this.#inheritedAt + port.holdMs - performance.now()
+      setTimeout(() => this.#release(port.key), Math.max(NEXT_LISTEN_MS, remainingMs)).unref()
+    }
   }
 
-  #giveUp(key: string): void {
-    const inherited = this.inherited.get(key)
+  #release(key: string): void {
+    const inherited = this.#inherited.get(key)
     if (!inherited) return
-    this.inherited.delete(key)
-    for (const handle of [inherited.handle, ...inherited.waiting.map(({ client }) => client)]) handle.close()
+    this.#inherited.delete(key)
+    for (const handle of [inherited.handle, ...inherited.clients]) handle.close()
     ask({ type: 'release', key })
   }
-}
-
-function secretsOf({ key, cert }: ListeningServer): PortFacts['tls'] {
-  const isPem = (value: unknown): value is string | Buffer => typeof value === 'string' || Buffer.isBuffer(value)
-  const encode = (value: string | Buffer) => Buffer.from(value).toString('base64')
-  return isPem(key) && isPem(cert) ? { key: encode(key), cert: encode(cert) } : undefined
 }

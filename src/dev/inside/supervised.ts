@@ -1,91 +1,53 @@
-// The start of a process under `typewerk dev`. The first one and each spare take the same way, so they are alike.
-
+// The start of a process under `typewerk dev`. The first process and each later one take the same way, so they are alike.
 import { forgetDisk } from '../../base/disk/until-reload.js'
-import { patch, redefine } from '../../node/patches.js'
+import { HiddenChannel } from '../../node/ipc-channel.js'
+import { patch } from '../../node/patches.js'
 import { reloaderOpened } from '../../reload/engine.js'
 import { register } from '../../run/program/register.js'
 import { crashing } from '../../run/program/uncaught.js'
-import { type Order, SUPERVISED_VARIABLE } from '../protocol.js'
-import { Spare } from '../spare/spare.js'
-import { note, openJournal } from './activity-log.js'
-import { Leaving } from './change-check.js'
-import { hear, tell } from './channel.js'
+import { type StartOrder, SUPERVISED_VARIABLE } from '../protocol.js'
+import { ActivityLog } from './activity-log.js'
+import { checkForChanges } from './change-check.js'
+import { hear } from './channel.js'
 import { serveCrashPage } from './crash-page.js'
-import { wrapFileCalls } from './file-calls.js'
-import { Parcels } from './ipc-channel.js'
 import { Listening } from './listening.js'
-import { reportFiles, wrapForReports } from './report-files.js'
 
-export function start(): void {
+/** Works ahead while the process waits to run the program. See ../spare/. */
+export interface Standby {
+  /** Obeys the supervisor's orders until it says to start. */
+  waitForStart(): StartOrder
+  onBooted(): void
+}
+
+export function start(makeStandby?: () => Standby): void {
   const isSupervised = process.env[SUPERVISED_VARIABLE] !== undefined
   delete process.env[SUPERVISED_VARIABLE]
-  const hasJournal = openJournal()
-  if (hasJournal) {
-    wrapFileCalls('fileCalls')
-    wrapForReports()
-  }
+  const log = ActivityLog.open()
   register()
-  if (isSupervised) supervise()
-  // A thread or a child process of the program.
-  else if (hasJournal) reportFiles()
+  // A thread or a child process of the program only reports its files.
+  if (isSupervised) supervise(log, makeStandby)
+  else log?.followFiles()
 }
 
-function supervise(): void {
-  const parcels = new Parcels()
-  const leaving: Leaving = new Leaving(
-    (done) => listening.drain(done),
-    () => listening.hasListened,
-  )
-  const listening = new Listening(parcels, () => leaving.isDue())
-  reportDeeds()
-  const spare = new Spare((events) => parcels.send({ type: 'trace', events }))
-
-  let order = hear<Order>()
-  for (; order.type === 'warm' || order.type === 'prepare'; order = hear()) {
-    if (order.type === 'warm') spare.warm(order.lessons)
-    else {
-      spare.prepare(order.changed)
-      tell({ type: 'prepared' })
-    }
-  }
-  forgetDisk()
-  reportFiles()
-  spare.begin()
-  reloaderOpened.add(() => note(['reloader']))
-  leaving.answerBell()
-
-  const last = order
-  const startAsUsual = patch('delayedMain', (runMain) => {
-    startAsUsual()
-    const run = () => (last.type === 'show' ? serveCrashPage(listening, last.explanation) : runMain())
-    // Not in a promise's callback, where the program's own ticks and promises would run in another order.
-    void parcels.receive((parcel, handle) => listening.take(parcel, handle)).then(() => setImmediate(run))
-  })
-}
-
-function reportDeeds(): void {
-  crashing.add((explanation) => note(['crashed', explanation]))
-  onReadingStdin(() => note(['stdin']))
-  patch('spawning', (proceed) => {
-    note(['spawned'])
-    return proceed()
-  })
-  // Node would wait for a debugger to let go, and the next process needs the port.
+function supervise(log: ActivityLog | undefined, makeStandby: (() => Standby) | undefined): void {
+  const listening: Listening = new Listening(new HiddenChannel(), () => isOutdated())
+  log?.followProcess()
+  crashing.add((explanation) => log?.write(['crashed', explanation]))
+  // Node would wait for a debugger to let go, and the next process needs the debugger's port.
   const inspector = process.features.inspector ? process.getBuiltinModule('node:inspector') : undefined
   if (inspector?.url()) process.on('exit', () => inspector.close())
-}
 
-/** To get the stream is not yet to read it: `import process from 'node:process'` does that. */
-function onReadingStdin(callback: () => void): void {
-  let stdin: NodeJS.ReadStream | undefined
-  const open = (get: () => NodeJS.ReadStream) => {
-    const stream = get.call(process)
-    stream._read = (size) => {
-      Reflect.deleteProperty(stream, '_read')
-      callback()
-      stream._read(size)
-    }
-    return stream
-  }
-  redefine('stdin', (before) => ({ ...before, get: () => (stdin ??= open(before?.get as () => NodeJS.ReadStream)) }))
+  const standby = makeStandby?.()
+  const { ports, crash } = standby?.waitForStart() ?? hear<StartOrder>()
+  forgetDisk()
+  log?.followFiles()
+  reloaderOpened.add(() => log?.write(['reloader']))
+  const isOutdated = checkForChanges(listening, () => standby?.onBooted())
+
+  const unpatch = patch('delayedMain', (runMain) => {
+    unpatch()
+    const run = () => (crash ? serveCrashPage(listening, ports, crash) : runMain())
+    // Not in a promise's callback, where the program's own ticks and promises would run in another order.
+    void listening.inherit(ports).then(() => setImmediate(run))
+  })
 }

@@ -1,124 +1,127 @@
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { interceptRequire } from '../../node/common-js-loader.js'
 import { isObject } from '../../node/loaded-module.js'
-import { patch } from '../../node/patches.js'
+import { interceptLoad, watchRequireHooks } from '../../node/module-loads.js'
 import { nodeRequire } from '../../node/require.js'
-import type { PackageLoad, TraceEvent } from '../protocol.js'
+import { tell } from '../inside/channel.js'
+import type { LoadEvent, PackageLoad } from '../protocol.js'
 import type { EarlyLoads } from './early-loads.js'
-import { presentSetting, requireHooks } from './environment.js'
+import { envChanges } from './environment.js'
 import { packageOfFile } from './packages.js'
-import type { Acts } from './side-effects.js'
+import type { SideEffects } from './side-effects.js'
 
-/** Records how the program loads its packages, for the next spare, and hands it those that this one has ready. */
-export class Trace {
-  readonly #acts: Acts
+/** While the program boots, hands it the packages that are loaded ahead, and records its loads for the next spare. */
+export class LoadRecorder {
+  readonly #sideEffects: SideEffects
   readonly #early: EarlyLoads
-  readonly #send: (events: readonly TraceEvent[]) => void
-  readonly #unsent: TraceEvent[] = []
+  readonly #onUseless: () => void
+  readonly #removers: Array<() => void>
+  readonly #hasNewHooks: () => boolean
+  readonly #envAtStart = { ...process.env }
+  /** The loads that are under way, outermost first. */
   readonly #stack: PackageLoad[] = []
   readonly #wanted = new Set<string>()
-  /** There are none until the program begins, and after it has installed hooks of its own. */
-  #hooks: readonly unknown[] | undefined
   /** The file whose `require` is being answered. */
   #parent: string | undefined
-  #isOurs = false
+  #isLoadingTool = false
+  #isClosed = false
 
-  constructor(acts: Acts, early: EarlyLoads, send: (events: readonly TraceEvent[]) => void) {
-    this.#acts = acts
+  /** `onUseless` is called when the program installs hooks, since nothing after those can be loaded ahead. */
+  constructor(sideEffects: SideEffects, early: EarlyLoads, onUseless: () => void) {
+    this.#sideEffects = sideEffects
     this.#early = early
-    this.#send = send
-    interceptRequire('spareRequires', ({ request, parent, resolve, proceed }) => {
-      this.#parent = parent?.filename ?? undefined
-      const file = this.#hooks && !this.#isOurs && !request.startsWith('.') ? resolve() : undefined
-      if (file !== undefined && nodeRequire.cache[file]?.loaded) this.#use(file)
-      return proceed()
-    })
-    patch('spareLoads', (proceed, [file], module) => this.#load(module, file, proceed))
+    this.#onUseless = onUseless
+    this.#removers = [
+      interceptRequire('spareRequires', ({ request, parent, resolve, proceed }) => {
+        this.#parent = parent?.filename ?? undefined
+        const file = this.#isLoadingTool || request.startsWith('.') ? undefined : resolve()
+        if (file !== undefined && nodeRequire.cache[file]?.loaded) this.#onCached(file)
+        return proceed()
+      }),
+      interceptLoad('spareLoads', (module, file, proceed) => this.#load(module, file, proceed)),
+      sourceEvents.wantsPackage.add((_specifier, _importer, file, isImport) => file && this.#onWanted(file, isImport)),
+    ]
+    this.#hasNewHooks = watchRequireHooks()
   }
 
-  begin(): void {
-    this.#hooks = requireHooks()
+  onHooks(): void {
+    this.#record({ hooked: true })
+    this.#onUseless()
   }
 
-  want(file: string, isImport: boolean): void {
+  close(): void {
+    this.#isClosed = true
+    for (const remove of this.#removers) remove()
+  }
+
+  #onWanted(file: string, isImport: boolean): void {
     if (!packageOfFile(file) || this.#wanted.has(isImport + file)) return
     this.#wanted.add(isImport + file)
-    this.#early.handed.add(file)
+    this.#early.exposed.add(file)
     this.#record({ wanted: file, isImport })
   }
 
-  noteHooks(): void {
-    this.#record({ hooked: true })
-    this.#hooks = undefined
-    this.#early.forget()
-  }
-
-  #use(file: string): void {
-    const user = this.#stack.at(-1)
-    if (!user) this.want(file, false)
-    else if (!packageOfFile(file)) user.act ??= `uses ${file}`
-    else if (!user.steps.includes(file)) user.steps.push(file)
-    this.#early.handed.add(file)
+  /** A `require` asks for a file that has been evaluated already. */
+  #onCached(file: string): void {
+    const requirer = this.#stack.at(-1)
+    if (!requirer) this.#onWanted(file, false)
+    else if (!packageOfFile(file)) requirer.sideEffect ??= `uses ${file}`
+    else if (!requirer.steps.includes(file)) requirer.steps.push(file)
+    this.#early.exposed.add(file)
   }
 
   #load(module: NodeJS.Module, file: string, proceed: () => void): unknown {
     const parent = this.#parent
     this.#parent = undefined
-    if (this.#hooks && requireHooks().some((hook, index) => hook !== this.#hooks?.[index])) this.noteHooks()
+    if (this.#hasNewHooks()) this.onHooks()
     const [outer, directory] = [this.#stack.at(-1), packageOfFile(file)]
-    if (outer && !directory) outer.act ??= `uses ${file}`
-    if (!this.#hooks || this.#isOurs || !directory) return proceed()
-    if (parent === process.execPath) return this.#loadOurs(proceed)
+    if (outer && !directory) outer.sideEffect ??= `uses ${file}`
+    if (this.#isClosed || this.#isLoadingTool || !directory) return proceed()
+    if (parent === process.execPath) return this.#loadTool(proceed)
     if (outer && packageOfFile(outer.file) === directory) return proceed()
 
-    const setting = outer ? undefined : presentSetting()
+    const hasMain = process.mainModule !== undefined
+    const context = outer ? undefined : { env: envChanges(this.#envAtStart, { ...process.env }), hasMain }
     const adopted = this.#early.adopt(module, file, parent)
     const load: PackageLoad = adopted ?? { file, parent, isEmpty: false, steps: [] }
     outer?.steps.push(load)
     try {
-      if (!adopted) this.#evaluate(load, module, proceed)
+      return adopted ?? this.#evaluate(load, module, proceed)
     } finally {
-      this.#early.handed.add(file)
-      if (setting) this.#record({ load, setting })
+      this.#early.exposed.add(file)
+      if (context) this.#record({ load, context })
     }
-    return undefined
   }
 
   #evaluate(load: PackageLoad, module: NodeJS.Module, proceed: () => void): void {
     const stack = this.#stack
-    if (stack.push(load) === 1)
-      this.#acts.watch((act) => {
-        ;(stack.at(-1) as PackageLoad).act ??= act
-      })
+    const blameInnermost = (sideEffect: string) => ((stack.at(-1) as PackageLoad).sideEffect ??= sideEffect)
+    if (stack.push(load) === 1) this.#sideEffects.watch(blameInnermost)
     try {
       proceed()
       const { exports } = module
-      load.isEmpty =
-        isObject(exports) &&
-        Object.getPrototypeOf(exports) === Object.prototype &&
-        Reflect.ownKeys(exports).length === 0
+      const isPlain = isObject(exports) && Object.getPrototypeOf(exports) === Object.prototype
+      load.isEmpty = isPlain && Reflect.ownKeys(exports).length === 0
     } catch (error) {
-      load.act ??= 'throws'
+      blameInnermost('throws')
       throw error
     } finally {
       stack.pop()
-      if (stack.length === 0) this.#acts.stop()
+      if (stack.length === 0) this.#sideEffects.unwatch()
     }
   }
 
-  /** The compiler and Typewerk's other tools are no part of the program. */
-  #loadOurs(proceed: () => void): void {
-    this.#isOurs = true
+  /** Typewerk requires the compiler and its other tools with Node's own path as the parent. They are not recorded. */
+  #loadTool(proceed: () => void): void {
+    this.#isLoadingTool = true
     try {
       proceed()
     } finally {
-      this.#isOurs = false
+      this.#isLoadingTool = false
     }
   }
 
-  #record(event: TraceEvent): void {
-    if (!this.#hooks) return
-    this.#unsent.push(event)
-    // Not in the middle of a load, where sending would pass for an act of the package.
-    if (this.#stack.length === 0) this.#send(this.#unsent.splice(0))
+  #record(event: LoadEvent): void {
+    if (!this.#isClosed) tell({ type: 'loaded', event })
   }
 }

@@ -1,55 +1,54 @@
-import type { Lessons, PackageLoad, Setting } from '../protocol.js'
-import { debug } from './debug.js'
-import { Handed, packageOfFile } from './packages.js'
+import type { LastRun, LoadContext, PackageLoad } from '../protocol.js'
+import { debug, ExposedPackages, packageOfFile } from './packages.js'
 
 /** A load that is safe to do ahead. */
 export interface Planned {
   readonly load: PackageLoad
-  readonly setting: Setting
-  /** The packages that it is the first to load, and those that it shares with an earlier planned load. */
+  readonly context: LoadContext
+  /** The directories of the packages that it is the first to load, and of those that an earlier load has loaded. */
   readonly own: readonly string[]
-  readonly borrowed: readonly string[]
+  readonly shared: readonly string[]
 }
 
 /**
- * Picks from the last run's loads, in their order. One is safe if it did not act, and built on no package that other
- * code had got hold of. If it is not, the packages that it required may still be.
+ * Picks from the last run's loads, in their order. One is safe if it had no side effect, and required no package that
+ * the program may have configured. If it is not safe, the packages that it required may still be.
  */
-export function planLoads({ trace, culprits }: Lessons): Planned[] {
+export function planLoads({ events, unsafeFiles }: LastRun): Planned[] {
   const planned: Planned[] = []
-  const handed = new Handed()
+  const exposed = new ExposedPackages()
   const ahead = new Set<string>()
   const loaded = new Set<string>()
 
-  const visit = (load: PackageLoad, setting: Setting): void => {
+  const visit = (load: PackageLoad, context: LoadContext): void => {
     const loads = flatten(load)
+    const files = loads.map(({ file }) => file)
     const required = loads.flatMap(({ steps }) => steps.filter((step) => typeof step === 'string'))
-    const own = packagesOf(loads.map(({ file }) => file)).filter((directory) => !loaded.has(directory))
-    const borrowed = packagesOf([...loads.map(({ file }) => file), ...required]).filter((each) => !own.includes(each))
-    const culprit = loads.find(({ act, file }) => act || culprits.includes(file))
-    const base = borrowed.find((directory) => !ahead.has(directory) || handed.has(directory))
-    const isSafe = !culprit && !base
-    if (culprit === load) debug(load.file, `loads in its own time: it ${load.act ?? 'has spoiled a spare'}`)
-    else if (!isSafe) debug(load.file, `loads in its own time: it builds on ${base ?? culprit?.file}`)
-    for (const { file, isEmpty } of loads) if (isEmpty && isSafe) handed.excuse(file)
-    handed.add(load.file)
-    if (isSafe) {
-      planned.push({ load, setting, own, borrowed })
+    const own = packagesOf(files).filter((directory) => !loaded.has(directory))
+    const shared = packagesOf([...files, ...required]).filter((directory) => !own.includes(directory))
+    const unsafe = loads.find(({ sideEffect, file }) => sideEffect || unsafeFiles.includes(file))
+    const obstacle = shared.find((directory) => !ahead.has(directory) || exposed.has(directory)) ?? unsafe?.file
+    exposed.add(load.file)
+    if (obstacle === undefined) {
+      planned.push({ load, context, own, shared })
+      for (const { file, isEmpty } of loads) if (isEmpty) exposed.markEmpty(file)
       for (const directory of own) for (const set of [ahead, loaded]) set.add(directory)
       return
     }
+    const reason = unsafe === load ? (load.sideEffect ?? 'has spoiled a spare') : `builds on ${obstacle}`
+    debug(load.file, `is left to the program: it ${reason}`)
     loaded.add(packageOfFile(load.file) as string)
-    for (const step of load.steps) typeof step === 'string' ? handed.add(step) : visit(step, setting)
+    for (const step of load.steps) typeof step === 'string' ? exposed.add(step) : visit(step, context)
   }
 
-  for (const event of trace) {
-    if ('hooked' in event) break
-    if ('wanted' in event) handed.add(event.wanted)
-    else visit(event.load, event.setting)
+  for (const event of events) {
+    if ('wanted' in event) exposed.add(event.wanted)
+    else if ('load' in event) visit(event.load, event.context)
   }
   return planned
 }
 
+/** The load and all those within it. */
 export function flatten(load: PackageLoad): PackageLoad[] {
   return [load, ...load.steps.flatMap((step) => (typeof step === 'string' ? [] : flatten(step)))]
 }

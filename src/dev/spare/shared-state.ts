@@ -1,4 +1,5 @@
-// The objects through which a package and the program can affect each other without an import between them.
+// Globals, prototypes and built-in modules let a package and the program affect each other with no import between them.
+// This file finds what a package has written to those, so that a spare can undo it and later redo it.
 import { isObject } from '../../node/loaded-module.js'
 import { patch } from '../../node/patches.js'
 
@@ -9,12 +10,13 @@ export interface Write {
   readonly key: string | symbol
   readonly before: PropertyDescriptor | undefined
   readonly after: PropertyDescriptor | undefined
-  readonly isForGood?: boolean
+  /** Whether the package meant it to be not configurable. */
+  readonly isPermanent?: boolean
 }
 
 const CLASSES = [Object, Function, Array, String, Number, BigInt, Symbol, Error, Promise, RegExp, Date, Map, Set]
 
-/** Node replaces many globals by their values at the first read, which would pass for a write. */
+/** Many globals are getters that Node replaces at the first read. That would look like a write of the package's. */
 export function wakeGlobals(): void {
   for (const name of Object.getOwnPropertyNames(globalThis))
     if (/^[A-Z]|^atob$|^btoa$|^structuredClone$/.test(name)) Reflect.get(globalThis, name)
@@ -23,7 +25,7 @@ export function wakeGlobals(): void {
 /** The properties of some objects at one moment. */
 export class SharedState {
   readonly #objects = new Map<object, Properties>()
-  /** A package may keep a copy of what these hold. A prototype's method it only calls, whenever that is patched. */
+  /** A package may copy from these, as in `const { fetch } = globalThis`. A prototype's method is looked up at each call. */
   readonly #copied = new Set<object>()
 
   constructor() {
@@ -42,26 +44,26 @@ export class SharedState {
   }
 
   /**
-   * Runs `work`, and gives what it has written. A property that it defines for good is left removable, so that the
-   * write can be taken back. It is as it was meant once the write is done again.
+   * Runs `work`, and gives what it has written. A property that it defines as not configurable is made configurable,
+   * so that the write can be undone. `redo` then defines it as it was meant.
    */
   record(work: () => void): Write[] {
-    const meantForGood: Array<readonly [unknown, unknown]> = []
+    const permanent: Array<readonly [unknown, unknown]> = []
     const stopRecording = patch('spareDefinitions', (proceed, args) => {
       const [object, key, descriptor] = args
       if (!this.#objects.has(object) || descriptor?.configurable || Object.hasOwn(object, key)) return proceed()
-      meantForGood.push([object, key])
+      permanent.push([object, key])
       args[2] = { ...descriptor, configurable: true }
       return proceed()
     })
     work()
     stopRecording()
-    const isForGood = (write: Write) =>
-      meantForGood.some(([object, key]) => object === write.object && key === write.key)
-    return this.#writes().map((write) => ({ ...write, isForGood: isForGood(write) }))
+    const isPermanent = (write: Write) =>
+      permanent.some(([object, key]) => object === write.object && key === write.key)
+    return this.#writes().map((write) => ({ ...write, isPermanent: isPermanent(write) }))
   }
 
-  /** What has been changed since. */
+  /** What has changed since each object was added. */
   #writes(objects: Iterable<object> = this.#objects.keys()): Write[] {
     const writes: Write[] = []
     for (const object of objects) {
@@ -73,7 +75,7 @@ export class SharedState {
     return writes
   }
 
-  /** The names of what has been changed since, where a package could have kept the old value. */
+  /** The names of the changed properties whose old value a package may have copied. */
   changedNames(): string[] {
     return this.#writes(this.#copied).map(({ key }) => (typeof key === 'symbol' ? (key.description ?? '') : key))
   }
@@ -87,18 +89,16 @@ export class SharedState {
 function propertiesOf(object: object): Properties {
   const properties = new Map<string | symbol, PropertyDescriptor>()
   for (const key of Reflect.ownKeys(object)) {
+    // Listeners and the main module are checked in other ways.
     if (key === '_eventsCount' || key === 'mainModule') continue
-    // The runner has made this one an accessor, behind which the formatter changes.
+    // The runner has made this one an accessor, so its descriptor stays the same when a package sets it.
     const isFormatter = object === Error && key === 'prepareStackTrace'
-    properties.set(
-      key,
-      isFormatter ? { value: Error.prepareStackTrace } : (describe(object, key) as PropertyDescriptor),
-    )
+    properties.set(key, isFormatter ? { value: Error.prepareStackTrace } : describe(object, key))
   }
   return properties
 }
 
-const describe = Reflect.getOwnPropertyDescriptor
+const describe = Reflect.getOwnPropertyDescriptor as (object: object, key: PropertyKey) => PropertyDescriptor
 
 function isSame(a: PropertyDescriptor | undefined, b: PropertyDescriptor | undefined): boolean {
   return a && b ? Object.is(a.value, b.value) && a.get === b.get && a.set === b.set : a === b
@@ -118,7 +118,7 @@ export function undo(write: Write): void {
 }
 
 export function redo(write: Write): void {
-  setProperty(write, write.isForGood ? { ...write.after, configurable: false } : write.after)
+  setProperty(write, write.isPermanent ? { ...write.after, configurable: false } : write.after)
 }
 
 function setProperty({ object, key }: Write, descriptor: PropertyDescriptor | undefined): void {

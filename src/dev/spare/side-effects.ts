@@ -1,44 +1,46 @@
-// Tells when a package does more as it loads than define things, or looks at something that will have changed by the
-// time that the program asks for it.
+// Tells when a package does more as it loads than define things. It may print, start a timer, or read the clock or a
+// file of the project. Loaded ahead, it would do so too early, or see something that is out of date by the restart.
 import { fs } from '../../base/builtins.js'
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { isInNodeModules } from '../../base/paths.js'
+import { interceptCompile } from '../../node/module-loads.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { patch } from '../../node/patches.js'
-import { type FileCall, fileCallListeners, unheard, wrapFileCalls } from '../inside/file-calls.js'
+import { type FileCallKind, watchFileCalls } from '../inside/file-calls.js'
 
-/** Made by merely loading a part of Node, or by work that is over when its call returns. */
-const IDLE_RESOURCES = new Set(['PROMISE', 'DNSCHANNEL', 'RANDOMBYTESREQUEST', 'HASHREQUEST'])
-const LARGEST_SHIM = 512
+/** Node makes these async resources as one of its modules loads, or for work that is over when the call returns. */
+const HARMLESS_RESOURCES = new Set(['PROMISE', 'DNSCHANNEL', 'RANDOMBYTESREQUEST', 'HASHREQUEST'])
+/** An ES module that is larger, in bytes, is taken to do more than pass exports on. */
+const LARGEST_REEXPORT = 512
 
-export class Acts {
-  #report: ((act: string) => void) | undefined
+export class SideEffects {
+  #report: ((sideEffect: string) => void) | undefined
   #stopHooks = () => {}
-  /** Node's own promises are part of requiring an ES module. */
-  #isInModule = false
-
-  constructor() {
-    patch('spareActs', (proceed, _args, _receiver, name) => {
+  #unpatchDate: (() => void) | undefined
+  /** Node waits for promises of its own as it requires an ES module. */
+  #isInEsModule = false
+  readonly #removers = [
+    patch('spareCalls', (proceed, _args, _receiver, name) => {
       this.#report?.(`calls ${name}`)
       return proceed()
-    })
-    patch('spareCompiles', (proceed, [source, , format]) =>
-      this.#report ? this.#evaluate(proceed, source, format === 'module') : proceed(),
-    )
-    patch('spareRequires', (proceed) => withDate(this.#watchedDate, RealDate, proceed))
-    wrapFileCalls('spareFileCalls')
-    fileCallListeners.add((call) => void (this.#report && isAct(call) && this.#report(`uses ${call.target}`)))
-  }
+    }),
+    interceptCompile((source, isEsModule, run) => (this.#report ? this.#runFile(source, isEsModule, run) : run())),
+    ...(['fileCalls', 'spareFileCalls'] as const).map((name) =>
+      watchFileCalls(name, (kind, target) => this.#reportIf(target, () => isSideEffect(kind, target))),
+    ),
+    sourceEvents.willLookAt.add((file) => this.#reportIf(file, () => isEsModuleWithCode(file))),
+  ]
 
-  /** Until `stop`, calls `report` at each act, and before it where that can be done. */
-  watch(report: (act: string) => void): void {
-    // Each is made at its first use, which would pass for an act.
+  /** Until `unwatch`, calls `report` for each side effect. Where it can, it does so before the effect. */
+  watch(report: (sideEffect: string) => void): void {
+    // Node makes each stream at its first use, which would be blamed on the package.
     void [process.stdout, process.stderr]
     const resources = process.getBuiltinModule('node:async_hooks').createHook({
-      init: (_id, type) => IDLE_RESOURCES.has(type) || report(`starts a ${type}`),
+      init: (_id, type) => HARMLESS_RESOURCES.has(type) || report(`starts a ${type}`),
     })
     const stopPromises = process.getBuiltinModule('node:v8').promiseHooks.onInit((_promise, parent) => {
-      if (parent !== undefined && !this.#isInModule) report('waits for a promise')
+      if (parent !== undefined && !this.#isInEsModule) report('waits for a promise')
     })
     const onListener = (event: string) => report(`listens for ${String(event)}`)
     resources.enable()
@@ -51,58 +53,62 @@ export class Acts {
     }
   }
 
-  stop(): void {
+  unwatch(): void {
     this.#report = undefined
     this.#stopHooks()
   }
 
-  /** An ES module can't be evaluated a second time, so only one that merely passes exports on may run early. */
-  willLoad(file: string): void {
-    if (this.#report && unheard(() => isSubstantialModule(file))) this.#report(`uses ${file}`)
+  /** Takes the patches away. */
+  close(): void {
+    for (const remove of this.#removers) remove()
   }
 
-  #evaluate(proceed: () => unknown, source: string, isModule: boolean): unknown {
-    const isInModule = this.#isInModule
-    this.#isInModule = isModule
+  /** `test` may use the disk itself, and that is not reported. */
+  #reportIf(target: string | number, test: () => boolean): undefined {
+    const report = this.#report
+    this.#report = undefined
     try {
-      // Whoever keeps the stand-in would fail to know a date by its constructor, so few files get to see it.
-      return source.includes('new Date()') ? withDate(RealDate, this.#watchedDate, proceed) : proceed()
+      if (report && test()) report(`uses ${target}`)
     } finally {
-      this.#isInModule = isInModule
+      this.#report = report
     }
   }
 
-  readonly #watchedDate = new Proxy(RealDate, {
-    construct: (target, args, newTarget) => {
+  #runFile(source: string, isEsModule: boolean, run: () => unknown): unknown {
+    const [wasInEsModule, wasDateWrapped] = [this.#isInEsModule, this.#unpatchDate !== undefined]
+    this.#isInEsModule = isEsModule
+    // A package that stores our wrapped `Date` would later find `date.constructor !== Date`. So few files get to see it.
+    this.#wrapDate(source.includes('new Date()'))
+    try {
+      return run()
+    } finally {
+      this.#isInEsModule = wasInEsModule
+      this.#wrapDate(wasDateWrapped)
+    }
+  }
+
+  #wrapDate(isWanted: boolean): void {
+    this.#unpatchDate?.()
+    this.#unpatchDate = undefined
+    if (!isWanted) return
+    this.#unpatchDate = patch('spareDate', (proceed, args) => {
       if (args.length === 0) this.#report?.('calls new Date')
-      return Reflect.construct(target, args, newTarget)
-    },
-  })
-}
-
-const RealDate = Date
-
-/** A `Date` that the program has put there is left alone. */
-function withDate(present: DateConstructor, instead: DateConstructor, work: () => unknown): unknown {
-  if (Date !== present) return work()
-  globalThis.Date = instead
-  try {
-    return work()
-  } finally {
-    if (Date === instead) globalThis.Date = present
+      return proceed()
+    })
   }
 }
 
-function isAct({ kind, target }: FileCall): boolean {
+function isSideEffect(kind: FileCallKind, target: string | number): boolean {
   if (kind === 'write' || kind === 'open to write') return true
   if (typeof target === 'number') return target === 0
-  return !isInNodeModules(target) || (kind === 'read' && isSubstantialModule(target))
+  return !isInNodeModules(target) || (kind === 'read' && isEsModuleWithCode(target))
 }
 
-function isSubstantialModule(file: string): boolean {
+/** An early load may have to be repeated, and an ES module can't be. So it may run only those that pass exports on. */
+function isEsModuleWithCode(file: string): boolean {
   if (!SOURCE_EXTENSION.test(file) || declaredFormat(file) !== 'module') return false
   try {
-    const text = fs.statSync(file).size > LARGEST_SHIM ? undefined : fs.readFileSync(file, 'utf8')
+    const text = fs.statSync(file).size > LARGEST_REEXPORT ? undefined : fs.readFileSync(file, 'utf8')
     return text === undefined || text.includes('process') || text.includes('global')
   } catch {
     return false

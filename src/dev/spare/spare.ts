@@ -1,4 +1,5 @@
-import { fs } from '../../base/builtins.js'
+// A spare is a process that starts before it is needed. While it waits, it loads the packages that the last run loaded.
+// Once it runs the program, it hands those over and records the program's loads for the next spare.
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../base/extensions.js'
@@ -10,61 +11,75 @@ import { declaredFormat } from '../../node/package-json.js'
 import { patch } from '../../node/patches.js'
 import { program } from '../../run/program.js'
 import { outlineOfFile } from '../../run/static-imports.js'
-import { leave, tell } from '../inside/channel.js'
-import { type FileCall, fileCallListeners } from '../inside/file-calls.js'
-import type { Lessons, TraceEvent } from '../protocol.js'
-import { debug } from './debug.js'
+import { statOf } from '../../watch/stamp.js'
+import { hear, killSelf, tell } from '../inside/channel.js'
+import { watchFileCalls } from '../inside/file-calls.js'
+import type { Standby } from '../inside/supervised.js'
+import type { LastRun, LoadEvent, Order, StartOrder } from '../protocol.js'
 import { EarlyLoads } from './early-loads.js'
-import { markStart } from './environment.js'
-import { Trace } from './load-recorder.js'
-import { packageOfFile } from './packages.js'
+import { LoadRecorder } from './load-recorder.js'
+import { debug, packageOfFile } from './packages.js'
 import { flatten, planLoads } from './plan.js'
-import { Acts } from './side-effects.js'
+import { SideEffects } from './side-effects.js'
 
-/** The file system's clock may lag this far behind. */
-const TICK_MS = 20
+/** The times of files may lag this far behind `Date.now()`. */
+const CLOCK_LAG_MS = 20
 
-export class Spare {
-  readonly #acts = new Acts()
+export class Spare implements Standby {
+  readonly #sideEffects = new SideEffects()
   readonly #early = new EarlyLoads()
-  readonly #trace: Trace
-  readonly #born = Date.now()
+  readonly #startedAt = Date.now()
   /** The files of packages that it has read. */
   readonly #read = new Set<string>()
-  /** What each of the project's files imported when it was warmed. */
+  /** What each of the project's files imported when the spare was warmed. */
   readonly #imports = new Map<string, readonly string[]>()
-  #hasLinked = false
-  #idleSeconds = 0
+  #recorder: LoadRecorder | undefined
+  readonly #unpatchHooks = patch('spareHooks', (proceed) => {
+    this.#recorder?.onHooks()
+    return proceed()
+  })
 
-  constructor(send: (events: readonly TraceEvent[]) => void) {
-    markStart()
-    this.#trace = new Trace(this.#acts, this.#early, send)
-    patch('spareUptime', (proceed) => proceed() - this.#idleSeconds)
-    patch('spareHooks', (proceed) => {
-      // Node has these modules already, so it would never ask the new hooks about them.
-      if (this.#hasLinked) this.#giveUp()
-      this.#trace.noteHooks()
-      return proceed()
-    })
+  waitForStart(): StartOrder {
+    let order = hear<Order>()
+    let idleSeconds = 0
+    // A process that starts at once has no idle time to hide.
+    if (order.type !== 'start') patch('spareUptime', (proceed) => proceed() - idleSeconds)
+    for (; order.type !== 'start'; order = hear<Order>()) {
+      if (order.type === 'warm') this.#warm(order.lastRun)
+      else this.#prepare(order.changed)
+    }
+    idleSeconds = (Date.now() - this.#startedAt) / 1000
+    this.#imports.clear()
+    this.#recorder = new LoadRecorder(this.#sideEffects, this.#early, () => this.onBooted())
+    return order
   }
 
-  warm(lessons: Lessons): void {
-    const noteRead = (file: string) => void (packageOfFile(file) && this.#read.add(file))
-    const listener = ({ kind, target }: FileCall) => (kind === 'read' ? noteRead(String(target)) : undefined)
-    const sources = lessons.files.filter((file) => SOURCE_EXTENSION.test(file))
+  /** The next spare has been told what this run has loaded, so the patches that find that out can go. */
+  onBooted(): void {
+    if (!this.#recorder) return
+    this.#recorder.close()
+    this.#recorder = undefined
+    this.#sideEffects.close()
+    this.#unpatchHooks()
+  }
+
+  #warm(lastRun: LastRun): void {
+    const sources = lastRun.files.filter((file) => SOURCE_EXTENSION.test(file))
     for (const file of sources) this.#imports.set(file, importsOf(file) ?? [])
-    fileCallListeners.add(listener)
-    const stopLooking = sourceEvents.willLookAt.add((file) => noteRead(file) ?? this.#acts.willLoad(file))
-    this.#early.evaluate(planLoads(lessons), program.entry as string, this.#acts, (file) => this.#giveUp(file))
-    this.#link(lessons.trace)
-    stopLooking()
-    fileCallListeners.delete(listener)
+    const noteRead = (file: string) => void (packageOfFile(file) && this.#read.add(file))
+    const removers = [
+      watchFileCalls('fileCalls', (kind, target) => (kind === 'read' ? noteRead(String(target)) : undefined)),
+      sourceEvents.willLookAt.add(noteRead),
+    ]
+    this.#early.evaluate(planLoads(lastRun), program.entry as string, this.#sideEffects, giveUp)
+    if (lastRun.mayLink) linkModules(lastRun.events)
+    for (const remove of removers) remove()
     warmCompiler(sources.filter(needsCompiler))
     debug(program.entry as string, 'has a spare that is ready')
   }
 
-  /** Runs between a save and the program. It ends the process if that can no longer pass for a fresh one. */
-  prepare(changed: readonly string[]): void {
+  /** Runs after a save. It compiles the changed files, and gives up if it could no longer pass for a fresh process. */
+  #prepare(changed: readonly string[]): void {
     forgetDisk()
     const hasLostImport = (file: string) => {
       const now = importsOf(file)
@@ -72,48 +87,41 @@ export class Spare {
     }
     const lost = changed.filter((file) => SOURCE_EXTENSION.test(file)).filter(hasLostImport)
     const isEdited = (file: string) =>
-      (fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? Number.POSITIVE_INFINITY) > this.#born - TICK_MS
-    const reason = (this.#early.areEntangled ? lost[0] : undefined) ?? [...this.#read].find(isEdited)
-    if (reason === undefined) return
-    debug(reason, 'has changed too much for this spare')
-    this.#giveUp()
-  }
-
-  /** The program is about to run. */
-  begin(): void {
-    this.#idleSeconds = (Date.now() - this.#born) / 1000
-    this.#imports.clear()
-    this.#trace.begin()
-    sourceEvents.willLookAt.add((path) => this.#acts.willLoad(path))
-    sourceEvents.wantsPackage.add((_specifier, _importer, file, isImport) => file && this.#trace.want(file, isImport))
-  }
-
-  /** An ES module is parsed and linked, which is most of its cost, and evaluated in its own time. */
-  #link(trace: readonly TraceEvent[]): void {
-    if (trace.some((event) => 'hooked' in event)) return
-    const files = trace.flatMap((event) => {
-      if ('wanted' in event) return event.isImport ? event.wanted : []
-      const required = 'load' in event ? flatten(event.load).map(({ file }) => file) : []
-      return required.filter((file) => declaredFormat(file) === 'module')
-    })
-    for (const file of new Set(files)) {
-      if (!SOURCE_EXTENSION.test(file) || needsCompiler(file)) continue
-      this.#hasLinked = true
-      try {
-        linkNow(siteOf(file))
-      } catch {
-        // The program will meet the same failure, if it still imports the file.
-      }
+      (statOf(file, true)?.ctimeMs ?? Number.POSITIVE_INFINITY) > this.#startedAt - CLOCK_LAG_MS
+    const reason = (this.#early.sharePackages ? lost[0] : undefined) ?? [...this.#read].find(isEdited)
+    if (reason !== undefined) {
+      debug(reason, 'has changed too much for this spare')
+      giveUp()
     }
-  }
-
-  #giveUp(culprit?: string): never {
-    tell({ type: 'unfit', culprit })
-    return leave()
+    tell({ type: 'prepared' })
   }
 }
 
-/** To learn them, the file is compiled and kept. Its text is read again when the program needs it. */
+function giveUp(unsafeFile?: string): never {
+  tell({ type: 'unusable', unsafeFile })
+  return killSelf()
+}
+
+/** An ES module can be evaluated only once, so that is left to the program. Parsing and linking are most of its cost. */
+function linkModules(events: readonly LoadEvent[]): void {
+  const files = events.flatMap((event) => {
+    if ('wanted' in event) return event.isImport ? event.wanted : []
+    const required = 'load' in event ? flatten(event.load).map(({ file }) => file) : []
+    return required.filter((file) => declaredFormat(file) === 'module')
+  })
+  const linkable = new Set(files.filter((file) => SOURCE_EXTENSION.test(file) && !needsCompiler(file)))
+  for (const file of linkable) {
+    try {
+      linkNow(siteOf(file))
+    } catch {
+      // The program will meet the same failure, if it still imports the file.
+    }
+  }
+  // Node never asks a new hook about a module that it has linked. That stays so, and this patch stays too.
+  if (linkable.size > 0) patch('spareHooks', () => giveUp())
+}
+
+/** This compiles the file, and the cache keeps the result. The text is read again when the program needs it. */
 function importsOf(file: string): string[] | undefined {
   try {
     const { requests, laterRequests } = needsCompiler(file) ? outlineOfFile(file) : outlineCached(file)

@@ -1,14 +1,10 @@
 import { fs } from '../../base/builtins.js'
 import type { Explanation } from '../../base/text/explanation.js'
-import type { Note } from '../protocol.js'
+import type { Activity, PathUse } from '../protocol.js'
 import { OwnWrites } from './own-writes.js'
 
-export type PathNote = Extract<Note, readonly [string, string, number]>
-
-const buffer = Buffer.allocUnsafe(256 * 1024)
-
-/** What one process of the program, with its threads and children, has said of itself so far. */
-export class Journal {
+/** What one process of the program, with its threads and children, has written to its activity log so far. */
+export class RunActivity {
   readonly path: string
   /** The files of its code that it has read, and all the paths at which it has looked for one. */
   readonly read = new Set<string>()
@@ -17,78 +13,55 @@ export class Journal {
   readonly data = new Map<string, number>()
   readonly listed = new Set<string>()
   readonly ownWrites = new OwnWrites()
-  readsStdin = false
-  hasSpawned = false
-  hasReloader = false
+  /** Whether it has read standard input, started a process, or made a Reloader. */
+  readonly did = { stdin: false, spawned: false, reloader: false }
   crash: Explanation | undefined
-  readonly #descriptor: number
-  #unfinished = Buffer.alloc(0)
-  #isClosed = false
+  #descriptor: number | undefined
+  #position = 0
 
   constructor(path: string) {
     this.path = path
     this.#descriptor = fs.openSync(path, 'wx+', 0o600)
   }
 
-  /** Reads what is new, and gives the notes that call for a path to be watched. */
-  catchUp(): PathNote[] {
-    const notes: PathNote[] = []
-    while (!this.#isClosed) {
-      const count = fs.readSync(this.#descriptor, buffer)
-      if (count === 0) break
-      const bytes = Buffer.concat([this.#unfinished, buffer.subarray(0, count)])
-      const end = bytes.lastIndexOf(0x0a) + 1
-      this.#unfinished = bytes.subarray(end)
-      for (const note of bytes.toString('utf8', 0, end).split('\n').flatMap(parse))
-        if (this.#take(note)) notes.push(note as PathNote)
-    }
-    return notes
+  /** Reads the new lines of the log, and gives the paths among them that must be watched. */
+  catchUp(): PathUse[] {
+    if (this.#descriptor === undefined) return []
+    const bytes = Buffer.alloc(fs.fstatSync(this.#descriptor).size - this.#position)
+    fs.readSync(this.#descriptor, bytes, { position: this.#position })
+    // The last line may be unfinished, and is then read again next time.
+    const end = bytes.lastIndexOf('\n') + 1
+    this.#position += end
+    const activities = bytes
+      .toString('utf8', 0, end)
+      .split('\n')
+      .flatMap(parseLine<Activity>)
+    return activities.filter((activity): activity is PathUse => this.#take(activity))
   }
 
   close(): void {
-    if (this.#isClosed) return
-    this.#isClosed = true
-    fs.closeSync(this.#descriptor)
+    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor)
+    this.#descriptor = undefined
     fs.rmSync(this.path, { force: true })
   }
 
-  #take(note: Note): boolean {
-    switch (note[0]) {
-      case 'read':
-        this.read.add(note[1])
-        return Boolean(this.looked.add(note[1]))
-      case 'looked':
-        return Boolean(this.looked.add(note[1]))
-      case 'listed':
-      case 'listed deep':
-        return Boolean(this.listed.add(note[1]))
-      case 'data':
-        this.data.set(note[1], note[2])
-        break
-      case 'writing':
-        this.ownWrites.begin(note[1])
-        break
-      case 'wrote':
-        this.ownWrites.end(note[1], note[2], note[3])
-        break
-      case 'stdin':
-        this.readsStdin = true
-        break
-      case 'spawned':
-        this.hasSpawned = true
-        break
-      case 'reloader':
-        this.hasReloader = true
-        break
-      case 'crashed':
-        this.crash = note[1]
-    }
+  /** Gives whether it names a path to watch. */
+  #take(activity: Activity): boolean {
+    const [kind] = activity
+    if (kind === 'read') this.read.add(activity[1])
+    if (kind === 'read' || kind === 'looked') return Boolean(this.looked.add(activity[1]))
+    if (kind === 'listed' || kind === 'listed deep') return Boolean(this.listed.add(activity[1]))
+    if (kind === 'data') this.data.set(activity[1], activity[2])
+    else if (kind === 'writing') this.ownWrites.begin(activity[1])
+    else if (kind === 'wrote') this.ownWrites.end(activity[1], activity[2], activity[3])
+    else if (kind === 'crashed') this.crash = activity[1]
+    else this.did[kind] = true
     return false
   }
 }
 
-/** A full disk may have cut a line short. */
-function parse(line: string): Note[] {
+/** Gives the value of a line of JSON, or none if a full disk or a kill has cut it short. */
+export function parseLine<T>(line: string): T[] {
   try {
     return line ? [JSON.parse(line)] : []
   } catch {

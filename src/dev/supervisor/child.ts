@@ -1,64 +1,66 @@
-import { type ChildProcess, type SendHandle, spawn } from 'node:child_process'
-import { EventEmitter } from 'node:events'
+import { type ChildProcess, spawn } from 'node:child_process'
+import { EventEmitter, once } from 'node:events'
 import { createInterface } from 'node:readline'
 import type { Duplex, Writable } from 'node:stream'
 import { settlesWithin } from '../../base/timing.js'
+import { sendHandles } from '../../node/ipc-channel.js'
+import type { Handle } from '../../node/sockets.js'
 import {
-  BELL_FD,
-  type Handle,
-  JOURNAL_VARIABLE,
-  LINE_FD,
-  type News,
+  CHANNEL_FD,
+  LOG_VARIABLE,
+  type Message,
   type Order,
-  type Parcel,
-  type Request,
+  type Status,
   SUPERVISED_VARIABLE,
+  WAKE_FD,
 } from '../protocol.js'
-import type { Journal } from './activity.js'
-import type { Guard } from './guard.js'
-import { endGroup, HAS_GROUPS, signalGroup } from './process-group.js'
+import { parseLine, type RunActivity } from './activity.js'
+import { endGroup, type Guard, HAS_GROUPS, signalGroup } from './process-group.js'
 
-export interface Launch {
-  /** For Node. */
-  readonly args: readonly string[]
-  readonly stdin: 'inherit' | 'pipe' | 'ignore'
-}
+export type StdinMode = 'inherit' | 'pipe' | 'ignore'
 
 export interface Ending {
   readonly code: number | null
   readonly signal: NodeJS.Signals | null
 }
 
-type Events = { request: [Request]; parcel: [Parcel, Handle | undefined] }
-
-/** One process of the program, in a process group of its own so that all it starts can be ended with it. */
-export class Child extends EventEmitter<Events> {
-  readonly journal: Journal
-  /** Settles when it has ended and all that it said has been heard. */
+/** One process of the program, in a process group of its own. Each message from it is an event, named by its type. */
+export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Each] }> {
+  readonly activity: RunActivity
+  /** Settles when it has ended and all its messages have been emitted. */
   readonly ended: Promise<Ending>
   hasEnded = false
   readonly #process: ChildProcess
-  readonly #line: Duplex
+  readonly #channel: Duplex
   readonly #guard: Guard
-  #hasGroup = true
+  /** The id of its process group, for as long as that may have members. */
+  #group: number | undefined
+  #handle: Handle | undefined
 
-  constructor({ args, stdin }: Launch, journal: Journal, guard: Guard) {
+  constructor(args: readonly string[], stdin: StdinMode, activity: RunActivity, guard: Guard) {
     super()
-    this.journal = journal
+    this.activity = activity
     this.#guard = guard
-    this.#process = spawn(process.execPath, args, {
-      env: { ...process.env, [JOURNAL_VARIABLE]: journal.path, [SUPERVISED_VARIABLE]: '1' },
+    const child = spawn(process.execPath, args, {
+      env: { ...process.env, [LOG_VARIABLE]: activity.path, [SUPERVISED_VARIABLE]: '1' },
       stdio: [stdin, 'inherit', 'inherit', 'pipe', 'pipe', 'ipc'],
       detached: HAS_GROUPS,
     })
-    const child = this.#process
+    this.#process = child
+    this.#group = child.pid
     if (child.pid !== undefined) guard.add(child.pid)
-    this.#line = child.stdio[LINE_FD] as Duplex
+    this.#channel = child.stdio[CHANNEL_FD] as Duplex
+    const lines = createInterface({ input: this.#channel })
     // It may die at any moment, and `ended` tells of that.
-    for (const emitter of [child, ...child.stdio]) emitter?.on('error', () => {})
-    const lines = createInterface({ input: this.#line }).on('error', () => {})
-    lines.on('line', (line) => this.emit('request', JSON.parse(line)))
-    child.on('message', (parcel, handle) => this.emit('parcel', parcel as Parcel, handle as unknown as Handle))
+    for (const emitter of [child, lines, ...child.stdio]) emitter?.on('error', () => {})
+    lines.on('line', (line) => {
+      for (const message of parseLine<Message>(line)) (this as EventEmitter).emit(message.type, message)
+    })
+    child.on('message', (_, handle) => {
+      this.#handle = handle as unknown as Handle
+      if (this.hasEnded) this.takeHandle()?.close()
+      else this.say(null)
+    })
     this.ended = this.#whenEnded()
   }
 
@@ -66,72 +68,67 @@ export class Child extends EventEmitter<Events> {
     return this.#process.stdin
   }
 
-  say(message: Order | News | null): void {
-    this.#line.write(`${JSON.stringify(message)}\n`)
+  /** `null` answers a process that only waits for us to have acted. */
+  say(what: Order | Status | null): void {
+    this.#channel.write(`${JSON.stringify(what)}\n`)
   }
 
-  send(parcel: Parcel, handle?: Handle): void {
-    this.#process.send(parcel, handle as unknown as SendHandle, () => {})
+  sendHandles(handles: readonly Handle[]): void {
+    if (this.#process.connected) sendHandles(this.#process, handles)
   }
 
-  ring(): void {
-    ;(this.#process.stdio[BELL_FD] as Writable).write('!')
+  /** The socket that it has sent just before the present message, if any. */
+  takeHandle(): Handle | undefined {
+    const handle = this.#handle
+    this.#handle = undefined
+    return handle
   }
 
-  /** Gives the first of these requests that it makes, or nothing if it ends or `ms` pass. */
-  async next(types: ReadonlyArray<Request['type']>, ms: number): Promise<Request['type'] | undefined> {
-    let made: Request['type'] | undefined
-    let listener = (_: Request) => {}
-    const heard = new Promise<void>((resolve) => {
-      listener = ({ type }) => {
-        if (!types.includes(type)) return
-        made ??= type
-        resolve()
-      }
-    })
-    this.on('request', listener)
-    await settlesWithin(Promise.race([heard, this.ended]), ms)
-    this.off('request', listener)
-    return made
+  /** Makes it ask for its status. */
+  wake(): void {
+    ;(this.#process.stdio[WAKE_FD] as Writable).write('!')
+  }
+
+  /** Gives whether the message came, before the process ended and within `ms`. */
+  async waitFor(type: Message['type'], ms: number): Promise<boolean> {
+    return (await settlesWithin(Promise.race([once(this, type), this.ended]), ms)) && !this.hasEnded
   }
 
   signal(signal: NodeJS.Signals, whom: 'process' | 'group'): void {
     if (whom === 'process') this.#process.kill(signal)
-    else if (this.#hasGroup && this.#process.pid !== undefined) signalGroup(this.#process.pid, signal)
+    else if (this.#group !== undefined) signalGroup(this.#group, signal)
   }
 
-  /** The id of a group that has emptied may be given to another. */
+  /** The system may give the id of an empty group to a stranger, whom we must never signal. */
   forgetGroupIfEmpty(): void {
-    const { pid } = this.#process
-    if (!this.hasEnded || !this.#hasGroup || pid === undefined || signalGroup(pid, 0)) return
-    this.#hasGroup = false
-    this.#guard.delete(pid)
+    if (this.hasEnded && this.#group !== undefined && !signalGroup(this.#group, 0)) this.#forgetGroup()
   }
 
   /** Kills it if it is still running, and ends all that it has started. */
   async dispose(): Promise<void> {
     this.#process.kill('SIGKILL')
     await this.ended
-    const { pid } = this.#process
-    if (pid !== undefined && this.#hasGroup) await endGroup(pid)
-    if (pid !== undefined) this.#guard.delete(pid)
-    this.#hasGroup = false
+    if (this.#group !== undefined) await endGroup(this.#group)
+    this.#forgetGroup()
+  }
+
+  #forgetGroup(): void {
+    if (this.#group !== undefined) this.#guard.delete(this.#group)
+    this.#group = undefined
   }
 
   async #whenEnded(): Promise<Ending> {
     const child = this.#process
-    const heard = Promise.all([
-      new Promise((resolve) => child.once('disconnect', resolve)),
-      new Promise((resolve) => this.#line.once('close', resolve)),
-    ])
+    const closed = new Promise((resolve) => this.#channel.once('close', resolve))
     const ending = await new Promise<Ending>((resolve) => {
       child.once('exit', (code, signal) => resolve({ code, signal }))
       if (child.pid === undefined) resolve({ code: 1, signal: null })
     })
-    // Node holds `disconnect` back while it waits for a socket to be acknowledged, which now it never will be.
-    await settlesWithin(heard, 50)
+    // A process that it has started may keep the channel open.
+    await settlesWithin(closed, 50)
     for (const stream of child.stdio) stream?.destroy()
     this.hasEnded = true
+    this.takeHandle()?.close()
     this.forgetGroupIfEmpty()
     return ending
   }

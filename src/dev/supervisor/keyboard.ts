@@ -1,20 +1,20 @@
 import { fs } from '../../base/builtins.js'
-import type { Child, Launch } from './child.js'
+import type { Child, StdinMode } from './child.js'
 
 /** Enter or `rs` restarts, until the program reads standard input itself. From then on all of it is the program's. */
 export class Keyboard {
-  /** A terminal or a file is shared. What comes by a pipe is passed on, so that none of it is lost to our reading. */
-  readonly mode: Launch['stdin']
-  readonly #isHeard: boolean
+  /** The program shares a terminal or a file with us. Input from a pipe is copied to it, so that it misses none. */
+  readonly mode: StdinMode
+  readonly #isInteractive: boolean
   #child: Child | undefined
   #line = ''
 
-  /** `onCommand` is called before it is known whether the program reads. */
+  /** `onCommand` must itself check that the program doesn't read standard input, since the log may be behind. */
   constructor(onCommand: () => void) {
     const kind = kindOfStdin()
     this.mode = kind === 'pipe' ? 'pipe' : 'inherit'
-    this.#isHeard = kind !== 'other'
-    if (!this.#isHeard) return
+    this.#isInteractive = kind !== 'other'
+    if (!this.#isInteractive) return
     process.stdin.pause().on('error', () => {})
     process.stdin.on('data', (chunk) => {
       const lines = (this.#line + chunk.toString('latin1')).split('\n')
@@ -23,19 +23,20 @@ export class Keyboard {
     })
   }
 
-  /** Input waits while there is no process. */
+  /** Gives the input to this process. Without one, as during a restart, it stays unread. */
   attach(child: Child | undefined): void {
-    if (!this.#isHeard) return
+    if (!this.#isInteractive) return
     if (this.#child?.stdin) process.stdin.unpipe(this.#child.stdin)
     this.#child = child
     if (child?.stdin && !child.hasEnded) process.stdin.pipe(child.stdin)
     this.update()
   }
 
+  /** Stops reading a terminal once the program reads it, and begins again when the program has ended. */
   update(): void {
     const child = this.#child
-    if (!this.#isHeard || (child?.stdin && !child.hasEnded)) return
-    if (child && (child.hasEnded || !child.journal.readsStdin)) process.stdin.resume()
+    if (!this.#isInteractive || (child?.stdin && !child.hasEnded)) return
+    if (child && (child.hasEnded || !child.activity.did.stdin)) process.stdin.resume()
     else process.stdin.pause()
   }
 }

@@ -1,18 +1,17 @@
-import { basename, dirname } from 'node:path'
+import { basename } from 'node:path'
 import { listIfReadable } from '../../base/disk/file-system.js'
 import { isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
-import { childPath, isWithin } from '../../base/paths.js'
+import { childPath } from '../../base/paths.js'
 import { plainFiles } from '../../watch/file-list.js'
 import type { Report } from '../../watch/folder.js'
 import { Snapshot } from '../../watch/snapshot.js'
 import { statOf } from '../../watch/stamp.js'
 
-/** Notices a source file that comes or goes in a directory that the program has listed. An edit is not that. */
+/** Notices a source file that comes or goes in a directory that the program has listed, as one of routes. It ignores edits. */
 export class Listings {
   readonly snapshot: Snapshot
   readonly #known = new Set<string>()
-  /** The tracked directories, each with those in it that the program knew of and could have listed by themselves. */
-  readonly #passedOver = new Map<string, Set<string>>()
+  readonly #tracked = new Set<string>()
 
   constructor(report: Report) {
     this.snapshot = new Snapshot((path, realPath, stamp) => {
@@ -24,10 +23,11 @@ export class Listings {
   }
 
   track(directory: string, isDeep: boolean, since: number): void {
-    if (this.#passedOver.has(directory)) return
+    if (this.#tracked.has(directory)) return
+    this.#tracked.add(directory)
+    // The program saw these subdirectories, and lists those that it cares about. Only one that is new is followed.
     const inside = isDeep ? [] : listIfReadable(directory).filter(({ kind }) => kind === 'directory')
     const passedOver = new Set(inside.map(({ name }) => childPath(directory, name)))
-    this.#passedOver.set(directory, passedOver)
     let isFirstLook = true
     const filter: typeof plainFiles = (path, kind) => {
       if (!plainFiles(path, kind)) return false
@@ -38,11 +38,6 @@ export class Listings {
     }
     this.snapshot.track(directory, filter, since)
     isFirstLook = false
-  }
-
-  /** Whether one of these directories shows the file. */
-  static shows(listed: ReadonlySet<string>, file: string): boolean {
-    return listed.has(dirname(file)) || [...listed].some((directory) => isWithin(file, directory))
   }
 }
 

@@ -1,13 +1,14 @@
 import { dirname } from 'node:path'
+import { ancestorsOf } from '../../base/paths.js'
 
 interface Writes {
   underWay: number
   endedAt: number
-  /** As the last write left it. `null` if that removed it. */
+  /** The file's time of change after the last write, or `null` if that removed it. */
   ctimeMs: number | null | undefined
 }
 
-/** A removal has no time of its own, and is noticed at most this long after it. */
+/** A removed file has no time of change. If it is missed this soon after the program removed its directory, that was why. */
 const NOTICE_MS = 2000
 
 /** Tells what the program has written from what a person has saved, also to one and the same file. */
@@ -26,19 +27,16 @@ export class OwnWrites {
   }
 
   /** Whether the file is as the program has left it. `ctimeMs` is `null` if it has gone. */
-  explain(path: string, ctimeMs: number | null): boolean {
+  isOwn(path: string, ctimeMs: number | null): boolean {
     const own = this.#paths.get(path)
     if (own) return own.underWay > 0 || own.ctimeMs === ctimeMs
-    // It may have come or gone with a directory.
-    for (let directory = dirname(path); dirname(directory) !== directory; directory = dirname(directory)) {
+    // It may have come or gone with a directory that the program copied, renamed or removed.
+    return [...ancestorsOf(dirname(path))].some((directory) => {
       const above = this.#paths.get(directory)
-      if (!above) continue
-      if (above.underWay > 0) return true
-      if (
-        ctimeMs === null ? above.ctimeMs === null && Date.now() - above.endedAt < NOTICE_MS : ctimeMs <= above.endedAt
-      )
-        return true
-    }
-    return false
+      if (!above || above.underWay > 0) return above !== undefined
+      return ctimeMs === null
+        ? above.ctimeMs === null && Date.now() - above.endedAt < NOTICE_MS
+        : ctimeMs <= above.endedAt
+    })
   }
 }

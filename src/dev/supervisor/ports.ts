@@ -1,15 +1,17 @@
-import type { Handle, Parcel, PortFacts } from '../protocol.js'
+import type { Handle } from '../../node/sockets.js'
+import type { HeldPort, Port } from '../protocol.js'
 
 interface Held {
-  facts: PortFacts
+  port: Port
   readonly handle: Handle
   /** How long after its start the program last listened here. */
-  delayMs: number
+  bootMs: number
   /** Connections that a process has left to the next. */
   readonly waiting: Array<{ readonly client: Handle; readonly bytes: string }>
 }
 
-const SPARE_PATIENCE_MS = 2000
+/** The next process may take twice as long to listen as the last one, and this much more. */
+const EXTRA_HOLD_MS = 2000
 
 /** The supervisor's copies of the program's listening sockets. It never accepts on one. */
 export class Ports {
@@ -19,23 +21,19 @@ export class Ports {
     return this.#held.size === 0
   }
 
-  has(key: string): boolean {
-    return this.#held.has(key)
-  }
-
-  /** A process listens on the port. With no handle, it is one that it was given. */
-  claim({ key, port, tls }: PortFacts, handle: Handle | undefined, delayMs: number | undefined): void {
+  /** A process listens on the port. There is no handle if it has inherited that, and no `bootMs` for the error page. */
+  onListening(port: Port, handle: Handle | undefined, bootMs: number | undefined): void {
     if (handle) {
-      this.release(key)
-      this.#held.set(key, { facts: { key, port, tls }, handle, delayMs: 0, waiting: [] })
+      this.release(port.key)
+      this.#held.set(port.key, { port, handle, bootMs: 0, waiting: [] })
     }
-    const held = this.#held.get(key)
-    if (!held) return
-    if (delayMs !== undefined) Object.assign(held, { delayMs, facts: { key, port, tls } })
-    for (const { client } of held.waiting.splice(0)) client.close()
+    const held = this.#held.get(port.key)
+    if (held && bootMs !== undefined) Object.assign(held, { port, bootMs })
+    // That process serves the waiting connections, by its own copies.
+    for (const { client } of held?.waiting.splice(0) ?? []) client.close()
   }
 
-  park(key: string, client: Handle, bytes: string): void {
+  keepConnection(key: string, client: Handle, bytes: string): void {
     const held = this.#held.get(key)
     if (held) held.waiting.push({ client, bytes })
     else client.close()
@@ -44,19 +42,23 @@ export class Ports {
   release(key: string): void {
     const held = this.#held.get(key)
     this.#held.delete(key)
-    if (held) for (const handle of [held.handle, ...held.waiting.map(({ client }) => client)]) handle.close()
+    if (held) for (const handle of handlesOf(held)) handle.close()
   }
 
   releaseAll(): void {
     for (const key of this.#held.keys()) this.release(key)
   }
 
-  /** All that the next process is to get. Each stays here until that process listens, since it may never do so. */
-  *parcels(): Iterable<readonly [Parcel, Handle?]> {
-    for (const { facts, handle, delayMs, waiting } of this.#held.values()) {
-      yield [{ type: 'port', ...facts, patience: 2 * delayMs + SPARE_PATIENCE_MS }, handle]
-      for (const { client, bytes } of waiting) yield [{ type: 'connection', key: facts.key, bytes }, client]
-    }
-    yield [{ type: 'all sent' }]
+  /** What the next process is to get. It all stays here too, since that process may crash before it listens. */
+  forNextProcess(): { ports: HeldPort[]; handles: Handle[] } {
+    const all = [...this.#held.values()]
+    const ports = all.map(({ port, bootMs, waiting }) => {
+      return { ...port, holdMs: 2 * bootMs + EXTRA_HOLD_MS, waiting: waiting.map(({ bytes }) => bytes) }
+    })
+    return { ports, handles: all.flatMap(handlesOf) }
   }
+}
+
+function handlesOf({ handle, waiting }: Held): Handle[] {
+  return [handle, ...waiting.map(({ client }) => client)]
 }

@@ -1,3 +1,5 @@
+// Each process of the program leads a process group, so that all that it starts can be ended with it.
+import { type ChildProcess, spawn } from 'node:child_process'
 import { setTimeout } from 'node:timers/promises'
 import { fs } from '../../base/builtins.js'
 
@@ -15,14 +17,14 @@ export function signalGroup(leader: number, signal: NodeJS.Signals | 0): boolean
   }
 }
 
-/** Ends what a process has left behind. */
+/** Ends the processes that an ended process has left running. */
 export async function endGroup(leader: number): Promise<void> {
   if (!HAS_GROUPS || !signalGroup(leader, 'SIGTERM')) return
   for (const end = performance.now() + GRACE_MS; isAlive(leader) && performance.now() < end; ) await setTimeout(5)
   signalGroup(leader, 'SIGKILL')
 }
 
-/** In a container, nothing may ever collect the dead, and they still count as members. */
+/** A container without an init process never reaps its zombies, and a signal still finds those. So /proc is asked. */
 function isAlive(leader: number): boolean {
   if (!signalGroup(leader, 0)) return false
   if (process.platform !== 'linux') return true
@@ -35,4 +37,40 @@ function isAlive(leader: number): boolean {
       return false
     }
   })
+}
+
+/** Each line of its input lists the groups that are alive. The input ends when the supervisor does, however it ends. */
+const GUARD_SCRIPT = `while read -r line; do groups=$line; done
+[ -n "$groups" ] && kill -s TERM -- $groups && sleep 2
+[ -n "$groups" ] && kill -s KILL -- $groups
+rm -rf -- "$1"`
+
+/** A shell that outlives the supervisor by a moment. After a SIGKILL, it ends the program and removes the logs. */
+export class Guard {
+  readonly #shell: ChildProcess | undefined
+  readonly #groups = new Set<number>()
+
+  constructor(directory: string) {
+    if (!HAS_GROUPS) return
+    this.#shell = spawn('/bin/sh', ['-c', GUARD_SCRIPT, 'typewerk-guard', directory], {
+      cwd: '/',
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    })
+    // A container may have no shell. The program then still ends, when it next finds the channel closed.
+    this.#shell.on('error', () => {}).stdin?.on('error', () => {})
+  }
+
+  add(leader: number): void {
+    this.#groups.add(leader)
+    this.#tell()
+  }
+
+  delete(leader: number): void {
+    if (this.#groups.delete(leader)) this.#tell()
+  }
+
+  #tell(): void {
+    this.#shell?.stdin?.write(`${[...this.#groups].map((leader) => -leader).join(' ')}\n`)
+  }
 }

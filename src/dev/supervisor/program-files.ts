@@ -2,7 +2,7 @@ import { basename, dirname, join } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import { sha256 } from '../../base/hash.js'
-import { isWithin } from '../../base/paths.js'
+import { ancestorsOf, isWithin } from '../../base/paths.js'
 import { YARN_TABLE } from '../../node/plug-n-play.js'
 import { INSTALL_MARKS } from '../../reload/changes/installs.js'
 import { FileList, isLeftover } from '../../watch/file-list.js'
@@ -10,13 +10,14 @@ import type { Report } from '../../watch/folder.js'
 import { Snapshot } from '../../watch/snapshot.js'
 import { statOf } from '../../watch/stamp.js'
 import { Watcher } from '../../watch/watcher.js'
-import type { Journal, PathNote } from './activity.js'
+import type { PathUse } from '../protocol.js'
+import type { RunActivity } from './activity.js'
 import { Listings } from './listings.js'
 
 export interface WatchSettings {
   readonly entry: string
   /** The working directory and the entry's package. */
-  readonly homes: readonly string[]
+  readonly projectDirs: readonly string[]
   /** Files that Node reads before any of our code runs. */
   readonly envFiles: readonly string[]
   readonly include: readonly string[]
@@ -27,17 +28,18 @@ export interface WatchSettings {
 export interface FileListener {
   /** The program is out of date, unless its Reloader takes these. */
   changed(files: readonly string[]): void
-  /** Something has changed that a spare may have taken in when it started. */
+  /** A package.json, a tsconfig, an env file or the installed packages have changed. A spare may have read the old ones. */
   setupChanged(): void
   cannotWatch(error: unknown): void
 }
 
-/** The file system's clock may lag this far behind. */
-const TICK_MS = 10
+/** The times of files may lag this far behind `Date.now()`. */
+const CLOCK_LAG_MS = 10
 
+/** Why a path is watched. Only `always` counts whether or not the present process has used it. */
 type Reason = 'code' | 'listing' | 'always'
 
-/** Watches what the program is made of, as its journal tells, and judges each change. */
+/** Watches the files that the activity log names, and decides for each change whether the program is outdated. */
 export class ProgramFiles {
   readonly #settings: WatchSettings
   readonly #listener: FileListener
@@ -50,7 +52,7 @@ export class ProgramFiles {
   readonly #tracked = new Set<string>()
   /** The hash that each file had at its last change. */
   readonly #texts = new Map<string, string>()
-  #journal: Journal | undefined
+  #activity: RunActivity | undefined
   #isCheckDue = false
 
   constructor(settings: WatchSettings, listener: FileListener) {
@@ -61,25 +63,26 @@ export class ProgramFiles {
     const [setup, files] = [new Snapshot(always), new FileList(settings.include)]
     const included = new Snapshot((path, realPath) => files.includes(path) && always(path, realPath))
     files.trackIn(included)
-    for (const home of settings.homes) setup.track(home, (path, kind) => kind === 'file' && isSetup(path))
-    for (const file of [settings.entry, ...settings.envFiles, ...installMarks(settings.homes)])
+    for (const directory of settings.projectDirs)
+      setup.track(directory, (path, kind) => kind === 'file' && isSetup(path))
+    for (const file of [settings.entry, ...settings.envFiles, ...installMarks(settings.projectDirs)])
       this.#code.track(file, () => false)
     this.#snapshots = [this.#code, this.#listings.snapshot, setup, included]
     const options = { polling: settings.polling, onHint: () => this.#checkSoon(), onError: listener.cannotWatch }
     this.#watchers = this.#snapshots.map((snapshot) => new Watcher(snapshot, options))
   }
 
-  /** From now on, changes are judged by this journal. What has changed so far, the new process will read. */
-  follow(journal: Journal): void {
+  /** Turns to a new process. Earlier changes are reported first, since that process will read the files as they are now. */
+  follow(activity: RunActivity): void {
     this.check()
-    this.#journal = journal
+    this.#activity = activity
   }
 
-  /** What a crashed program has read as data may be what it failed on. */
+  /** After a crash, also watches the files that the program has read as data, since one of those may be the cause. */
   includeData(): void {
-    for (const [path, at] of this.#journal?.data ?? []) {
+    for (const [path, at] of this.#activity?.data ?? []) {
       if (!this.#isInProject(path)) continue
-      this.#journal?.looked.add(path)
+      this.#activity?.looked.add(path)
       this.#track(['looked', path, at])
     }
   }
@@ -88,11 +91,11 @@ export class ProgramFiles {
   check(thoroughly = false): void {
     if (thoroughly) for (const snapshot of this.#snapshots) snapshot.checkAll()
     for (const watcher of this.#watchers) watcher.check()
-    // After the disk, so that the journal has every write that explains a change.
-    for (const note of this.#journal?.catchUp() ?? []) this.#track(note)
+    // After the disk, so that the log has each write of the program's that caused a change.
+    for (const use of this.#activity?.catchUp() ?? []) this.#track(use)
     if (this.#found.length === 0) return
     const found = this.#found.splice(0).map((change) => ({ ...change, ctimeMs: statOf(change.path, true)?.ctimeMs }))
-    for (const note of this.#journal?.catchUp() ?? []) this.#track(note)
+    for (const use of this.#activity?.catchUp() ?? []) this.#track(use)
     if (found.some(({ path }) => this.#isSetup(path))) this.#listener.setupChanged()
     const changed = found.filter(({ path, reason, ctimeMs }) => this.#matters(path, reason, ctimeMs ?? null))
     if (changed.length > 0) this.#listener.changed([...new Set(changed.map(({ path }) => path))])
@@ -111,22 +114,22 @@ export class ProgramFiles {
     })
   }
 
-  /** A path that is new to us may have been saved since the program was there. */
-  #track([kind, path, at]: PathNote): void {
+  /** The log is read with a delay, so a file that was saved after the time `at` counts as changed at once. */
+  #track([kind, path, at]: PathUse): void {
     if (kind === 'listed' || kind === 'listed deep') {
-      if (this.#isInProject(path)) this.#listings.track(path, kind === 'listed deep', at - TICK_MS)
+      if (this.#isInProject(path)) this.#listings.track(path, kind === 'listed deep', at - CLOCK_LAG_MS)
       return
     }
     if (this.#tracked.has(kind + path)) return
     this.#tracked.add(kind + path)
-    this.#code.track(path, () => false, at - TICK_MS)
+    this.#code.track(path, () => false, at - CLOCK_LAG_MS)
     if (kind === 'read' && !disk.kindOf(path)) this.#found.push({ path, reason: 'code' })
   }
 
   #isInProject(path: string): boolean {
-    if (this.#settings.homes.some((home) => isWithin(path, home))) return true
-    // A neighbour in a workspace, as far as the program's code comes from there.
-    const manifests = [...(this.#journal?.read ?? [])].filter((file) => basename(file) === 'package.json')
+    if (this.#settings.projectDirs.some((directory) => isWithin(path, directory))) return true
+    // Another package of the workspace counts too, if the program has loaded code from it.
+    const manifests = [...(this.#activity?.read ?? [])].filter((file) => basename(file) === 'package.json')
     return manifests.some((manifest) => isWithin(path, dirname(manifest)))
   }
 
@@ -135,13 +138,13 @@ export class ProgramFiles {
   }
 
   #matters(path: string, reason: Reason, ctimeMs: number | null): boolean {
-    const journal = this.#journal
-    if (!journal || this.#excluded.includes(path) || journal.ownWrites.explain(path, ctimeMs)) return false
-    if (reason === 'listing') return Listings.shows(journal.listed, path)
+    const activity = this.#activity
+    if (!activity || this.#excluded.includes(path) || activity.ownWrites.isOwn(path, ctimeMs)) return false
+    if (reason === 'listing') return [...activity.listed].some((directory) => isWithin(path, directory))
     const isNamed = path === this.#settings.entry || this.#settings.envFiles.includes(path)
-    if (reason === 'code' && !journal.looked.has(path) && !isNamed && !isInstallMark(path)) return false
-    // What a child process writes is in no journal. If it generates a file at each boot, the text gives it away.
-    return !journal.hasSpawned || this.#hasNewText(path, ctimeMs)
+    if (reason === 'code' && !activity.looked.has(path) && !isNamed && !isInstallMark(path)) return false
+    // No log has the writes of a child process. If one generates a file at each boot, only the same text shows that.
+    return !activity.did.spawned || this.#hasNewText(path, ctimeMs)
   }
 
   #hasNewText(path: string, ctimeMs: number | null): boolean {
@@ -167,12 +170,12 @@ function isInstallMark(path: string): boolean {
   return [...INSTALL_MARKS, YARN_TABLE].includes(basename(path))
 }
 
-function installMarks(homes: readonly string[]): string[] {
-  const directories = new Set(homes)
-  for (const directory of directories) directories.add(dirname(directory))
-  const tables = [...directories].map((directory) => join(directory, YARN_TABLE)).filter((path) => disk.kindOf(path))
-  return [...directories]
-    .filter((directory) => homes.includes(directory) || disk.kindOf(join(directory, 'node_modules')))
+/** The files that a package manager writes at the end of an install, in each place where the project has packages. */
+function installMarks(projectDirs: readonly string[]): string[] {
+  const directories = [...new Set(projectDirs.flatMap((directory) => [...ancestorsOf(directory)]))]
+  const tables = directories.map((directory) => join(directory, YARN_TABLE)).filter((path) => disk.kindOf(path))
+  return directories
+    .filter((directory) => projectDirs.includes(directory) || disk.kindOf(join(directory, 'node_modules')))
     .flatMap((directory) => INSTALL_MARKS.map((name) => join(directory, 'node_modules', name)))
     .concat(tables)
 }

@@ -1,71 +1,75 @@
-import type { Lessons, TraceEvent } from '../protocol.js'
+import type { LoadEvent } from '../protocol.js'
 import type { Child } from './child.js'
 import type { Run } from './run.js'
 
-/** Keeps one process warm, and what the runs so far have taught about warming it. */
+/** A package may hang as it is loaded ahead, and the spare would then never answer. */
+const PREPARE_MS = 30_000
+
+/** Keeps one spare ready for the next restart, and remembers what a spare should load. */
 export class Spares {
   readonly #launch: () => Child
-  readonly #isEnabled: boolean
-  readonly #culprits: string[] = []
+  readonly #unsafeFiles: string[] = []
   #files: readonly string[] = []
-  #trace: readonly TraceEvent[] = []
+  #events: readonly LoadEvent[] = []
+  #hasMetHooks = false
   #spare: Child | undefined
 
-  constructor(launch: () => Child, isEnabled: boolean) {
+  constructor(launch: () => Child) {
     this.#launch = launch
-    this.#isEnabled = isEnabled
   }
 
-  /** A run that was cut short knows less than the one before it. */
-  learnFrom({ trace, child }: Run, isWhole: boolean): void {
-    const { read } = child.journal
-    const isHooked = trace.some((event) => 'hooked' in event)
-    if (isWhole || isHooked || trace.length > this.#trace.length) this.#trace = trace
-    if (isWhole || read.size > this.#files.length) this.#files = [...read]
-  }
-
-  /** The program is about to install hooks that the spare had not reckoned with. */
-  expectHooks(): void {
-    this.#trace = [{ hooked: true }]
-  }
-
-  warm(): void {
-    if (!this.#isEnabled || this.#spare) return
-    const spare = this.#launch()
-    const lessons: Lessons = { files: this.#files, trace: this.#trace, culprits: this.#culprits }
-    this.#spare = spare
-    spare.say({ type: 'warm', lessons })
-    spare.on('request', (request) => {
-      if (request.type !== 'unfit' || request.culprit === undefined || this.#culprits.includes(request.culprit)) return
-      this.#culprits.push(request.culprit)
-      if (this.#spare !== spare) return
-      void this.discard()
-      this.warm()
-    })
+  /** Starts a spare for what this run has loaded. If the run has crashed, an earlier one that got further counts. */
+  warmAfter({ loadEvents, child }: Run, hasCrashed: boolean): void {
+    const { read } = child.activity
+    if (!hasCrashed || isHooked(loadEvents) || loadEvents.length > this.#events.length) this.#events = loadEvents
+    if (!hasCrashed || read.size > this.#files.length) this.#files = [...read]
+    if (!this.#spare) this.#warm()
   }
 
   async discard(): Promise<void> {
     const spare = this.#spare
     this.#spare = undefined
     await spare?.dispose()
-    spare?.journal.close()
+    spare?.activity.close()
   }
 
-  /** Has the spare compile the changed files and see whether it is still fit, or else replaces it by a cold process. */
+  /** Has the spare compile the changed files. If it is of no use after them, a new process starts in its place. */
   async prepare(changed: readonly string[]): Promise<void> {
     const spare = this.#spare
-    if (spare && !spare.hasEnded) {
-      spare.say({ type: 'prepare', changed })
-      // A package that hangs as it loads here would be a spare that never answers.
-      if ((await spare.next(['prepared', 'unfit'], 30_000)) === 'prepared' && this.#spare === spare) return
-    }
+    spare?.say({ type: 'prepare', changed })
+    if ((await spare?.waitFor('prepared', PREPARE_MS)) && this.#spare === spare) return
     await this.discard()
-    if (this.#isEnabled) this.#spare ??= this.#launch()
+    this.#spare ??= this.#launch()
+    // It may have to wait for the old process to end, and by this order it knows that it waits.
+    this.#spare.say({ type: 'prepare', changed: [] })
   }
 
   take(): Child {
-    const spare = this.#spare
+    const spare = this.#spare && !this.#spare.hasEnded ? this.#spare : this.#launch()
     this.#spare = undefined
-    return spare && !spare.hasEnded ? spare : this.#launch()
+    // A running program gives up if it installs hooks after its spare has linked modules. So would each later spare.
+    return spare.prependListener('unusable', () => {
+      this.#hasMetHooks = true
+      void this.discard()
+    })
   }
+
+  #warm(): void {
+    const spare = this.#launch()
+    const [files, events, unsafeFiles] = [this.#files, this.#events, this.#unsafeFiles]
+    const mayLink = !this.#hasMetHooks && !isHooked(events)
+    this.#spare = spare
+    spare.say({ type: 'warm', lastRun: { files, events, unsafeFiles, mayLink } })
+    spare.on('unusable', ({ unsafeFile }) => {
+      if (unsafeFile === undefined || unsafeFiles.includes(unsafeFile)) return
+      unsafeFiles.push(unsafeFile)
+      if (this.#spare !== spare) return
+      void this.discard()
+      this.#warm()
+    })
+  }
+}
+
+function isHooked(events: readonly LoadEvent[]): boolean {
+  return events.some((event) => 'hooked' in event)
 }

@@ -1,36 +1,37 @@
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { setTimeout as delay } from 'node:timers/promises'
 import { fs } from '../../base/builtins.js'
 import { saying } from '../../base/text/explanation.js'
+import { pause } from '../../base/timing.js'
 import { statOf } from '../../watch/stamp.js'
-import type { Order } from '../protocol.js'
-import { Journal } from './activity.js'
-import { Child, type Ending, type Launch } from './child.js'
-import { Guard } from './guard.js'
+import { RunActivity } from './activity.js'
+import { Child, type Ending, type StdinMode } from './child.js'
 import { Keyboard } from './keyboard.js'
-import { describeEnding, Messages } from './messages.js'
 import { Ports } from './ports.js'
+import { Guard } from './process-group.js'
 import { ProgramFiles, type WatchSettings } from './program-files.js'
-import { Run } from './run.js'
+import { Run, type RunListener } from './run.js'
 import { Spares } from './spares.js'
+import { describeEnding, StatusLines } from './status-lines.js'
 
 export interface DevSettings extends WatchSettings {
-  /** The file that makes a process supervised. */
+  /** The file that makes a process supervised, and the one that also lets it be a spare, unless spares are off. */
   readonly preload: string
+  readonly sparePreload: string | undefined
   /** Node's flags, the entry and its arguments. */
   readonly command: readonly string[]
-  readonly useSpare: boolean
   readonly clearsScreen: boolean
 }
 
 const TICK_MS = 100
-/** A save of several files is one change. */
+/** A restart waits until no file has changed for this long, so that a save of several files makes only one. */
 const QUIET_MS = 10
-/** An editor may empty or move a file before it writes it. */
+/** It waits this long if a file is empty or gone, since an editor may do that to a file before it writes it. */
 const HALF_SAVED_MS = 150
-/** A program that opens no port has booted when it has loaded nothing for this long. */
+/** A program that opens no port is taken to have booted when it has loaded nothing for this long. */
 const BOOTED_MS = 700
+/** It may only be waiting for a database, though. So it goes on recording its loads for this long. */
+const LATE_LISTEN_MS = 10_000
 
 /** Runs the program again after each change, and keeps its ports open meanwhile. */
 export class Supervisor {
@@ -38,32 +39,35 @@ export class Supervisor {
   readonly #directory = fs.mkdtempSync(join(tmpdir(), 'typewerk-dev-'))
   readonly #guard = new Guard(this.#directory)
   readonly #ports = new Ports()
-  readonly #keyboard = new Keyboard(() => this.#obey())
-  readonly #messages: Messages
+  readonly #keyboard = new Keyboard(() => this.#onEnter())
+  readonly #runListener: RunListener = { checkFiles: () => this.#files.check(), outdated: () => this.#beginRestart() }
+  readonly #lines: StatusLines
   readonly #files: ProgramFiles
-  readonly #spares: Spares
-  #journals = 0
+  readonly #spares: Spares | undefined
+  #launches = 0
   #program!: Run
-  /** Stands in for a program that has crashed. */
+  /** Answers in place of a program that has crashed. */
   #crashPage: Run | undefined
-  /** The restart that is under way, or that has not been told of yet. */
+  /** The restart whose line has not been printed yet. */
   #restart: { readonly since: number; readonly files: Set<string> } | undefined
   #restarting: Promise<void> | undefined
   #lastChange = 0
+  /** How many files the program has loaded, and when that last grew. */
   #progress = { loaded: 0, at: 0 }
   #nextThoroughCheck = 0
   #isEnding = false
 
   constructor(settings: DevSettings) {
+    const { sparePreload } = settings
     this.#settings = settings
-    this.#messages = new Messages(settings.clearsScreen)
-    this.#spares = new Spares(() => this.#launch(settings.command, this.#keyboard.mode), settings.useSpare)
+    this.#lines = new StatusLines(settings.clearsScreen)
+    this.#spares = sparePreload === undefined ? undefined : new Spares(() => this.#launch(sparePreload))
     // First, so that it boots while the watcher loads.
-    const first = this.#spares.take()
+    const first = this.#nextProcess()
     this.#files = new ProgramFiles(settings, {
       changed: (files) => this.#onChange(files),
-      setupChanged: () => void this.#spares.discard(),
-      cannotWatch: (error) => this.#messages.cannotWatch(error),
+      setupChanged: () => void this.#spares?.discard(),
+      cannotWatch: (error) => this.#lines.cannotWatch(error),
     })
     this.#start(first)
     setInterval(() => this.#tick(), TICK_MS)
@@ -77,37 +81,33 @@ export class Supervisor {
   /** Ends every process. The program gets this signal, and its time to clean up. */
   async end(signal: NodeJS.Signals): Promise<void> {
     this.#isEnding = true
-    await Promise.all([this.#spares.discard(), this.#restarting])
+    await Promise.all([this.#spares?.discard(), this.#restarting])
     this.#ports.releaseAll()
-    await Promise.all([this.#spares.discard(), this.#crashPage?.child.dispose(), this.#program.stop(signal)])
-    this.#program.child.journal.close()
+    await Promise.all([this.#spares?.discard(), this.#crashPage?.child.dispose(), this.#program.stop(signal)])
+    this.#program.child.activity.close()
     fs.rmSync(this.#directory, { recursive: true, force: true })
   }
 
-  #launch(command: readonly string[], stdin: Launch['stdin']): Child {
-    // A cleaner of the temporary directory may have been at work.
-    if (!statOf(this.#directory, false)) fs.mkdirSync(this.#directory, { mode: 0o700 })
-    const journal = new Journal(join(this.#directory, String(this.#journals++)))
-    return new Child({ args: ['--require', this.#settings.preload, ...command], stdin }, journal, this.#guard)
+  #nextProcess(): Child {
+    return this.#spares?.take() ?? this.#launch(this.#settings.preload)
   }
 
-  #runOf(child: Child, order: Order): Run {
-    return new Run(child, order, this.#ports, {
-      look: () => this.#files.check(),
-      listening: (isFirst) => order.type === 'run' && this.#onListening(isFirst),
-      outdated: () => this.#beginRestart(),
-    })
+  #launch(preload: string, command = this.#settings.command, stdin: StdinMode = this.#keyboard.mode): Child {
+    // The system may have cleaned the temporary directory since the last launch.
+    if (!statOf(this.#directory, false)) fs.mkdirSync(this.#directory, { mode: 0o700 })
+    const activity = new RunActivity(join(this.#directory, String(this.#launches++)))
+    return new Child(['--require', preload, ...command], stdin, activity, this.#guard)
   }
 
   #start(child: Child): void {
-    this.#files.follow(child.journal)
-    const run = this.#runOf(child, { type: 'run' })
+    this.#files.follow(child.activity)
+    const run = new Run(child, this.#ports, this.#runListener)
     this.#program = run
     this.#progress = { loaded: 0, at: performance.now() }
     this.#keyboard.attach(child)
-    child.on('request', ({ type }) => type === 'unfit' && this.#spares.expectHooks())
+    child.once('port', () => run.isStopping || this.#onListening(run))
     void child.ended.then((ending) => run.isStopping || this.#onEnded(run, ending))
-    if (this.#ports.isEmpty) this.#tellOfRestart()
+    if (this.#ports.isEmpty) this.#printRestart()
   }
 
   #onChange(files: readonly string[]): void {
@@ -116,50 +116,52 @@ export class Supervisor {
     else this.#program.offer(files)
   }
 
-  #obey(): void {
+  #onEnter(): void {
     this.#files.check()
-    const { hasEnded, journal } = this.#program.child
+    const { hasEnded, activity } = this.#program.child
     this.#keyboard.update()
-    if (hasEnded || !journal.readsStdin) this.#beginRestart()
+    if (hasEnded || !activity.did.stdin) this.#beginRestart()
   }
 
-  #onListening(isFirstPort: boolean): void {
-    const run = this.#program
-    if (run.isStopping) return
-    this.#tellOfRestart()
-    // A pause in a slow boot may have passed for its end, and that spare knows too little.
-    if (isFirstPort) void this.#spares.discard()
-    // The request that has been waiting comes first.
-    setTimeout(() => this.#warmSpare(run, true), 50)
+  #onListening(run: Run): void {
+    this.#printRestart()
+    // If there is a spare already, a pause in a slow boot was taken for its end, and that spare has loaded too little.
+    void this.#spares?.discard()
+    // Not at once, so that a request that has been waiting gets the processor first.
+    setTimeout(() => this.#warmSpare(run), 50)
   }
 
   #onEnded(run: Run, ending: Ending): void {
     this.#files.check()
     if (run.changed.size > 0) this.#beginRestart()
     if (run.isStopping) return
-    this.#messages.ended(ending, this.#restart && [...this.#restart.files])
+    this.#lines.ended(ending, this.#restart && [...this.#restart.files])
     this.#restart = undefined
     this.#keyboard.attach(run.child)
     if (ending.code === 0) this.#ports.releaseAll()
     else this.#files.includeData()
     if (!this.#ports.isEmpty) {
-      const fallback = saying('Stopped', `The program ${describeEnding(ending)}. The terminal may say why.`)
-      const order = { type: 'show', explanation: run.child.journal.crash ?? fallback } as const
-      this.#crashPage = this.#runOf(this.#launch([this.#settings.preload], 'ignore'), order)
+      const { preload } = this.#settings
+      const unknown = saying('Stopped', `The program ${describeEnding(ending)}. The terminal may say why.`)
+      // Node needs some entry. It never runs, so the preload will do.
+      const page = this.#launch(preload, [preload], 'ignore')
+      this.#crashPage = new Run(page, this.#ports, this.#runListener, run.child.activity.crash ?? unknown)
     }
-    this.#warmSpare(run, ending.code === 0)
+    this.#warmSpare(run, ending.code !== 0)
   }
 
-  #warmSpare(run: Run, isWhole: boolean): void {
-    if (run.isStopping || this.#isEnding) return
+  #warmSpare(run: Run, hasCrashed = false): void {
+    if (!this.#spares || run.isStopping || this.#isEnding) return
+    // This reads the rest of the activity log, and may find a change that begins a restart.
     this.#files.check()
     if (run.isStopping) return
-    this.#spares.learnFrom(run, isWhole)
-    this.#spares.warm()
+    this.#spares.warmAfter(run, hasCrashed)
+    if (run.hasListened) run.markBooted()
+    else setTimeout(() => run.markBooted(), LATE_LISTEN_MS)
   }
 
-  #tellOfRestart(): void {
-    if (this.#restart) this.#messages.restarted([...this.#restart.files], performance.now() - this.#restart.since)
+  #printRestart(): void {
+    if (this.#restart) this.#lines.restarted([...this.#restart.files], performance.now() - this.#restart.since)
     this.#restart = undefined
   }
 
@@ -167,53 +169,52 @@ export class Supervisor {
     if (this.#restarting || this.#isEnding) return
     const files = new Set([...this.#program.changed, ...(this.#restart?.files ?? [])])
     this.#restart = { since: performance.now(), files }
-    this.#restarting = this.#replace(files)
+    this.#restarting = this.#replaceProgram(files)
   }
 
-  async #replace(files: ReadonlySet<string>): Promise<void> {
+  /** `files` grows with each change that comes meanwhile. */
+  async #replaceProgram(files: ReadonlySet<string>): Promise<void> {
     const [old, page] = [this.#program, this.#crashPage]
     this.#crashPage = undefined
     this.#keyboard.attach(undefined)
     const prepare = async () => {
-      await this.#settle(files)
-      if (!this.#isEnding) await this.#spares.prepare([...files])
+      await this.#waitForQuiet(files)
+      if (!this.#isEnding) await this.#spares?.prepare([...files])
       return this.#lastChange
     }
     let [hasEnded, , preparedFor] = await Promise.all([old.stop(), page?.stop(), prepare()])
-    if (!hasEnded) this.#messages.killed()
+    if (!hasEnded) this.#lines.killed()
+    // Another save may have come while the old process was ending.
     for (this.#files.check(); preparedFor !== this.#lastChange; this.#files.check()) preparedFor = await prepare()
     if (!this.#isEnding) {
-      this.#messages.restarting()
-      this.#start(this.#spares.take())
-      for (const run of [old, page]) run?.child.journal.close()
+      this.#lines.restarting()
+      this.#start(this.#nextProcess())
+      for (const run of [old, page]) run?.child.activity.close()
     }
     this.#restarting = undefined
   }
 
-  async #settle(files: ReadonlySet<string>): Promise<void> {
-    const isHalfSaved = (file: string) => !statOf(file, true)?.size
-    const waited = () => performance.now() - this.#lastChange
-    do await delay(Math.max(1, Math.min(QUIET_MS - waited(), QUIET_MS)))
-    while (
-      !this.#isEnding &&
-      waited() < (waited() >= QUIET_MS && [...files].some(isHalfSaved) ? HALF_SAVED_MS : QUIET_MS)
-    )
+  async #waitForQuiet(files: ReadonlySet<string>): Promise<void> {
+    const quietMs = () => performance.now() - this.#lastChange
+    const isHalfSaved = () => quietMs() < HALF_SAVED_MS && [...files].some((file) => !statOf(file, true)?.size)
+    do await pause(Math.max(1, QUIET_MS - quietMs()))
+    while (!this.#isEnding && (quietMs() < QUIET_MS || isHalfSaved()))
   }
 
   #tick(): void {
     const now = performance.now()
     const isThorough = now > this.#nextThoroughCheck
     this.#files.check(isThorough)
-    // This keeps the looking to a hundredth of a core.
+    // The next look at every file waits a hundred times as long as this one took, so they cost 1% of a core.
     if (isThorough) this.#nextThoroughCheck = now + Math.max(1000, 100 * (performance.now() - now))
     this.#keyboard.update()
     const run = this.#program
     run.child.forgetGroupIfEmpty()
-    const loaded = run.trace.length + run.child.journal.looked.size
+    const loaded = run.loadEvents.length + run.child.activity.looked.size
     if (loaded !== this.#progress.loaded) this.#progress = { loaded, at: now }
     else if (now - this.#progress.at > BOOTED_MS) {
       this.#progress.at = Number.POSITIVE_INFINITY
-      if (run.hasListened || this.#ports.isEmpty) this.#warmSpare(run, true)
+      if (run.hasListened || this.#ports.isEmpty) this.#warmSpare(run)
     }
   }
 }

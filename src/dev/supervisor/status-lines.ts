@@ -4,7 +4,7 @@ import type { Ending } from './child.js'
 import { GRACE_MS } from './run.js'
 
 /** All that the supervisor prints. It goes to standard error, so that the program's output stays its own. */
-export class Messages {
+export class StatusLines {
   readonly #clearsScreen: boolean
   #hasWarnedOfWatching = false
 
@@ -20,7 +20,7 @@ export class Messages {
     print(statusLine('green', `restarted in ${Math.round(ms)} ms`, listFiles(files)))
   }
 
-  /** `files` are those whose restart has not been told of yet. */
+  /** `files` caused the restart, if the program has ended before the line for that restart was printed. */
   ended(ending: Ending, files: readonly string[] | undefined): void {
     const after = files?.length ? `after the restart for ${listFiles(files)}, and ` : 'and '
     print(statusLine(ending.code === 0 ? 'cyan' : 'red', describeEnding(ending), `${after}runs again at the next save`))
