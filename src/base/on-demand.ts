@@ -2,7 +2,6 @@ import { isInJest, vm } from './builtins.js'
 import { codeOf, TypewerkError } from './errors.js'
 
 interface Packages {
-  '@jridgewell/trace-mapping': typeof import('@jridgewell/trace-mapping')
   '@jridgewell/sourcemap-codec': typeof import('@jridgewell/sourcemap-codec')
   'cjs-module-lexer': typeof import('cjs-module-lexer')
   'oxc-parser': typeof import('oxc-parser')

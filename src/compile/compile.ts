@@ -4,6 +4,7 @@ import { CLOSING, COMMONJS_VARIABLES, CONTEXT, type Compiled } from './compiled.
 import { HELPERS } from './engines/native.js'
 import { type CommonJsStyle, lowerCommonJs } from './lowering/common-js.js'
 import { type Analysed, linkageOf, lowerEsModule } from './lowering/es-module.js'
+import { keepLines } from './lowering/keep-lines.js'
 import { isBuiltByTsc } from './options.js'
 import { outlineOf } from './outline.js'
 import type { Plan } from './plan.js'
@@ -19,17 +20,21 @@ export function compile(file: string, source: string, settings: Settings, plan: 
   const { program, uses } = analysed
 
   const edits = new Edits(standard)
+  if (standard.mappings !== undefined) keepLines(analysed, edits)
   if (program.hashbang) edits.replace(0, program.hashbang.end, '')
   const topLevel =
     format === 'module' ? lowerEsModule(analysed, edits) : lowerCommonJs(analysed, styleOf(file, plan, analysed), edits)
   const helpers = engine === 'native' && uses.references.some(({ name }) => name === HELPERS)
   const parameters = [CONTEXT, ...variablesOf(file, settings, plan)]
-  const { code, mappings } = edits.apply()
   // The parentheses tell V8 that both functions will run, so that it parses the file once.
   const opening = `return (function (${parameters}) { ${helpers ? `const ${HELPERS} = ${CONTEXT}.helpers;` : ''} return (${topLevel}`
+  // It shares the first line with the code, so that no line moves.
+  edits.close(0, opening)
+  const { code, mappings } = edits.apply()
   return {
     ...outlineOf(analysed, format),
-    code: `${opening}\n${code}${CLOSING}${inlineSourceMap(file, `;${mappings}`)}`,
+    code: code + CLOSING + inlineSourceMap(file, mappings),
+    bodyStart: opening.length,
     linkage: format === 'module' ? { ...linkageOf(analysed), mayBeTypes } : undefined,
     declarationsUsed,
     emitsMetadata: (options.emitDecoratorMetadata && survey.hasDecorators) || undefined,

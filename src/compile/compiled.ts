@@ -61,6 +61,8 @@ export interface Compiled extends Outline {
    * module's `topLevel` is a generator: its first step declares imports and exports, its second evaluates.
    */
   readonly code: string
+  /** Where the file's own code begins in `code`, after the functions that are opened around it. */
+  readonly bodyStart?: number
   readonly linkage?: Linkage
   readonly declarationsUsed?: DeclarationsUsed
   readonly emitsMetadata?: boolean
@@ -75,8 +77,8 @@ export interface Compiled extends Outline {
 /** What closes the functions that the first line of the code opens. */
 export const CLOSING = '\n}) })\n'
 
-export function bodyOf({ code }: Compiled): string {
-  return code.slice(code.indexOf('\n') + 1, code.lastIndexOf(CLOSING))
+export function bodyOf({ code, bodyStart }: Compiled): string {
+  return code.slice(bodyStart, code.lastIndexOf(CLOSING))
 }
 
 /** An export of a file, and whether it was a value or a type. An edit that changes no such answer needs no compile. */

@@ -5,8 +5,8 @@ import { recordsOf } from './lowering/records.js'
 import { type Parsed, parseSource } from './syntax/parse.js'
 import { usesIn } from './syntax/references.js'
 
-export function analyse(code: string, { program }: Parsed): Analysed {
-  return { code, program, uses: usesIn(program), records: recordsOf(program) }
+export function analyse(code: string, { program, comments }: Parsed): Analysed {
+  return { code, program, comments, uses: usesIn(program), records: recordsOf(program) }
 }
 
 export function outlineOf({ uses, records }: Analysed, format: Format): Outline {

@@ -1,10 +1,9 @@
 // Writes the source map of compiled code, and reads that of any file.
+import Module, { type SourceMapPayload } from 'node:module'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
 import { fileOfScript } from '../base/call-stack.js'
 import { disk } from '../base/disk/file-system.js'
 import { readText } from '../base/disk/read-text.js'
-import { onDemand } from '../base/on-demand.js'
 import type { SourcePosition } from '../base/text/code-frame.js'
 import { parseJson } from '../base/text/json.js'
 import type { Parsed } from './syntax/parse.js'
@@ -12,7 +11,7 @@ import type { Parsed } from './syntax/parse.js'
 const COMMENT = '# sourceMappingURL='
 
 export interface SourceMap {
-  readonly json: EncodedSourceMap
+  readonly json: Partial<SourceMapPayload>
   /** The file that it was read from. An inline map has none. */
   readonly path?: string
 }
@@ -49,22 +48,33 @@ export function readSourceMap(file: string, url: string): SourceMap | undefined 
   const text = resolved
     ? path && disk.kindOf(path) === 'file' && readText(path)
     : Buffer.from(url.split('base64,')[1] ?? '', 'base64').toString()
-  return text ? { json: parseJson(path ?? file, text) as EncodedSourceMap, path } : undefined
+  return text ? { json: parseJson(path ?? file, text) as SourceMapPayload, path } : undefined
 }
 
 /** Gives the place in the source for a place in the code. Lines and columns count from 1. */
 export type Locator = (line: number, column: number) => SourcePosition | undefined
 
-/** `file` is the code's, and the sources of an inline map are relative to it. */
+/**
+ * `file` is the code's, and the sources of an inline map are relative to it. Node's own class decodes the map, because a
+ * stack may be read while a test has stubbed `fs`, and no package can be loaded then.
+ */
 export function locatorFor(file: string, { json, path }: SourceMap): Locator {
-  const { AnyMap, originalPositionFor, LEAST_UPPER_BOUND } = onDemand('@jridgewell/trace-mapping')
-  const map = new AnyMap(json, pathToFileURL(path ?? file).href)
+  let map: Module.SourceMap | undefined
   return (line, column) => {
-    const needle = { line, column: column - 1 }
-    const before = originalPositionFor(map, needle)
-    const found = before.source === null ? originalPositionFor(map, { ...needle, bias: LEAST_UPPER_BOUND }) : before
-    if (found.source === null) return undefined
-    return { file: fileOfScript(found.source) ?? found.source, line: found.line, column: found.column + 1 }
+    try {
+      map ??= new Module.SourceMap(json as SourceMapPayload)
+      const { originalSource, originalLine, originalColumn } = map.findEntry(
+        line - 1,
+        column - 1,
+      ) as Module.SourceMapping
+      if (originalSource === undefined) return undefined
+      const root = json.sourceRoot ? json.sourceRoot.replace(/\/?$/, '/') : ''
+      const { href } = new URL(root + originalSource, pathToFileURL(path ?? file))
+      return { file: fileOfScript(href) ?? href, line: originalLine + 1, column: originalColumn + 1 }
+    } catch {
+      // The map is damaged, or this is a release of Bun or Deno without the class.
+      return undefined
+    }
   }
 }
 

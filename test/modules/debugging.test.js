@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import util from 'node:util'
 import { appWith } from '../support/loader.js'
 import { nodeJson, runOk, TSX } from '../support/process.js'
 import { CHECKOUT, writeProject } from '../support/tree.js'
@@ -201,4 +202,115 @@ test("a debugger sees the imports of CommonJS too, and showing them calls no pac
     'main.js': DEBUGGER,
   })
   assert.deepEqual(await nodeJson(dir, ['main.js']), [[6, 'TypeError'], 0, 1, [1], 3])
+})
+
+// `here(n)` stands on line n, and notes the line that V8 itself has for the call.
+const ON_THEIR_LINES = `import type { Stats } from 'node:fs'
+import {
+  sep,
+} from 'node:path'
+interface Unused { field: Stats }
+const mark = (..._: unknown[]): any => () => {}
+
+/**
+ * Longer than what is left of it.
+ */
+export class Lines {
+  constructor(private a = here(12), private b = sep) { here(12) } // so is this
+  @mark(mark(), mark(), mark(), mark(), mark(), mark(), mark(), mark(), mark())
+  @mark(mark(), mark(), mark(), mark(), mark(), mark(), mark(), mark(), mark())
+  run(): string {
+    here(16); here(16)
+    const wide = { a: 1, b: { c: 2, d: here(17) }, text: \`one
+      \${here(18)} // two
+    three\`, e: here(19) }
+    ;[1]
+      .map(() => 1)
+
+      .map(
+        () => here(24),
+      )
+    if (this.a) { return '' } else { here(26) }
+    return wide.text
+  }
+  late = new Map()
+}
+here(31)
+`
+
+for (const [engine, packages] of Object.entries({ oxc: [], TypeScript: ['typescript'] })) {
+  test(`code that ${engine} has compiled is on the lines of its source, with no map to help`, async (t) => {
+    const files = {
+      'tsconfig.json': {
+        compilerOptions: {
+          target: 'es2020',
+          module: 'nodenext',
+          experimentalDecorators: true,
+          emitDecoratorMetadata: true,
+        },
+      },
+      'app/lines.ts': ON_THEIR_LINES,
+      // Another context has its own Error, whose formatter gets the call sites as V8 made them.
+      'main.js': `import { runInNewContext } from 'node:vm'
+        import { Loader } from 'typewerk'
+        const seen = []
+        globalThis.here = runInNewContext(
+          'Error.prepareStackTrace = (_, sites) => sites; (line) => void seen.push([line, new Error().stack[1].getLineNumber()])',
+          { seen },
+        )
+        const text = new (new Loader().pushDir('app').enableReloading().setup().Lines)().run()
+        console.log(JSON.stringify({ seen, text }))`,
+    }
+    const { seen, text } = await nodeJson(writeProject(t, files, packages), ['--no-warnings', 'main.js'])
+    assert.deepEqual(
+      seen,
+      [31, 12, 12, 16, 16, 17, 18, 19, 24, 26].map((line) => [line, line]),
+    )
+    assert.equal(text, 'one\n      undefined // two\n    three')
+  })
+}
+
+test('node:test and util.getCallSites give the line of the source in a reloadable file', async (t) => {
+  const dir = writeProject(t, {
+    'app/examples.ts': `import { test } from 'node:test'
+import * as util from 'node:util'
+interface Unused {
+  field: string
+}
+export function Examples() {
+  test('fails', () => { throw new Error() })
+
+  return [false, true].map((sourceMap) => util.getCallSites?.(1, { sourceMap })[0].lineNumber ?? 'missing')
+}`,
+    'main.js': `import { Loader } from 'typewerk'
+      console.log('lines', new Loader().pushDir('app').enableReloading().setup().Examples().join())
+      process.on('exit', () => (process.exitCode = 0))`,
+  })
+  for (const flags of [[], ['--enable-source-maps']]) {
+    const { stdout } = await runOk(process.execPath, [...flags, '--test-reporter=tap', 'main.js'], { cwd: dir })
+    assert.match(stdout, /location: .*examples\.ts:7:/)
+    assert.equal(stdout.match(/^lines (.*)/m)[1], util.getCallSites ? '9,9' : 'missing,missing')
+  }
+})
+
+test('the first read of a stack calls no function of fs, which a test may have stubbed', async (t) => {
+  const dir = writeProject(t, {
+    'app/job.ts': FAILS,
+    'app/built.js': 'export const Built = () => new Error().stack\n//# sourceMappingURL=built.js.map',
+    'app/built.js.map': JSON.stringify({ version: 3, sourceRoot: '../src', sources: ['built.ts'], mappings: 'AAIA' }),
+    'main.js': `import fs from 'node:fs'
+      import { Loader } from 'typewerk'
+      const { Job, Built } = new Loader().pushDir('app').enableReloading().setup()
+      const [original, called] = [{ ...fs }, []]
+      for (const name in fs) if (name.endsWith('Sync')) fs[name] = () => called.push(name)
+      const stacks = [Built()]
+      try { new Job().run() } catch (error) { stacks.push(error.stack) }
+      for (const name in fs) if (name.endsWith('Sync')) fs[name] = original[name]
+      console.log(JSON.stringify([called, ...stacks.map((stack) => stack.split('\\n')[1].trim())]))`,
+  })
+  assert.deepEqual(await nodeJson(dir, ['--enable-source-maps', 'main.js']), [
+    [],
+    `at Built (${join(dir, 'src/built.ts')}:5:1)`,
+    `at Job.run (${join(dir, 'app/job.ts')}:8:44)`,
+  ])
 })

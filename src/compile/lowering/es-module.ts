@@ -1,4 +1,4 @@
-import type { Program } from 'oxc-parser'
+import type { Comment, Program } from 'oxc-parser'
 import { CONTEXT, type Linkage } from '../compiled.js'
 import type { Edits } from '../syntax/edits.js'
 import type { Uses } from '../syntax/references.js'
@@ -17,6 +17,7 @@ import { lowerStatements } from './statements.js'
 export interface Analysed {
   readonly code: string
   readonly program: Program
+  readonly comments: readonly Comment[]
   readonly uses: Uses
   readonly records: Records
 }

@@ -12,16 +12,18 @@ interface Edit {
   readonly start: number
   readonly end: number
   readonly text: string
-  /** Orders the edits that start at one place. */
+  /** Orders the edits that start at one place: suffixes are below 0, spacing is at 0, and prefixes are above. */
   readonly rank: number
-  /** Whether it replaces several lines. The last is then padded to its old length, so no column moves. */
-  readonly keepsColumns?: boolean
 }
 
-/** Changes to a text, by the offsets of its syntax tree. No line moves, and the source map follows. */
+/** A segment of a source map, with the offset in the code at which it begins. */
+export type PlacedSegment = readonly [offset: number, segment: SourceMapSegment]
+
+/** Changes to a text, by the offsets of its syntax tree. The source map follows, and only `space` moves a line. */
 export class Edits {
   readonly #input: Mapped
   readonly #edits: Edit[] = []
+  #segments: readonly PlacedSegment[] | undefined
 
   constructor(input: Mapped) {
     this.#input = input
@@ -48,45 +50,58 @@ export class Edits {
     const starts = lineStarts(replaced)
     const lastLine = ' '.repeat(replaced.length - (starts.at(-1) as number))
     const padded = starts.length > 1 ? text + '\n'.repeat(starts.length - 1) + lastLine : text.padEnd(lastLine.length)
-    this.#edits.push({ start, end, text: padded, rank: Number.MAX_SAFE_INTEGER, keepsColumns: starts.length > 1 })
+    this.#edits.push({ start, end, text: padded, rank: Number.MAX_SAFE_INTEGER })
+  }
+
+  /** Replaces white space or a comment by other white space. Inside a text that is replaced, it does nothing. */
+  space(start: number, end: number, text: string): void {
+    this.#edits.push({ start, end, text, rank: 0 })
+  }
+
+  /** The source map of the text before the edits, in the order of that text. */
+  get segments(): readonly PlacedSegment[] {
+    if (this.#segments) return this.#segments
+    const { code, mappings } = this.#input
+    const starts = lineStarts(code)
+    const lines =
+      mappings === undefined ? wordSegments(code, starts) : onDemand('@jridgewell/sourcemap-codec').decode(mappings)
+    const placed: PlacedSegment[] = []
+    for (const [line, start] of starts.entries())
+      for (const segment of lines[line] ?? []) placed.push([start + segment[0], segment])
+    this.#segments = placed
+    return placed
   }
 
   apply(): Required<Mapped> {
-    const { code, mappings } = this.#input
-    const edits = this.#edits.sort((a, b) => a.start - b.start || a.rank - b.rank)
+    const { code } = this.#input
+    const made: Edit[] = []
     let edited = ''
     let copied = 0
-    for (const { start, end, text } of edits) {
-      edited += code.slice(copied, start) + text
-      copied = end
+    for (const edit of this.#edits.sort((a, b) => a.start - b.start || a.rank - b.rank)) {
+      if (edit.start < copied && edit.rank === 0) continue
+      edited += code.slice(copied, edit.start) + edit.text
+      copied = edit.end
+      made.push(edit)
     }
-    const starts = lineStarts(code)
-    const before = mappings ?? onDemand('@jridgewell/sourcemap-codec').encode(wordSegments(code, starts))
-    const growing = edits.filter(({ start, end, text, keepsColumns }) => !keepsColumns && text.length > end - start)
-    return { code: edited + code.slice(copied), mappings: shiftColumns(before, growing, starts) }
+    edited += code.slice(copied)
+    return { code: edited, mappings: moveSegments(this.segments, made, lineStarts(edited)) }
   }
 }
 
-/** A line of `mappings` holds only differences, so it can be decoded and written back without the lines before it. */
-function shiftColumns(mappings: string, edits: readonly Edit[], starts: readonly number[]): string {
-  if (edits.length === 0) return mappings
-  const { decode, encode } = onDemand('@jridgewell/sourcemap-codec')
-  const lines = mappings.split(';')
-  for (let next = 0, line = 0; next < edits.length; ) {
-    const isOnLine = (edit: Edit | undefined) => edit && edit.start < (starts[line + 1] ?? Number.POSITIVE_INFINITY)
-    while (!isOnLine(edits[next])) line++
-    const [segments = []] = decode(lines[line] ?? '')
-    let shift = 0
-    for (const segment of segments) {
-      const offset = (starts[line] as number) + segment[0]
-      for (let edit = edits[next]; edit && edit.end <= offset && isOnLine(edit); edit = edits[++next])
-        shift += edit.text.length - (edit.end - edit.start)
-      segment[0] += shift
-    }
-    while (isOnLine(edits[next])) next++
-    if (segments.length > 0) lines[line] = encode([segments])
+/** Gives the `mappings` of the edited text, whose lines begin at `starts`. */
+function moveSegments(segments: readonly PlacedSegment[], edits: readonly Edit[], starts: readonly number[]): string {
+  const lines = starts.map((): SourceMapSegment[] => [])
+  let [next, shift, line] = [0, 0, 0]
+  for (const [offset, segment] of segments) {
+    let edit = edits[next]
+    // A prefix belongs to the code that follows it, so the segment of that code begins before the prefix.
+    for (; edit && edit.end <= offset && (edit.start < offset || edit.rank <= 0); edit = edits[++next])
+      shift += edit.text.length - (edit.end - edit.start)
+    const moved = shift + (edit && edit.start < offset ? Math.min(offset, edit.start + edit.text.length) : offset)
+    while (moved >= (starts[line + 1] ?? Number.POSITIVE_INFINITY)) line++
+    lines[line]?.push(segment.with(0, moved - (starts[line] as number)) as SourceMapSegment)
   }
-  return lines.join(';')
+  return onDemand('@jridgewell/sourcemap-codec').encode(lines)
 }
 
 /** A source map from a text to itself, with a segment at each word and each punctuation mark. */

@@ -1,3 +1,5 @@
+// Compiled code is on the lines of its source, but its columns differ, and so do the lines of code that an engine has
+// moved. Node can't be given the maps: it keeps one for each file, and only while source maps are on.
 import { vm } from '../../base/builtins.js'
 import { sha256 } from '../../base/hash.js'
 import type { SourcePosition } from '../../base/text/code-frame.js'
@@ -10,14 +12,13 @@ const IS_BUN = runtime === 'bun'
 /** Old code runs on after a reload, in requests that were under way and after a rollback. */
 const OLD_VERSIONS_KEPT = 4
 
-/** One compiled text of a file. Its maps are decoded only when a stack needs them. */
+/** One compiled text of a file. Its map is decoded only when a stack needs it. */
 interface Version {
   readonly code: string
-  /** For a built file: the URL of the map that leads on to its own source. */
-  readonly ownSourceMap: string | undefined
+  /** For a built file: leads on to its own source. As in Node, that map is read at once, if source maps are on. */
+  readonly locateInOwnSource: Locator | undefined
   hash?: string
   locate?: Locator
-  locateInOwnSource?: Locator
 }
 
 /** By file, the newest first. */
@@ -29,7 +30,8 @@ export function mapStackTraces(file: string, code: string, ownSourceMap?: string
   const known = versions.get(file)?.filter((version) => version.code !== code) ?? []
   // The oldest stays: it is what a server goes on running through any number of rolled-back saves.
   const kept = known.length > OLD_VERSIONS_KEPT ? known.toSpliced(OLD_VERSIONS_KEPT - 1, 1) : known
-  versions.set(file, [{ code, ownSourceMap }, ...kept])
+  const locateInOwnSource = ownSourceMap && process.sourceMapsEnabled ? locatorAt(file, ownSourceMap) : undefined
+  versions.set(file, [{ code, locateInOwnSource }, ...kept])
 }
 
 type Formatter = (error: Error, sites: NodeJS.CallSite[]) => unknown
@@ -90,9 +92,7 @@ function positionOf(site: NodeJS.CallSite, file: string, followsOwnMap: boolean)
   if (!version || line <= 0 || column <= 0) return undefined
   version.locate ??= locatorAt(file, inlineUrlIn(version.code))
   const inFile = version.locate?.(line, column)
-  if (!inFile || !followsOwnMap || !version.ownSourceMap) return inFile
-  version.locateInOwnSource ??= locatorAt(file, version.ownSourceMap)
-  return version.locateInOwnSource?.(inFile.line, inFile.column) ?? inFile
+  return (inFile && followsOwnMap && version.locateInOwnSource?.(inFile.line, inFile.column)) || inFile
 }
 
 function hashOf(version: Version): string {
@@ -104,7 +104,7 @@ function hashOf(version: Version): string {
 function mapSite(site: NodeJS.CallSite, forNode: boolean): NodeJS.CallSite {
   const file = site.getFileName() ?? ''
   if (!versions.has(file) || ours.has(site)) return site
-  const position = () => positionOf(site, file, forNode && process.sourceMapsEnabled)
+  const position = () => positionOf(site, file, forNode)
   const overrides: Record<PropertyKey, unknown> = {
     getLineNumber: () => position()?.line ?? site.getLineNumber(),
     getColumnNumber: () => position()?.column ?? site.getColumnNumber(),

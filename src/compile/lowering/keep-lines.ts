@@ -1,0 +1,118 @@
+// The engines print a file anew, without its types and blank lines. This puts the code back on the lines of its source,
+// for all that asks V8 for a line and reads no source map: `util.getCallSites`, node:test, profilers.
+import type { Node } from 'oxc-parser'
+import { HELPERS } from '../engines/native.js'
+import type { Edits } from '../syntax/edits.js'
+import { walk } from '../syntax/walk.js'
+import type { Analysed } from './es-module.js'
+
+/** An offset in the code before which a line may break, and its line and column in the source, from 0. */
+interface Anchor {
+  readonly offset: number
+  readonly line: number
+  readonly column: number
+}
+
+/** A comment, or a string or template, in which a line break is no white space. */
+interface Span {
+  readonly end: number
+  readonly isComment: boolean
+}
+
+/** A line break after one of these changes nothing. After a word it may, as in `return` and `async`. */
+const MAY_END_A_LINE = '([{,.;:?=&|+->})'
+
+/** For an engine's output, in which every statement ends in a semicolon, so that any two lines can be joined. */
+export function keepLines(analysed: Analysed, edits: Edits): void {
+  const { code } = analysed
+  const { anchors, spans } = anchorsAndSpans(analysed, edits)
+  let line = 0
+  let done = 0
+  for (const anchor of longestRunInOrder(anchors)) {
+    const spaceStart = startOfSpace(code, anchor.offset)
+    const hadBreak = breaksIn(code, spaceStart, anchor.offset) > 0
+    const breaks = breaksIn(code, done, spaceStart)
+    const isTooLow = line + breaks + Number(hadBreak) > anchor.line
+    line += isTooLow ? joinLines(code, done, spaceStart, spans, edits) : breaks
+    if (line < anchor.line)
+      edits.space(spaceStart, anchor.offset, '\n'.repeat(anchor.line - line) + ' '.repeat(anchor.column))
+    else if (hadBreak) edits.space(spaceStart, anchor.offset, ' ')
+    line = Math.max(line, anchor.line)
+    done = anchor.offset
+  }
+}
+
+function anchorsAndSpans({ code, program, comments }: Analysed, edits: Edits) {
+  const { segments } = edits
+  let next = 0
+  const anchors: Anchor[] = []
+  const spans = new Map<number, Span>(comments.map(({ start, end }) => [start, { end, isComment: true }]))
+  walk(program, { isSkipped: false }, (visit) => {
+    const { node, key } = visit
+    const { type, start, end } = node
+    if ((type === 'TemplateElement' || type === 'Literal') && end > start) spans.set(start, { end, isComment: false })
+    if (isReplaced(node) || appliesDecorators(node, code)) visit.state = { isSkipped: true }
+    if (visit.state.isSkipped || type === 'TemplateElement') return true
+    while ((segments[next]?.[0] ?? start) < start) next++
+    const [offset, segment] = segments[next] ?? []
+    if (offset !== start || !segment || segment.length === 1 || start === anchors.at(-1)?.offset) return true
+    // The `export` before a declaration is replaced, together with the space after it.
+    const isStatement = (type.endsWith('Statement') || type.endsWith('Declaration')) && key !== 'declaration'
+    const mayBreak = isStatement || MAY_END_A_LINE.includes(code[startOfSpace(code, start) - 1] ?? ';')
+    if (mayBreak) anchors.push({ offset, line: segment[2], column: segment[3] })
+    return true
+  })
+  return { anchors, spans }
+}
+
+function isReplaced({ type }: Node): boolean {
+  return type === 'MetaProperty' || type === 'ImportAttribute' || type.endsWith('Specifier')
+}
+
+/** Experimental decorators are moved below their class. They may be more code than its methods, which matter more. */
+function appliesDecorators(node: Node, code: string): boolean {
+  if (node.type !== 'CallExpression') return false
+  return ['__decorate', `${HELPERS}.decorate`].some((helper) => code.endsWith(helper, node.callee.end))
+}
+
+/**
+ * An engine moves some code, such as a field's value into the constructor. That can't be on its own line, and must not
+ * push the rest down. So this gives the longest subsequence whose lines never go back.
+ */
+function longestRunInOrder(anchors: readonly Anchor[]): Anchor[] {
+  type Run = { readonly last: Anchor; readonly before: Run | undefined }
+  /** For each length, the run of that length that ends on the lowest line. */
+  const runs: Run[] = []
+  for (const anchor of anchors) {
+    const length = runs.findLastIndex(({ last }) => last.line <= anchor.line) + 1
+    runs[length] = { last: anchor, before: runs[length - 1] }
+  }
+  const longest: Anchor[] = []
+  for (let run = runs.at(-1); run; run = run.before) longest.push(run.last)
+  return longest.reverse()
+}
+
+/** Removes the line breaks and comments in a range. Gives the number of breaks that must stay, in templates. */
+function joinLines(code: string, start: number, end: number, spans: ReadonlyMap<number, Span>, edits: Edits): number {
+  let kept = 0
+  for (let at = start; at < end; ) {
+    const span = spans.get(at)
+    const next = Math.min(span?.end ?? at + 1, end)
+    if (span && !span.isComment) kept += breaksIn(code, at, next)
+    else if (span || code[at] === '\n' || code[at] === '\r') edits.space(at, next, ' ')
+    at = next
+  }
+  return kept
+}
+
+function startOfSpace(code: string, end: number): number {
+  let start = end
+  while (code.charCodeAt(start - 1) <= 0x20) start--
+  return start
+}
+
+function breaksIn(code: string, start: number, end: number): number {
+  let breaks = 0
+  for (let at = start; at < end; at++) if (code[at] === '\n') breaks++
+  return breaks
+}
