@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs'
+import { chmodSync, cpSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { test } from 'node:test'
 import { CLI } from '../cli/support.js'
@@ -98,6 +98,27 @@ test("what can't work is refused with the reason, and the directory stays as it 
     assert.match(stderr, reason)
     assert.deepEqual([status, contentsOf(join(dir, 'dist'))], [1, before])
   }
+})
+
+test('a full disk changes no file, and a command stays executable', {
+  skip: process.platform === 'win32',
+}, async (t) => {
+  const dir = writeProject(t, {
+    'package.json': { name: 'shop', type: 'module' },
+    'dist/index.js': "import { Loader } from 'typewerk'\nexport const Shop = Loader.forPackage().setup()",
+    'dist/old.typewerk.gen.mjs': '',
+    'dist/b.js': 'export const B = Number(1)',
+  })
+  chmodSync(join(dir, 'dist/index.js'), 0o755)
+  const before = contentsOf(join(dir, 'dist'))
+  const limited = ['-c', 'ulimit -f 16 && exec "$@"', 'sh', process.execPath, CLI, 'build', 'dist']
+  assert.match((await run('sh', limited, { cwd: dir })).stderr, /can't write .*core\.typewerk\.gen\.mjs: EFBIG/)
+  assert.deepEqual(contentsOf(join(dir, 'dist')), before)
+  await build(dir)
+  const after = contentsOf(join(dir, 'dist'))
+  assert.notEqual(after['index.js'], before['index.js'])
+  assert.equal(after['old.typewerk.gen.mjs'], undefined)
+  assert.equal(statSync(join(dir, 'dist/index.js')).mode & 0o777, 0o755)
 })
 
 test('a built application has its Reloader, its hooks and its top-level awaits', async (t) => {

@@ -1,12 +1,13 @@
 import { fork } from 'node:child_process'
-import { once } from 'node:events'
-import { basename, dirname, join } from 'node:path'
-import type { FSWatcher } from 'chokidar'
+import { EventEmitter, once } from 'node:events'
+import { dirname, join } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
-import { onDemand } from '../../base/on-demand.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
-import { MISUSE } from '../command.js'
+import { plainFiles } from '../../watch/file-list.js'
+import { Snapshot } from '../../watch/snapshot.js'
+import { Watcher } from '../../watch/watcher.js'
+import { FINDINGS, FINE, MISUSE } from '../command.js'
 import { homeOf, importedFrom } from '../project/files.js'
 import { findTarget } from '../target/find-target.js'
 import type { Target } from '../target/target.js'
@@ -15,6 +16,7 @@ import { describe, note } from '../terminal.js'
 // A process can run a target only once. So a worker watches the roots, and is replaced when the configuration changes.
 
 const WORKER = 'TYPEWERK_WATCH_WORKER'
+/** A save may come as several events, so the disk is looked at once they have stopped for this long. */
 const SETTLE_MS = 30
 
 export function isWatchWorker(): boolean {
@@ -26,20 +28,22 @@ export async function superviseWatch(given: string | undefined, out: string | un
   const target = findTarget(given)
   const args = ['types', target, '--watch', ...(out === undefined ? [] : [`--out=${out}`])]
   for (let first = true; ; first = false) {
-    const watcher = await watching(configurationOf(target))
-    const changed = once(watcher, 'all').then(() => new Promise((resolve) => setTimeout(resolve, SETTLE_MS, 'changed')))
+    const events = new EventEmitter()
+    const changed = once(events, 'change').then(() => 'changed')
+    const watcher = watch(configurationOf(target), () => events.emit('change'))
     const env = { ...process.env, [WORKER]: String(process.pid) }
     const worker = fork(process.argv[1] as string, args, { env })
     const ended = once(worker, 'exit').then(([code]) => code)
     const outcome = await Promise.race([changed, ended])
     if (outcome !== 'changed' && ((first && outcome === MISUSE) || disk.kindOf(target) === 'directory'))
-      return outcome ?? 1
+      return outcome ?? FINDINGS
     await changed
     worker.kill('SIGKILL')
     await Promise.all([ended, watcher.close()])
   }
 }
 
+/** The files that may change what the target sets up: it and its imports, package.json, and the tsconfig files. */
 function configurationOf(target: string): string[] {
   forgetDisk()
   const isModule = disk.kindOf(target) !== 'directory'
@@ -56,7 +60,6 @@ function configurationOf(target: string): string[] {
 /** In the worker: calls `update` now and after each change in the roots, until the supervisor is gone. */
 export async function watchRoots({ cores }: Target, update: () => void): Promise<number> {
   const roots = cores.flatMap(({ tree }) => tree.rootEntries().map(({ path }) => path))
-  const watcher = await watching(roots)
   const attempt = () => {
     forgetDisk()
     try {
@@ -65,19 +68,25 @@ export async function watchRoots({ cores }: Target, update: () => void): Promise
       note(`typewerk: ${describe(error)}`)
     }
   }
-  const timer = setTimeout(attempt, SETTLE_MS)
-  watcher.on('all', () => timer.refresh())
+  watch(roots, attempt)
+  attempt()
   if (process.connected) await once(process, 'disconnect')
-  return 0
+  return FINE
 }
 
-async function watching(paths: readonly string[]): Promise<FSWatcher> {
-  const wanted = new Set(paths)
-  const watcher = onDemand('chokidar').watch([...wanted], {
-    ignoreInitial: true,
-    ignored: (path) => !wanted.has(path) && /^(?:\..|node_modules$)|\.gen\.[cm]?[jt]s$/.test(basename(path)),
+function watch(paths: readonly string[], onChange: () => void): Watcher {
+  let hasChanged = false
+  const snapshot = new Snapshot(() => {
+    hasChanged = true
   })
-  watcher.on('error', (error) => note(`typewerk: can't watch: ${describe(error)}`))
-  await new Promise<void>((resolve) => watcher.once('ready', resolve))
+  for (const path of paths)
+    snapshot.track(path, (found, kind) => plainFiles(found, kind) && !/\.gen\.[cm]?[jt]s$/.test(found))
+  const timer = setTimeout(() => {
+    hasChanged = false
+    watcher.check()
+    if (hasChanged) onChange()
+  }, SETTLE_MS)
+  const onError = (error: unknown) => note(`typewerk: can't watch: ${describe(error)}`)
+  const watcher = new Watcher(snapshot, { polling: false, onHint: () => timer.refresh(), onError })
   return watcher
 }

@@ -133,7 +133,7 @@ function asyncFilesAmong(files: Iterable<string>, filesByName: FilesByName): Map
   )
 }
 
-/** Node can tell whether a package's whole graph awaits, which spares parsing it. */
+/** Node can tell whether a package's whole graph awaits, so the package need not be parsed. */
 function importsOfUnmanaged(file: string): StaticImports {
   if (!isInNodeModules(file) || needsCompiler(file)) return { ...staticImportsOf(file), namesAtOnce: '' }
   return { ...NO_IMPORTS, awaits: declaredFormat(file) === 'module' && isAsyncGraph(file) }
