@@ -18,9 +18,10 @@ export function compiledTwin(path: string): string {
   return path.replace(/\.([cm]?)tsx?$/, '.$1js')
 }
 
-/** For a file with no source extension, as in a content-addressed store: the link by which it is managed. */
+/** A link such as user.ts may lead to a file with no extension, as in Bazel or Nix. This has the link for that file. */
 const linkNames = new Map<string, string>()
 
+/** Makes `target` count as written in the language that the extension of `link` names. */
 export function judgeByLink(link: string, target: string): void {
   if (link !== target && !SOURCE_EXTENSION.test(target)) linkNames.set(target, link)
 }

@@ -1,3 +1,4 @@
+export type { Namespace } from '../autoload/loader/cpath-types.js'
 export type { Logger } from '../autoload/loader/logger.js'
 export type {
   EagerLoadOptions,
@@ -7,7 +8,6 @@ export type {
   ReloadOptions,
 } from '../autoload/loader/options.js'
 export { Loader } from '../autoload/loader.js'
-export type { Namespace } from '../autoload/namespace/untyped.js'
 export { Inflector, type InflectorLike, type InflectorOptions, NullInflector } from '../autoload/naming/inflector.js'
 export {
   AsyncModuleError,

@@ -28,11 +28,11 @@ export class NameCallbacks {
     this.#targeted.set(cpath, [...(this.#targeted.get(cpath) ?? []), checkCallback(callback)])
   }
 
-  waitsFor(cpath: string): boolean {
+  listensFor(cpath: string): boolean {
     return this.#catchAll.length > 0 || this.#targeted.has(cpath)
   }
 
-  /** The calls that the event is due, targeted ones first. */
+  /** The callbacks to call for the event. Those that were given this cpath come before those for every name. */
   callsFor({ cpath, value, path }: NameEvent): Array<() => void> {
     return [
       ...(this.#targeted.get(cpath) ?? []).map((callback) => () => callback(value as never, path)),

@@ -193,7 +193,8 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   didLoad(slot: Slot): void {
     if (this.onLoad.empty) return
     const file = slot.definition.file?.realPath
-    // What a callback reads is needed by the file it patches, not by whichever file happened to read that first.
+    // A callback often adds to the loaded class. So the names that it reads count as dependencies of that class's file,
+    // and not of the file whose read caused the load.
     asReader(this.group && file, () => {
       for (const call of this.onLoad.callsFor(eventFor(slot))) call()
     })

@@ -1,6 +1,10 @@
 // The loader's methods take the root's type from `this`. Written with the class's own parameter, these types would
 // make it invariant, and a `Loader<App>` could no longer be passed as a `Loader<unknown>`.
 
+/** A namespace without generated types: any name may be read. */
+// biome-ignore lint/suspicious/noExplicitAny: untyped names must be usable in `extends`, `new` and calls
+export type Namespace = Record<string, any>
+
 /** A loader, as far as these types need it. */
 export interface WithRoot<T> {
   readonly root: T
@@ -15,7 +19,7 @@ type Dotted<Cpath extends string> = Cpath extends `::${infer Rest}`
     ? Dotted<`${Head}.${Rest}`>
     : Cpath
 
-/** The type is boxed, since it may be `any` or a union. */
+/** The result is wrapped in a tuple, so that `any` or a union can be told from `Missing`. */
 type Walk<T, Cpath extends string> = 0 extends 1 & T
   ? [T]
   : Cpath extends `${infer Head}.${infer Rest}`
@@ -51,7 +55,7 @@ export type KnownCpath<T, Cpath extends string> = Cpath extends unknown
     : Cpath
   : never
 
-/** What may stand in for a value: any part of its public side. */
+/** What `stub` accepts in place of a value: a class or an object may leave out any of its members. */
 export type Fake<Value> = Value extends abstract new (
   ...args: infer Args
 ) => infer Instance

@@ -32,7 +32,7 @@ export function eagerLoadNamespace(core: LoaderNames, { eagerLoaded, scopes }: G
   loadDirectories(core, (known ?? findScope())?.feeds.map(({ directory }) => directory) ?? [], false)
 }
 
-/** A class that was only imported has no place in the tree until its name is read. */
+/** The namespace may be a class that was imported, and whose name nobody has read. This finds its file and reads it. */
 function readIfImported(core: LoaderNames, roots: readonly Feed[], namespace: object): void {
   const { tree, modules } = core
   const guardLinks = linkGuard(
@@ -46,7 +46,7 @@ function readIfImported(core: LoaderNames, roots: readonly Feed[], namespace: ob
     for (const definition of scan(tree, feeds, () => {}).definitions.values()) {
       if (definition.feeds.length === 0) continue
       queue.push(definition.feeds)
-      // Where nothing shows which files have run, each must be run to see. So the likeliest comes first.
+      // A bundle can't tell which files have run, so each is run to compare. One with the class's name comes first.
       found[definition.cname === Reflect.get(namespace, 'name') ? 'unshift' : 'push'](definition)
     }
   }

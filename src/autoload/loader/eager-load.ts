@@ -23,7 +23,10 @@ export function eagerLoadEach(cores: Iterable<LoaderNames>): void {
   for (const core of cores) if (core.generation) eagerLoad(core, core.generation, false)
 }
 
-/** Each package that `typewerk build` has made has a Typewerk of its own. Every release finds their eager loads here. */
+/**
+ * A package that `typewerk build` has made carries its own copy of Typewerk, with its own loaders. Each copy adds a
+ * function here, so that `Loader.eagerLoadAll()` reaches them. Published packages rely on the name of this symbol.
+ */
 export function builtCopies(): Set<() => void> {
   const key = Symbol.for('typewerk.eagerLoads')
   if (!(key in globalThis)) Object.defineProperty(globalThis, key, { value: new Set() })
@@ -61,7 +64,7 @@ export function givesName(file: Entry, { role, definition }: Slot): boolean {
   return role === 'owned' && definition.file?.path === file.path
 }
 
-/** A file may eager load its own directory. Whoever is loading it will finish the job. */
+/** A file may eager load its own directory, and so reach itself. That is no cycle: it is passed over, and finishes later. */
 export function readEagerly(slot: Slot): void {
   if (slot.loading) return
   try {

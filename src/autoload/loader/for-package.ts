@@ -59,7 +59,10 @@ function loaderInBundle(manifest: OpenManifest, entry: string | undefined, optio
   return loader
 }
 
-/** To load a command is to run it. package.json names the built file, whose source lies under some end of its path. */
+/**
+ * The package's `bin` files, which an eager load must not run. package.json names the built file, such as
+ * dist/bin/cli.js, so its source is looked for under each ending of that path: bin/cli.ts, and then cli.ts.
+ */
 function commandsBeside(entry: string): string[] {
   const root = dirname(entry)
   return binsOf(root).flatMap((bin) => {

@@ -1,4 +1,4 @@
-// A file may run because another imports it, with no read of its name.
+// A file may run because another imports it, with no read of its name. `onLoad` is to hear of such a file too.
 import { CircularLoadError } from '../../base/errors.js'
 import { isInNodeModules } from '../../base/paths.js'
 import { expectedExport } from '../namespace/expected-export.js'
@@ -12,7 +12,7 @@ import { scopeOf } from './eager-load.js'
 import { loadEagerly } from './load-file.js'
 import type { Generation, LoaderNames } from './roles.js'
 
-/** What the name of a file that has run would give, if it has a name and the export for it. */
+/** The name and value of a file that has already run. There is none if the file has no name, or lacks its export. */
 export function importedName(
   { tree, modules, group }: LoaderNames,
   file: string,
@@ -35,7 +35,7 @@ export function importedName(
   }
 }
 
-/** Reads the names of what a loaded file has imported, where `onLoad` waits for them, as an eager load would have. */
+/** Follows the imports of a file that has just loaded, and reads each name among them that has an `onLoad` callback. */
 export function readImported(core: LoaderNames, loaded: string): void {
   if (!core.generation) return
   const { followed, unfinished } = core.generation
@@ -43,7 +43,8 @@ export function readImported(core: LoaderNames, loaded: string): void {
   const imported: string[] = []
   for (const file of files) {
     if (followed.has(file) || (isInNodeModules(file) && !covers(core.tree, file))) continue
-    // A file in a cycle may be halfway. Where nothing shows that, it has ended by the end of the outermost read.
+    // A file in an import cycle may still be running, so it waits for a later call. A bundle can't tell which files
+    // have run, but all have once the outermost read is over.
     if (file !== loaded && !(core.modules.isEvaluated?.(file) ?? !isLoadingAny())) {
       unfinished.add(file)
       continue
@@ -53,17 +54,18 @@ export function readImported(core: LoaderNames, loaded: string): void {
     if (file !== loaded) imported.unshift(file)
     for (const next of core.facts.importsOf(file)) files.add(next)
   }
-  const reads = imported.map((file) => () => readIfAwaited(core, { followed, unfinished }, file))
+  const reads = imported.map((file) => () => readIfListenedFor(core, { followed, unfinished }, file))
   if (reads.length > 0) asReader(undefined, () => throwCollected(callAll(reads)))
 }
 
-function readIfAwaited(core: LoaderNames, marks: Pick<Generation, 'followed' | 'unfinished'>, file: string): void {
-  const name = importedName(core, file, (cpath) => core.onLoad.waitsFor(cpath))
+function readIfListenedFor(core: LoaderNames, marks: Pick<Generation, 'followed' | 'unfinished'>, file: string): void {
+  const name = importedName(core, file, (cpath) => core.onLoad.listensFor(cpath))
   if (!name) return
   try {
     scopeOf(core, name.entry)
   } catch (error) {
-    // The importer needs no namespace, so it doesn't fail with one. One that is only loading is tried again.
+    // The file's namespace failed to load. The importer doesn't need that namespace, so it must not fail too. If the
+    // namespace is merely still loading, the file is tried again later.
     if (!(error instanceof CircularLoadError)) return
     put(marks.followed, file, undefined)
     marks.unfinished.add(file)

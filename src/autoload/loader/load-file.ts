@@ -34,7 +34,7 @@ function slotOf(core: LoaderNames, entry: Entry): Slot | undefined {
   return scopeOf(core, entry)?.slots.get(cnamesOf(core.tree, entry).at(-1) as string)
 }
 
-/** `db.ts` also finds `db.js`, and the reverse, so that one call serves the source and its build. */
+/** Finds a path that a user gave. `db.ts` also finds `db.js`, and the reverse, so one call serves source and build. */
 export function existing(core: LoaderNames, given: string): { path: string; kind: Kind } {
   for (const path of [given, compiledTwin(given), ...typeScriptTwins(given)]) {
     const kind = core.tree.fileSystem.kindOf(path)

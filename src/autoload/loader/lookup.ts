@@ -9,7 +9,7 @@ import { parseCpath, splitCpath } from '../naming/cpath.js'
 import { type Feed, scan } from '../tree/scan.js'
 import type { LoaderNames } from './roles.js'
 
-/** Each outermost scope that the cpath may lie in, with the cnames that lead on from it. */
+/** A root may hang from a class, so a cpath can start in several scopes. Gives each, with the cnames that are left. */
 function* startingPoints(core: LoaderNames, cnames: readonly string[]): Generator<[Scope, readonly string[]]> {
   for (const scope of core.generation?.scopes ?? []) {
     if (scope.cpath === '') yield [scope, cnames]
@@ -17,7 +17,7 @@ function* startingPoints(core: LoaderNames, cnames: readonly string[]): Generato
   }
 }
 
-/** The names that any loader manages on an object. A static member or an inherited one is not among them. */
+/** The slot that any loader has for this name on an object. A static member or an inherited one has none. */
 function managedSlot(holder: unknown, cname: string): Slot | undefined {
   if (!isObject(holder)) return undefined
   return scopesOn(holder)
@@ -57,7 +57,10 @@ export function safeConstantize(core: LoaderNames, cpath: string): unknown {
   return result && 'value' in result ? result.value : undefined
 }
 
-/** For a name that was loaded before a reload. Its file may be gone now, or have only types, but may not be empty. */
+/**
+ * Loads a name that was in use before a reload. It is no error if its file is gone or has only types. An empty file
+ * does throw, since an editor may be halfway through saving it.
+ */
 export function loadAgain(core: LoaderNames, cpath: string): void {
   const isEmptied = ({ lacked, path }: Slot) => lacked === 'code' && isBlankScript(readText(path))
   lookUp(core, parseCpath(cpath), (slot) => slot.readUnlessTypesOnly() ?? (isEmptied(slot) ? slot.read() : undefined))

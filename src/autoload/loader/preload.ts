@@ -15,7 +15,7 @@ interface Wanted {
   readonly cname?: string
 }
 
-/** What a path given to `preload` comes to: the files it may need, and how to load it once their waiting is over. */
+/** For one path that was given to `preload`: the files that it may need, and how to load it once they have awaited. */
 interface Plan {
   readonly files: readonly Wanted[]
   load(): void
@@ -31,7 +31,8 @@ export async function preload(
   waitForFile?: WaitForFile,
 ): Promise<void> {
   if (core.sealed) throw new AutoloadDisabledError('preload')
-  // Lets a caller that doesn't await finish, and one that does show as suspended.
+  // The caller may be a module's top level that one of the files imports. After this turn it has either finished, or
+  // is seen to be waiting for us.
   await undefined
   const plans = paths.map((path) => (path === EVERYTHING ? planEverything(core) : planPath(core, path)))
   const wanted = plans.flatMap(({ files }) => files)
@@ -52,7 +53,10 @@ export async function preloadAgain(core: LoaderNames & LoaderInputs, waitForFile
   if (paths.length > 0) await preload(core, paths, [], waitForFile)
 }
 
-/** A read at the top level of a file shows what it needs only by failing. */
+/**
+ * Calls `load` until it works. A file may read, at its top level, a name whose file awaits. No import shows that, so
+ * we learn of it only from the AsyncModuleError, and then preload that file and try again.
+ */
 export async function withPreloads(
   core: LoaderNames,
   callers: readonly string[],

@@ -1,4 +1,5 @@
-import { TypewerkError } from '../../base/errors.js'
+import { ConflictError, TypewerkError } from '../../base/errors.js'
+import { isWithin } from '../../base/paths.js'
 import { isObject } from '../../node/loaded-module.js'
 import type { ManifestBinding } from '../manifest/binding.js'
 import { BUNDLE_REMEDY, checkNotInlined } from '../manifest/inlined.js'
@@ -6,9 +7,9 @@ import { isNamespace } from '../namespace/namespace-object.js'
 import { originOf } from '../namespace/origin.js'
 import { parseCpath } from '../naming/cpath.js'
 import type { Root } from '../tree/entry.js'
+import { covers } from '../tree/locate.js'
 import { type Feed, rootFeeds } from '../tree/scan.js'
 import type { PushDirOptions } from './options.js'
-import { checkNoOverlap } from './overlap.js'
 import type { LoaderLayout } from './roles.js'
 
 interface Rooted extends LoaderLayout {
@@ -54,6 +55,22 @@ export function pushRoot(
   return root
 }
 
+/** Throws if another loader manages the new root of `core`, or something in it. */
+function checkNoOverlap(core: LoaderLayout, root: Root, loaders: Iterable<LoaderLayout>): void {
+  for (const other of loaders) {
+    if (other === core) continue
+    for (const theirs of other.tree.roots.values()) {
+      const inner = isWithin(root.realPath, theirs.realPath) ? root : isWithin(theirs.realPath, root.realPath) && theirs
+      if (!inner || !covers(core.tree, inner.realPath) || !covers(other.tree, inner.realPath)) continue
+      throw new ConflictError(
+        `loader ${core.tag} can't manage ${root.path}, because loader ${other.tag} manages ${theirs.path}\n` +
+          '  Ignore the inner directory in the outer loader first, or unregister a loader that is no longer used',
+        [root.path, theirs.path],
+      )
+    }
+  }
+}
+
 /** A loader that is given a manifest and no root takes the roots that the manifest has for its name, or else all. */
 export function pushListedRoots(core: Rooted, loaders: Iterable<LoaderLayout>): void {
   if (!core.binding) return
@@ -63,7 +80,10 @@ export function pushListedRoots(core: Rooted, loaders: Iterable<LoaderLayout>): 
     pushRoot(core, pathOf(path), { namespace }, loaders)
 }
 
-/** A loaded value is replaced by its loader's reload, so a root that is given one remembers where it stands. */
+/**
+ * Where a root's names go. Given `namespace: App.Admin`, the root keeps the way to that class and not the class itself,
+ * since a reload replaces it.
+ */
 function positionOf(core: LoaderLayout, namespace: unknown): Pick<Root, 'anchor' | 'mount' | 'cpath'> {
   if (namespace === undefined) return { anchor: undefined, mount: [], cpath: '' }
   if (typeof namespace === 'string') {
@@ -84,7 +104,7 @@ function positionOf(core: LoaderLayout, namespace: unknown): Pick<Root, 'anchor'
   return { anchor: isNamespace(anchor) && anchor === core.root ? undefined : anchor, mount, cpath }
 }
 
-/** A class lends its name to the cpaths under it. A plain object has none to lend. */
+/** The cpaths under a class begin with its name. Those under a plain object have nothing before them. */
 function anchorCpath(anchor: object): string {
   return typeof anchor === 'function' && typeof anchor.name === 'string' ? anchor.name : ''
 }

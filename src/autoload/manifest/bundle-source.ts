@@ -15,7 +15,7 @@ export function bundleSource(
   files: ReadonlyMap<string, () => unknown>,
   asyncFiles: ReadonlyMap<string, AsyncFile>,
 ): ModuleSource {
-  /** A bundler's wrapper runs once. After a failure it may give half a module, so the error is kept here. */
+  /** A bundler runs a file only once, and a second call after a failure gives half a module. So errors are kept too. */
   const outcomes = new Map<string, LoadedModule | { error: unknown }>()
   const requested = new Set<string>()
 
@@ -36,7 +36,8 @@ export function bundleSource(
       return outcome
     },
 
-    // No later read can evaluate a file that imports one that awaits, so all such files are evaluated now.
+    // In a bundle, a file that imports one that awaits is a promise for good, and no read could load it later. So all
+    // such files are evaluated now.
     async preload(wanted) {
       for (const file of wanted) for (const awaiting of asyncFiles.get(file)?.awaits ?? []) requested.add(awaiting)
       for (const [file, { awaits, load }] of asyncFiles) {

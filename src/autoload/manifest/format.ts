@@ -18,9 +18,9 @@ export interface ManifestV1 {
   readonly format: 1
   /** Whether the manifest was written as TypeScript. If it runs as JavaScript, its files have been compiled too. */
   readonly typescript: boolean
-  /** Calls `probe`, which finds the manifest's file on the stack: no way to name one's own file suits every format. */
+  /** Calls `probe`, which finds the manifest's file on the stack. Neither `import.meta` nor `__filename` always exists. */
   locate(probe: () => void): void
-  /** Never called. It requires the manifest's own file, which a bundler rewrites and every other tool leaves alone. */
+  /** Never called. Its text requires the manifest's own file. Only a bundler rewrites that, which is how we detect one. */
   self(): unknown
   readonly roots: readonly ManifestRoot[]
   readonly files: Readonly<Record<string, () => unknown>>

@@ -32,11 +32,12 @@ export function bindInBundle(manifest: OpenManifest, loaderName: string): Manife
   /** Where each root was pushed. */
   const mounts = new Map<ManifestRoot, string>()
 
-  const readings = (path: string) =>
+  /** What a path from the user may mean in the manifest: one candidate for each root, the nearest first. */
+  const candidatesFor = (path: string) =>
     [...mounts]
       .sort(([, a], [, b]) => relative(a, path).length - relative(b, path).length)
       .map(([root, pushed]) => resolve(pathOf(root.path), relative(pushed, path)))
-  /** For a path from a chunk in another directory than the one that pushed the roots. */
+  /** A chunk in another directory gives a path that lies in no root. Then each ending of that path is tried. */
   const endings = (path: string) =>
     [...mounts.values()].some((pushed) => isWithin(path, pushed))
       ? []
@@ -44,7 +45,7 @@ export function bindInBundle(manifest: OpenManifest, loaderName: string): Manife
   const carryOver = (path: string): string =>
     listed.kindOf(path) && isWithin(path, manifest.file)
       ? path
-      : ([...readings(path), ...endings(path)].find(listed.kindOf) ?? path)
+      : ([...candidatesFor(path), ...endings(path)].find(listed.kindOf) ?? path)
 
   return {
     manifest,
@@ -66,7 +67,7 @@ export function bindInBundle(manifest: OpenManifest, loaderName: string): Manife
         const carried = set.patterns
           .filter((pattern) => isAbsolute(pattern) && !isWithin(pattern, manifest.file))
           .filter((pattern) => [...mounts.values()].filter((pushed) => isWithin(pattern, pushed)).length === 1)
-          .flatMap((pattern) => readings(pattern).slice(0, 1))
+          .flatMap((pattern) => candidatesFor(pattern).slice(0, 1))
         const recorded = [...mounts.keys()].flatMap(({ matches }) => matches?.[name] ?? []).map(pathOf)
         set.add([...carried, ...recorded].filter((pattern) => !set.patterns.includes(pattern)))
       }

@@ -7,7 +7,7 @@ export const BUNDLE_REMEDY =
 /** The name of the file that .build/build.mjs puts this code in. Under any other name, a bundler has taken it in. */
 const RUNTIME_FILE = 'typewerk-runtime.js'
 
-/** A bundle that read its sources from disk would run a second copy of all that they import. */
+/** Refuses a root in a bundle with no manifest. Files from disk would load a second copy of every bundled package. */
 export function checkNotInlined(root: string): void {
   if (!isInlined()) return
   throw new TypewerkError(
@@ -29,7 +29,7 @@ export function warnOfEmptyPackage(entry: string): void {
   })
 }
 
-/** It asks nothing of the disk: a process that has dropped its privileges may no longer read where it came from. */
+/** It goes by the name alone, because a process that has dropped its privileges may be unable to read its own files. */
 function isInlined(): boolean {
   // A bundle in CommonJS form has no `import.meta`.
   const url: string | undefined = import.meta.url

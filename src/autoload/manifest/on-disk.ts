@@ -21,7 +21,7 @@ export function bindOnDisk(manifest: OpenManifest, isReloading: () => boolean): 
       ...sourceDisk,
       list: (directory) => (isReloading() ? sourceDisk.list(directory) : listed.list(spelling(directory))),
     },
-    // The list shows no links, and a module is known by its real path.
+    // A manifest doesn't record links, so they are resolved here: Node knows a module by its real path.
     modules: (usual) => ({
       load: (file) => usual.load(disk.realPath(file)),
       isEvaluated: (file) => usual.isEvaluated?.(disk.realPath(file)),

@@ -3,7 +3,7 @@ import { isTypeScript } from '../../base/extensions.js'
 import { onDemand } from '../../base/on-demand.js'
 import { isObject, type LoadedModule } from '../../node/loaded-module.js'
 
-/** The named export, else the default, else a replaced `module.exports`. Presence counts, not truthiness. */
+/** The named export, else the default, else a replaced `module.exports`. An export counts even if it is `undefined`. */
 export function expectedExport(module: LoadedModule, cname: string, file: string): { value: unknown } | undefined {
   const { format, exports } = module
   if (!isObject(exports)) return { value: exports }
@@ -23,11 +23,11 @@ export function exportNames({ exports }: LoadedModule): string[] {
     : []
 }
 
-/** Node keeps no record of it, so for a plain object only the text can tell. */
+/** Whether the file assigns to `module.exports`. Node keeps no record of that, so for a plain object the text is read. */
 function wasReplaced(exports: object, file: string): boolean {
   if (Object.getPrototypeOf(exports) !== Object.prototype) return true
   try {
-    // The lexer forgets a re-export when it meets another assignment to `module.exports`.
+    // We put a re-export of our own first. The lexer drops it if it meets another assignment to `module.exports`.
     const found = onDemand('cjs-module-lexer').parse(
       `module.exports = require('${EARLIER}');\n${readText(file).replace('#!', '//')}`,
     )

@@ -22,7 +22,7 @@ export function leaveHolder(scope: Scope): void {
   put(scopesByHolder, scope.holder, others)
 }
 
-/** Once a loader has given up names on these objects for good, those of other loaders take their place. */
+/** After a loader has removed names from these objects, another loader's files that they had shadowed get them. */
 export function claimVacantNames(holders: Iterable<object>): void {
   for (const holder of holders) {
     for (const scope of scopesOn(holder)) {

@@ -27,7 +27,9 @@ export interface Scope {
   /** The cpath with the root's name before it. */
   readonly label: string
   readonly key: string
+  /** The object that has the names: a namespace of ours, or the user's class or object. */
   readonly holder: object
+  /** Where the properties are defined. It is the holder, unless that is a Proxy. */
   readonly target: object
   readonly feeds: readonly Feed[]
   readonly scan: Scan
@@ -66,15 +68,15 @@ export interface Slot {
   readonly stale: boolean
   /** False once someone has deleted the property by hand. */
   readonly present: boolean
-  /** What the last try found the file without: its export, or any code at all. */
+  /** Why the last load failed, if the file lacked its export or had no code at all. */
   lacked: 'export' | 'code' | undefined
   /** What a read of the name gives. */
   read(): unknown
   /** As `read`, but a file of types alone gives `undefined`. */
   readUnlessTypesOnly(): unknown
-  /** Takes the name on the scope's holder, or settles for less if it is taken. */
+  /** Defines the name on the scope's holder. If the holder has it already, the slot becomes borrowed or shadowed. */
   claim(): void
-  /** Makes the property show the slot's state. */
+  /** Defines the property anew: as a getter while the name is pending, and then as its value or its stub. */
   install(): void
   /** Puts the names of its directories on `value`. */
   attachChildren(value: unknown): void

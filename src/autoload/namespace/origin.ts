@@ -8,11 +8,11 @@ export interface Origin {
   readonly cpath: string
 }
 
-/** Holds no slot: a value that outlives reloads would keep a whole generation alive through it. */
+/** An origin has no reference to its slot. A package's class outlives reloads, and would keep all old code alive by it. */
 const origins = new WeakMap<object, Origin>()
 
 export function noteOrigin(value: unknown, slot: Slot): void {
-  // A file that passes a class on doesn't take it from the name that has its children.
+  // One class may have two names, as when a file re-exports it. The name that has children wins, and else the first.
   if (!isObject(value) || (!slot.children && origins.has(value))) return
   const mount = [slot.cname]
   let { scope } = slot

@@ -35,9 +35,9 @@ export function renameFor(tree: Tree, file: FileEntry, cname: string, name: stri
 
 /** For a file that lacks its export: the rename for the one of `names` that was most likely meant, if one stands out. */
 export function guessRename(tree: Tree, file: FileEntry, cname: string, names: Iterable<string>): Rename | undefined {
-  // A function beside a missing class is a helper.
+  // Where a class is expected, an export in lower case is taken for a helper.
   const cased = [...names].filter((name) => startsLow(name) === startsLow(cname))
-  // So is a constant in capitals.
+  // So is one in capitals, such as MAX_SIZE, unless it is the only one.
   const alike = cased.length > 1 ? cased.filter((name) => name !== name.toUpperCase()) : cased
   const all = alike.flatMap((name) => renameFor(tree, file, cname, name) ?? [])
   const ranks = [all.filter(({ moves }) => moves.length === 0), all.filter(({ toInflect }) => !toInflect), all]
@@ -53,7 +53,7 @@ export function renameAdvice({ file, cname, name, moves, toInflect }: Rename, sh
   return `${remedy}: ${show(file)} exports ${name}, not ${cname}`
 }
 
-/** The likeliest comes first: that in the style of `old`, with its separators counted from the end, as in `a-b.dto`. */
+/** Basenames that could give `name`. The first follows the style of `old`: for `user.dto`, NewUserDto is `new-user.dto`. */
 function basenamesFor(name: string, old: string): [string, ...string[]] {
   const separators = old.match(/[-_.]/g) ?? []
   const usual = separators.find((each) => each !== '.') ?? '-'

@@ -91,7 +91,7 @@ export class LazySlot implements Slot {
 
   install(): void {
     const { owner, target, holder } = this.scope
-    // A class has no trap that could see who reads it, so while reloading is on its children stay getters.
+    // A partial reload must know who has read a name. A class is no Proxy, so with reloading on its children stay getters.
     const fixed = owner.stubFor(this.cpath) ?? (owner.group && target === holder ? undefined : this.loaded)
     define(target, this.cname, fixed ? plainProperty(fixed.value) : this.#accessor())
   }

@@ -40,7 +40,7 @@ function valueFromFile(slot: Slot, file: FileEntry): unknown {
   throw missingExport(tree, file, slot, exportNames(module))
 }
 
-/** A module namespace can't be added to. */
+/** A file under `asModule` may have a directory too. A module's namespace object is sealed, so the exports are copied. */
 function withRoomForChildren(slot: Slot, exports: unknown): object {
   const namespace = namespaceFor(slot)
   const target = targetOf(namespace)

@@ -20,7 +20,7 @@ export class Budget {
     }
     let listing = directory.linked ? this.#linkedListings.get(directory.realPath) : undefined
     if (!listing) {
-      // A deploy may have pointed a link on the way at another release, whose files are not the ones that get loaded.
+      // A deploy may point a link such as `current` at a new release. The real path keeps us in the one that is running.
       listing = fileSystem.list(directory.realPath)
       listing.sort((a, b) => (a.name < b.name ? -1 : 1))
       if (directory.linked) this.#linkedListings.set(directory.realPath, listing)

@@ -4,7 +4,7 @@ import type { InflectorLike } from '../naming/inflector.js'
 export interface Root {
   readonly path: string
   readonly realPath: string
-  /** The object that the root's namespace hangs from. `undefined` stands for the loader's root namespace. */
+  /** The class or object that `pushDir` was given as its namespace. `undefined` stands for the loader's own root. */
   readonly anchor: object | undefined
   /** The cnames from the anchor down to the root's namespace: `['Admin', 'Reports']`. */
   readonly mount: readonly string[]

@@ -8,18 +8,18 @@ import type { Root } from './entry.js'
 /** Parentheses are syntax only around alternatives or after an operator: `(admin)` is a name. */
 const SYNTAX = /[*?{[\\]|[!@+]\(|\(.*\|/
 
-/** Where patterns are matched. */
-export interface Ground {
+/** What a pattern is matched against. */
+export interface Roots {
   readonly roots: ReadonlyMap<string, Root>
   readonly fileSystem: FileSystem
 }
 
-/** Matches paths against an absolute pattern. There is no test for one that is a plain path. */
-export function globTest(pattern: string, { roots, fileSystem }: Ground): ((path: string) => boolean) | undefined {
+/** A function that matches paths against an absolute pattern. There is none if the pattern is a plain path. */
+export function globTest(pattern: string, { roots, fileSystem }: Roots): ((path: string) => boolean) | undefined {
   const places = [...roots.values()].flatMap(({ path, realPath }) => [path.normalize(), realPath.normalize()])
   const segments = pattern.split(sep)
   const upTo = (end: number) => segments.slice(0, end).join(sep)
-  // The way to a root is literal, whatever characters it holds.
+  // The project may lie in a directory such as `[work]`, so the segments that lead to a root are never a glob.
   const start = segments.findIndex(
     (segment, index) => SYNTAX.test(segment) && !places.some((place) => isWithin(place, upTo(index + 1))),
   )
@@ -31,7 +31,7 @@ export function globTest(pattern: string, { roots, fileSystem }: Ground): ((path
     expression.test(`_${toPosix(path.slice(base.length))}`)
 }
 
-/** `_` stands for the base, which `base/**` matches too. */
+/** The base is written as `_` in both the pattern and the path, so that `base/**` matches the base itself too. */
 function compile(base: string, segments: readonly string[], fileSystem: FileSystem): RegExp {
   const globs = segments.map((segment, index) => {
     // `[id]` is a name where a file or directory is called that.
@@ -42,7 +42,7 @@ function compile(base: string, segments: readonly string[], fileSystem: FileSyst
 }
 
 /** Other tools take a leading `!` for an exception. Here it can only begin a name, or `!(...)`. */
-export function refuseNegations(patterns: readonly string[], { roots, fileSystem }: Ground): void {
+export function refuseNegations(patterns: readonly string[], { roots, fileSystem }: Roots): void {
   for (const pattern of patterns) {
     if (!/^!(?!\()/.test(pattern)) continue
     if ([...roots.keys()].some((path) => fileSystem.kindOf(resolve(path, pattern.split('/')[0] as string)))) continue

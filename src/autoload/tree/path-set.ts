@@ -2,7 +2,7 @@ import { isAbsolute, resolve } from 'node:path'
 import { typeScriptTwins } from '../../base/extensions.js'
 import { type PathPatterns, toPath } from '../../base/paths.js'
 import type { Root } from './entry.js'
-import { type Ground, globTest } from './glob.js'
+import { globTest, type Roots } from './glob.js'
 
 interface Subject {
   readonly path: string
@@ -13,17 +13,17 @@ interface Subject {
 interface Compiled {
   readonly literals: Set<string>
   /** `only` is the root that a relative glob starts at and stays in. */
-  readonly globs: Array<{ test(path: string): boolean; only: Root | undefined; survivesBuild: boolean }>
+  readonly globs: Array<{ test(path: string): boolean; only: Root | undefined; matchesBuild: boolean }>
 }
 
 /** The patterns given to one of `ignore`, `collapse`, `doNotEagerLoad` and `asModule`. */
 export class PathSet {
   readonly patterns: string[] = []
-  readonly #ground: Ground
+  readonly #where: Roots
   #compiled: Compiled | undefined
 
-  constructor(ground: Ground) {
-    this.#ground = ground
+  constructor(where: Roots) {
+    this.#where = where
   }
 
   add(patterns: PathPatterns): void {
@@ -47,24 +47,24 @@ export class PathSet {
         literals.has(spelling) ||
         twins.some((twin) => literals.has(twin)) ||
         globs.some(
-          ({ test, only = root, survivesBuild }) =>
-            only === root && (test(spelling) || (survivesBuild && twins.some(test))),
+          ({ test, only = root, matchesBuild }) =>
+            only === root && (test(spelling) || (matchesBuild && twins.some(test))),
         )
       )
     })
   }
 
   #compile(): Compiled {
-    const roots = [...this.#ground.roots.values()]
+    const roots = [...this.#where.roots.values()]
     const compiled: Compiled = { literals: new Set(), globs: [] }
     for (const pattern of this.patterns) {
       for (const root of roots) {
         const path = resolve(root.path, pattern).normalize()
         compiled.literals.add(path)
-        const test = globTest(path, this.#ground)
+        const test = globTest(path, this.#where)
         const only = isAbsolute(pattern) || pattern.startsWith('..') ? undefined : root
-        // `*.ts` selects a language, not files.
-        if (test) compiled.globs.push({ test, only, survivesBuild: !/(?:^|[\\/])\*\.\w+$/.test(pattern) })
+        // `legacy/*.ts` is meant to tell TypeScript from JavaScript, so unlike `old-*.ts` it doesn't match the build.
+        if (test) compiled.globs.push({ test, only, matchesBuild: !/(?:^|[\\/])\*\.\w+$/.test(pattern) })
       }
     }
     return compiled

@@ -4,7 +4,10 @@ import type { DirectoryEntry, Entry, FileEntry } from './entry.js'
 import { cnameOf, cpathOf } from './names.js'
 import type { Tree } from './tree.js'
 
-/** A directory that fills a namespace, or, while `mount` has cnames left, a root that fills one further down. */
+/**
+ * A directory whose entries become the names of a namespace. A root that was pushed with `namespace: 'Admin.Reports'`
+ * starts as a feed of the top level with those two cnames in `mount`, and loses one at each level on the way down.
+ */
 export interface Feed {
   readonly directory: DirectoryEntry
   readonly mount: readonly string[]
@@ -56,7 +59,7 @@ export function scan(tree: Tree, feeds: readonly Feed[], report: (problem: unkno
     else {
       const contents = tree.nsfile === undefined ? [] : contentsOf(tree, entry, budget)
       const nsfiles = contents.filter(isNsfile)
-      // Alone in its directory, an nsfile may export anything, even what can't hold children.
+      // An nsfile that is alone in its directory gets no children, so it may export anything, even a number.
       if (nsfiles.length === 0 || nsfiles.length < contents.length)
         definition.feeds.push({ directory: entry, mount: [] })
       for (const nsfile of nsfiles) addFile(tree, definition, nsfile)

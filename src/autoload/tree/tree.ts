@@ -35,8 +35,8 @@ export class Tree {
   readonly inflector: InflectorLike
   readonly nsfile: string | undefined
   readonly log: Log
-  /** For a directory, a source file last seen in it. One `stat` of that file spares a reload the listing. */
-  readonly #witnesses = new Map<string, string>()
+  /** For a directory, a source file last seen in it. While that is there, a reload knows that the directory counts. */
+  readonly #sourceSeenIn = new Map<string, string>()
 
   constructor({ fileSystem, inflector, nsfile, log }: TreeOptions) {
     if (
@@ -55,12 +55,12 @@ export class Tree {
     if (root) this.roots.set(path, root)
     else this.roots.delete(path)
     for (const set of this.pathSets) set.rootsChanged()
-    this.#witnesses.clear()
+    this.#sourceSeenIn.clear()
   }
 
   ignore(patterns: PathPatterns): void {
     this.ignored.add(patterns)
-    this.#witnesses.clear()
+    this.#sourceSeenIn.clear()
   }
 
   /** The roots that are not ignored, in the order they were pushed. */
@@ -99,7 +99,7 @@ export class Tree {
       if (!SOURCE_EXTENSION.test(name)) return 'not-source'
       const basename = name.slice(0, name.lastIndexOf('.'))
       const isNsfile = basename === this.nsfile
-      // `index.node.ts` is a barrel too. `inflect` says that `index.controller.ts` is none.
+      // `index.node.ts` is a barrel too. A file such as `index.controller.ts` gets a name if `inflect` gives it one.
       const isBarrel = basename === 'index' || (name.startsWith('index.') && !this.overrides.get(basename))
       if (isNsfile ? !namesNamespace(parent) : isBarrel || SKIPPED_FILE.test(name)) return 'hidden'
       const file = { kind, path, realPath, basename, root, linked, parent, isNsfile }
@@ -121,11 +121,11 @@ export class Tree {
   }
 
   #holdsSource(directory: DirectoryEntry, budget: Budget): boolean {
-    const witness = this.#witnesses.get(directory.path)
-    if (witness !== undefined && this.fileSystem.kindOf(witness) === 'file') return true
+    const seen = this.#sourceSeenIn.get(directory.path)
+    if (seen !== undefined && this.fileSystem.kindOf(seen) === 'file') return true
     const found = this.#findSource(directory, budget)
-    if (found && !found.linked) this.#witnesses.set(directory.path, found.realPath)
-    else this.#witnesses.delete(directory.path)
+    if (found && !found.linked) this.#sourceSeenIn.set(directory.path, found.realPath)
+    else this.#sourceSeenIn.delete(directory.path)
     return found !== undefined
   }
 

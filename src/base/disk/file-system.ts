@@ -46,7 +46,7 @@ export const disk: FileSystem = {
   realPath: (path) => (preservesSymlinks ? path : resolveLinks(path)),
 }
 
-/** The disk as the code that is loaded now sees it. */
+/** The disk as it was at the last reload, for the files that a Reloader holds. See held.ts. */
 export const sourceDisk: FileSystem = {
   list(directory) {
     const held = heldListing(directory)

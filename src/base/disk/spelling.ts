@@ -5,13 +5,13 @@ import { fs } from '../builtins.js'
 const IGNORES_CASE = process.platform === 'win32' || process.platform === 'darwin'
 
 /**
- * Where case is ignored, one file has many real paths, and Node makes an instance for each. This picks the one that
- * Node is going by: as far as it can, the way in which it has reached Typewerk, and from there on that of the disk.
+ * Where case is ignored, `C:\App` and `c:\app` are one directory, but Node makes an instance for each spelling. So we
+ * must use Node's. The segments that a path shares with Typewerk's own are spelled as there, and the rest as on disk.
  */
 export function oneSpelling(realPath: string): string {
   if (!IGNORES_CASE) return realPath
   const onDisk = fs.realpathSync.native(realPath)
-  // Unlike Node, it also resolves substituted drives and short names.
+  // That call also resolves substituted drives and short names, which Node doesn't. Then its answer is of no use.
   const segments = (onDisk.toLowerCase() === realPath.toLowerCase() ? onDisk : realPath).split(sep)
   const own = (import.meta.url?.startsWith('file:') ? fileURLToPath(import.meta.url) : (import.meta.url ?? '')).split(
     sep,
