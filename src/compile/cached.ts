@@ -1,15 +1,16 @@
 import { readText } from '../base/disk/read-text.js'
 import { untilReload } from '../base/disk/until-reload.js'
 import { sha256 } from '../base/hash.js'
+import { isInNodeModules } from '../base/paths.js'
 import { declaredFormat } from '../node/package-json.js'
 import { type CacheEntry, cacheKey, readCache, writeCache } from './cache.js'
 import { compile } from './compile.js'
 import type { DeclarationsUsed, Outline } from './compiled.js'
-import { tableAt } from './declarations/files.js'
+import { packageTypesOf, tableAt, typesOf } from './declarations/files.js'
+import { globalsFor } from './declarations/globals.js'
 import { Inquiry } from './declarations/inquiry.js'
 import { outlineOfJavaScript } from './outline.js'
 import { planFor } from './plan.js'
-import { tryResolve } from './project/resolve.js'
 import type { Settings } from './settings.js'
 import { quickPlanFor } from './shortcut.js'
 
@@ -29,15 +30,22 @@ const inquiryInto = untilReload((file) => {
 /** Each edited file is parsed at every start until the entry is written again. Past this many, we write it again. */
 const MOST_ASKED_AGAIN = 30
 
-/** Whether a compiled file is still right: the declarations it used say the same, and no import that was missing has appeared. */
+/** Whether a compiled file is still right: the declarations it used say the same, and its names would lead to no others. */
 export function stillHolds(declarationsUsed: DeclarationsUsed | undefined): boolean {
   if (!declarationsUsed) return true
   const edited = declarationsUsed.files.filter(([file, hash]) => textHashOf(file) !== hash)
   return (
     edited.length <= MOST_ASKED_AGAIN &&
     edited.every(([file, , questions]) => questions?.every((question) => inquiryInto(file)?.stillAnswers(question))) &&
-    declarationsUsed.unresolved.every(([specifier, importer]) => tryResolve(specifier, importer) === undefined)
+    declarationsUsed.imports.every(leadsWhereItDid) &&
+    declarationsUsed.globals.every(([user, name, stamp]) => globalsFor(user)?.stamp(name) === stamp)
   )
+}
+
+function leadsWhereItDid([specifier, importer, types]: DeclarationsUsed['imports'][number]): boolean {
+  // `typesOf` would also resolve a package's code, which `dev` takes for a sign that the program loads it.
+  if (types !== null && isInNodeModules(types) && packageTypesOf(specifier, importer) === types) return true
+  return (typesOf(specifier, importer) ?? null) === types
 }
 
 export interface Source {

@@ -2,8 +2,8 @@ import { isTypeScript } from '../base/extensions.js'
 import { isBlankScript } from '../base/text/blank-script.js'
 import { CLOSING, COMMONJS_VARIABLES, CONTEXT, type Compiled } from './compiled.js'
 import { HELPERS } from './engines/native.js'
-import { type CommonJsStyle, lowerCommonJs } from './lowering/common-js.js'
-import { type Analysed, linkageOf, lowerEsModule } from './lowering/es-module.js'
+import { lowerCommonJs } from './lowering/common-js.js'
+import { linkageOf, lowerEsModule } from './lowering/es-module.js'
 import { keepLines } from './lowering/keep-lines.js'
 import { isBuiltByTsc } from './options.js'
 import { outlineOf } from './outline.js'
@@ -22,8 +22,7 @@ export function compile(file: string, source: string, settings: Settings, plan: 
   const edits = new Edits(standard)
   if (standard.mappings !== undefined) keepLines(analysed, edits)
   if (program.hashbang) edits.replace(0, program.hashbang.end, '')
-  const topLevel =
-    format === 'module' ? lowerEsModule(analysed, edits) : lowerCommonJs(analysed, styleOf(file, plan, analysed), edits)
+  const topLevel = format === 'module' ? lowerEsModule(analysed, edits) : lowerCommonJs(analysed, edits)
   const helpers = engine === 'native' && uses.references.some(({ name }) => name === HELPERS)
   const parameters = [CONTEXT, ...variablesOf(file, settings, plan)]
   // The parentheses tell V8 that both functions will run, so that it parses the file once.
@@ -41,18 +40,6 @@ export function compile(file: string, source: string, settings: Settings, plan: 
     isBlank: isBlankScript(standard.code) || hasOnlyConstEnums(file, settings, plan) || undefined,
     makesCode: uses.makesCode || undefined,
     ownSourceMap: sourceMapUrlIn(plan.parsed),
-  }
-}
-
-/** Which of tsc's conventions for CommonJS the lowering must add. Output that tsc has made has them already. */
-function styleOf(file: string, { engine, options, survey }: Plan, { program }: Analysed): CommonJsStyle {
-  const isModule = program.body.some(({ type }) => type === 'ImportDeclaration' || type.startsWith('Export'))
-  const isOurs = engine === 'native' && isTypeScript(file)
-  return {
-    strict: isModule || (isOurs && (options.alwaysStrict ?? options.strict ?? false)),
-    interop: options.esModuleInterop,
-    marksEsModule: isModule && !survey.assignsExports,
-    importsByRequire: isOurs && options.module === 'commonjs',
   }
 }
 

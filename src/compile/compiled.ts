@@ -48,8 +48,10 @@ export interface Outline {
 /** The other files whose declarations the code depends on, such as that of an imported const enum. */
 export interface DeclarationsUsed {
   readonly files: ReadonlyArray<readonly [file: string, textHash: string, questions?: readonly Question[] | null]>
-  /** Imports whose file was not found. Once one is, the code must be compiled again. */
-  readonly unresolved: ReadonlyArray<readonly [specifier: string, importer: string]>
+  /** The imports that were followed, each with the file of types that it led to, if any. */
+  readonly imports: ReadonlyArray<readonly [specifier: string, importer: string, types: string | null]>
+  /** For globals that may yet be declared elsewhere. See `Globals#stamp`. */
+  readonly globals: ReadonlyArray<readonly [user: string, name: string | null, stamp: string]>
   /** A hash of the declarations that were used. An edit that leaves it the same needs no new compile. */
   readonly answer: string
 }

@@ -1,16 +1,22 @@
+import { isBuiltin } from 'node:module'
+import type { Program } from 'oxc-parser'
 import { isTypeScript, needsCompiler } from '../base/extensions.js'
 import { sha256 } from '../base/hash.js'
+import { isInNodeModules } from '../base/paths.js'
 import { syntaxErrorAtOffset } from '../base/text/code-frame.js'
 import type { Format } from '../node/loaded-module.js'
-import type { DeclarationsUsed } from './compiled.js'
+import { COMMONJS_VARIABLES, type DeclarationsUsed } from './compiled.js'
 import { type Erased, eraseTypes } from './declarations/erase.js'
 import { tableFor } from './declarations/files.js'
+import { globalsFor } from './declarations/globals.js'
 import { Inquiry } from './declarations/inquiry.js'
 import type { Analysed } from './lowering/es-module.js'
+import { type Metadata, metadataFor } from './lowering/metadata.js'
+import { isModuleStatement } from './lowering/to-common-js.js'
 import { assumedFormat, type Options, optionsFor, yearOf } from './options.js'
 import { canEmit } from './project/typescript.js'
 import type { Settings } from './settings.js'
-import { type Survey, surveyOf } from './survey.js'
+import { callsFromStaticField, type Survey, surveyOf } from './survey.js'
 import type { Mapped } from './syntax/edits.js'
 import { offsetOf, type Parsed, parseSource } from './syntax/parse.js'
 
@@ -26,13 +32,32 @@ export interface Plan extends Erased {
   readonly engine: Engine
   readonly inquiry: Inquiry
   readonly declarationsUsed: DeclarationsUsed | undefined
+  readonly metadata?: Metadata
   /** What the engine gives, if it has run already. */
   readonly done?: { readonly standard: Mapped; readonly analysed: Analysed }
 }
 
-/** Before ES2017, tsc turns `async` into generators and classes into functions. A program can notice, so oxc won't do. */
-export function isTooOldForNative({ target }: Options): boolean {
-  return yearOf(target) < 2017
+/** Whether the options ask for something that oxc doesn't do as tsc does. `program` is the source, or oxc's output. */
+export function optionsWantTsc(options: Options, text: string, program: Program): boolean {
+  const year = yearOf(options.target)
+  return (
+    // tsc then turns `async` into generators and classes into functions, which a program can notice.
+    year < 2017 ||
+    (year < 2022 && callsFromStaticField(program)) ||
+    (options.importsNotUsedAsValues ?? 'remove').toLowerCase() !== 'remove' ||
+    // oxc also heeds such a comment where tsc doesn't, and takes no `@jsxFrag null`.
+    text.includes('@jsx ') ||
+    text.includes('@jsxFrag') ||
+    text.includes('@jsxRuntime')
+  )
+}
+
+/** Whether `toCommonJs` writes what this TypeScript would. Before 5.7, tsc's helpers and its order of exports differ. */
+function isPlainCommonJs({ program }: Parsed, survey: Survey, { typescript }: Settings): boolean {
+  const [major = 0, minor = 0] = typescript?.version.split('.').map(Number) ?? []
+  return (
+    (major > 5 || (major === 5 && minor >= 7)) && !survey.wantsTscForCommonJs && program.body.some(isModuleStatement)
+  )
 }
 
 export function planFor(file: string, text: string, settings: Settings): Plan {
@@ -47,21 +72,39 @@ export function planFor(file: string, text: string, settings: Settings): Plan {
   // The parser also reports some of the type checker's complaints, which don't stop tsc from emitting.
   const onlyTscObjects = error?.code?.scope === 'TS' && program.body.length > 0
   const inlinesEnums = typed && !options.isolatedModules && usesConstEnums(survey, inquiry)
+  const { emitDecoratorMetadata, experimentalDecorators, strictNullChecks } = options
+  const metadata =
+    typed && emitDecoratorMetadata && survey.hasDecorators
+      ? metadataFor(survey.decoratedClasses, inquiry, strictNullChecks)
+      : undefined
+  const hasPlainDecorators = typed && experimentalDecorators && !survey.hasRareDecorators && metadata?.isExact !== false
   const isBeyondNative =
     survey.wantsTsc ||
-    (typed && (format === 'commonjs' || inlinesEnums || onlyTscObjects || isTooOldForNative(options)))
+    (survey.hasDecorators && !hasPlainDecorators) ||
+    (typed && (inlinesEnums || onlyTscObjects || optionsWantTsc(options, text, program))) ||
+    (typed && format === 'commonjs' && !isPlainCommonJs(parsed, survey, settings))
   const usesTsc = isBeyondNative && canEmit(settings.typescript, file)
-  const engine = usesTsc ? 'tsc' : needsCompiler(file) || survey.hasNewSyntax ? 'native' : 'none'
+  const mixesFormats = format === 'commonjs' && program.body.some(isModuleStatement)
+  const engine = usesTsc ? 'tsc' : needsCompiler(file) || survey.hasNewSyntax || mixesFormats ? 'native' : 'none'
   if (error && !(usesTsc && onlyTscObjects)) throw syntaxErrorAtOffset(file, text, offsetOf(error), error.message)
 
-  const described = options.emitDecoratorMetadata ? survey.decoratedTypes : []
-  if (usesTsc) for (const path of [...described, ...survey.enumValues]) inquiry.describe(path)
-  const isValue = (name: string) => survey.values.has(name) || survey.enumSuspects.some(([first]) => first === name)
-  const names = new Set(described.map(([first = '']) => first).filter((name) => !isValue(name)))
-  const erased = typed
-    ? eraseTypes(text, program, inquiry, options, { names, erase: !usesTsc })
-    : { text, mayBeTypes: [] }
-  return { ...erased, parsed, survey, format, options, engine, inquiry, declarationsUsed: declarationsUsedBy(inquiry) }
+  inquiry.answers.push(engine, ...(metadata?.insertions.map(({ text }) => text) ?? []))
+  if (usesTsc) {
+    for (const [scope, path] of metadata?.names ?? []) inquiry.describe(path, scope)
+    for (const path of survey.enumValues) inquiry.describe(path)
+  }
+  const erased = typed ? eraseTypes(text, program, inquiry, options) : { text, mayBeTypes: [] }
+  const mayBeTypes = [...erased.mayBeTypes, ...(metadata ? unknownImportsIn(metadata, survey, inquiry) : [])]
+  const declarationsUsed = declarationsUsedBy(inquiry)
+  return { text: erased.text, mayBeTypes, parsed, survey, format, options, engine, inquiry, metadata, declarationsUsed }
+}
+
+/** Metadata reads an import whose declaration was not found, in case it is a class. If it is a type, it is not there. */
+function unknownImportsIn({ names }: Metadata, { values }: Survey, inquiry: Inquiry): string[] {
+  return names.flatMap(([, [first = '']]) => {
+    const imported = values.has(first) ? undefined : inquiry.home.imports.get(first)
+    return imported && inquiry.kindOf({ path: [first] }) === 'unknown' ? imported.path : []
+  })
 }
 
 function formatOf(file: string, { module }: Parsed, survey: Survey, settings: Settings): Format {
@@ -72,15 +115,23 @@ function formatOf(file: string, { module }: Parsed, survey: Survey, settings: Se
   )
 }
 
+const NODE_NAMES = new Set([...COMMONJS_VARIABLES, 'arguments'])
+
 /** Whether the file declares a const enum or may read one. tsc writes the values of those in place, and oxc can't. */
 export function usesConstEnums(
   { hasConstEnum, enumSuspects, dynamicImports, values }: Survey,
   inquiry: Inquiry,
 ): boolean {
   const local = dynamicImports.filter((specifier) => specifier.startsWith('.') || specifier.startsWith('#'))
+  const mayBeConstEnum = (name: string) => {
+    const imported = inquiry.home.imports.get(name)
+    // Node has no const enums, and to look into its types for each `Math.PI` or `path.sep` would cost much.
+    if (imported) return !isBuiltin(imported.specifier ?? '')
+    return !values.has(name) && (inquiry.home.declarations.has(name) || !(name in globalThis || NODE_NAMES.has(name)))
+  }
   const suspects = new Map(
     enumSuspects
-      .filter(([first = '']) => inquiry.isImported(first) || !values.has(first))
+      .filter(([first = '']) => mayBeConstEnum(first))
       .map((path) => [path.slice(0, -1).join('.'), path.slice(0, -1)]),
   )
   const kinds = [
@@ -92,11 +143,19 @@ export function usesConstEnums(
   return hasConstEnum || kinds.includes('constEnum') || kinds.includes('ambient')
 }
 
-export function declarationsUsedBy({ files, questions, unresolved, answers }: Inquiry): DeclarationsUsed | undefined {
-  if (files.size === 0 && unresolved.size === 0) return undefined
+export function declarationsUsedBy(inquiry: Inquiry): DeclarationsUsed | undefined {
+  const { home, questions, answers } = inquiry
+  const files = [...inquiry.files].filter(([file]) => !inquiry.isLibrary(file))
+  if (files.length + inquiry.unresolved.size + inquiry.globals.size === 0) return undefined
+  // Where a package's own imports lead changes only with the package.
+  const links = [...inquiry.links.values()].filter(({ importer }) => !isInNodeModules(importer))
   return {
-    files: [...files].map(([file, text]) => [file, sha256(text), questions.get(file)]),
-    unresolved: [...unresolved],
+    files: files.map(([file, text]) => [file, sha256(text), questions.get(file)]),
+    imports: [
+      ...links.map(({ specifier, importer, file }) => [specifier, importer, file] as const),
+      ...[...inquiry.unresolved.values()].map((request) => [...request, null] as const),
+    ],
+    globals: [...inquiry.globals].map((name) => [home.file, name, globalsFor(home.file)?.stamp(name) ?? '']),
     answer: sha256(answers.join('\0')),
   }
 }

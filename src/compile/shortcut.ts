@@ -8,7 +8,7 @@ import { Inquiry } from './declarations/inquiry.js'
 import { compileIfPlain, HELPERS } from './engines/native.js'
 import { optionsFor } from './options.js'
 import { analyse } from './outline.js'
-import { declarationsUsedBy, isTooOldForNative, type Plan, usesConstEnums } from './plan.js'
+import { declarationsUsedBy, optionsWantTsc, type Plan, usesConstEnums } from './plan.js'
 import type { Settings } from './settings.js'
 import { emptySurvey, noteVariable, surveyOf } from './survey.js'
 import { checkDepth } from './syntax/depth.js'
@@ -20,8 +20,7 @@ export function quickPlanFor(file: string, text: string, settings: Settings): Pl
   if (settings.declared !== 'module' || !isTypeScript(file) || text.includes('export import')) return undefined
   const options = optionsFor(file, text, 'module', settings)
   checkDepth(file, text, languageOf(file))
-  const standard =
-    !isTooOldForNative(options) && hasOnlyPlainEnums(text) ? compileIfPlain(file, text, options) : undefined
+  const standard = hasOnlyPlainEnums(text) ? compileIfPlain(file, text, options) : undefined
   const parsed = standard && parse(standard.code, 'js', true)
   if (!standard || !parsed || parsed.error) return undefined
 
@@ -29,6 +28,7 @@ export function quickPlanFor(file: string, text: string, settings: Settings): Pl
   const { program, records, uses } = analysed
   const needsSource = ({ name }: { name: string }) => name === HELPERS || name === 'require' || name === 'module'
   if (uses.hasDecorators || uses.references.some(needsSource)) return undefined
+  if (optionsWantTsc(options, text, program)) return undefined
   if (records.indirectExports.length > 0 || program.body.some(mayBeErased)) return undefined
 
   const survey = emptySurvey()

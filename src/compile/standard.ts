@@ -1,45 +1,85 @@
+import { isTypeScript } from '../base/extensions.js'
 import { isBlankScript } from '../base/text/blank-script.js'
 import { lineStarts, syntaxErrorAt } from '../base/text/code-frame.js'
 import { compileNatively } from './engines/native.js'
 import { compileWithTsc } from './engines/tsc.js'
 import { lowerDecorators } from './lowering/decorators.js'
+import { withMetadata } from './lowering/metadata.js'
 import { qualifyNamespaceMembers } from './lowering/namespaces.js'
+import { type CommonJsStyle, toCommonJs } from './lowering/to-common-js.js'
 import { analyse } from './outline.js'
 import type { Plan } from './plan.js'
 import type { InstalledTypeScript } from './project/typescript.js'
 import type { Settings } from './settings.js'
 import { locatorFor, sourceMapTo } from './source-map.js'
 import { Edits, type Mapped } from './syntax/edits.js'
-import { offsetOf, type Parsed, parse } from './syntax/parse.js'
+import { languageOf, offsetOf, type Parsed, parse } from './syntax/parse.js'
 
 /** Compiles a source to standard JavaScript, with the engine that its plan names, and parses the result. */
 export function runEngine(file: string, source: string, settings: Settings, plan: Plan): NonNullable<Plan['done']> {
   const { format, engine } = plan
   const standard = toJavaScript(file, source, settings, plan)
   const isParsed = engine === 'none' && (format === 'commonjs' || plan.parsed.program.sourceType === 'module')
-  const parsed = isParsed ? plan.parsed : parseOutput(file, source, standard, format === 'module')
-  return { standard, analysed: analyse(standard.code, parsed) }
+  const analysed = analyse(
+    standard.code,
+    isParsed ? plan.parsed : parseOutput(file, source, standard, format === 'module'),
+  )
+  if (format === 'module' || engine !== 'native') return { standard, analysed }
+
+  const commonJs = toCommonJs(standard, analysed, styleOf(file, plan))
+  return {
+    standard: commonJs,
+    // Only the runner needs this third tree.
+    get analysed() {
+      return analyse(commonJs.code, parseOutput(file, source, commonJs, false))
+    },
+  }
+}
+
+function styleOf(file: string, { options, survey }: Plan): CommonJsStyle {
+  return {
+    interop: options.esModuleInterop,
+    importsByRequire: isTypeScript(file) && options.module === 'commonjs',
+    alwaysStrict: isTypeScript(file) && (options.alwaysStrict ?? options.strict ?? false),
+    assignsExports: survey.assignsExports,
+  }
 }
 
 function toJavaScript(file: string, source: string, settings: Settings, plan: Plan): Mapped {
-  const { text, format, engine, survey, options, inquiry } = plan
+  const { text, format, engine, survey, options, inquiry, metadata } = plan
   if (engine === 'none') return { code: text }
   if (engine === 'tsc') {
     const typescript = settings.typescript as InstalledTypeScript
     // With `module: es*` tsc would drop `import x = require()`. With `preserve` it writes the `require`.
     const module = survey.importsByRequire && options.module.startsWith('es') ? 'preserve' : options.module
-    return compileWithTsc(file, text, { ...options, module }, { typescript, inquiry, source })
+    return compileWithTsc(
+      file,
+      text,
+      { ...options, module },
+      { typescript, inquiry, source, needsLibrary: Boolean(metadata) },
+    )
   }
-  const prepared = survey.wantsTsc ? qualifyNamespaceMembers(text, plan.parsed.program) : text
-  const native = compileNatively(file, prepared, format, options, source)
-  if (!survey.hasDecorators) return native
+  const compile = (given: string) => {
+    const program = () => (given === plan.text ? plan.parsed : parse(given, languageOf(file), false)).program
+    return compileNatively(
+      file,
+      survey.wantsTsc ? qualifyNamespaceMembers(given, program()) : given,
+      format,
+      options,
+      source,
+    )
+  }
+  const native = metadata ? withMetadata(text, metadata, compile) : compile(text)
+  // oxc has lowered the decorators of `experimentalDecorators`, but never an `accessor`.
+  if (!survey.hasDecorators || (options.experimentalDecorators && !survey.wantsTsc)) return native
   return lowerDecorators(native, parseOutput(file, source, native, format === 'module').program)
 }
 
 /** Whether tsc would leave the file empty because its only values are const enums. We keep those, so that they can be read. */
 export function hasOnlyConstEnums(file: string, settings: Settings, plan: Plan): boolean {
   const { survey, options, parsed, text } = plan
-  if (!survey.hasConstEnum || options.isolatedModules || options.preserveConstEnums) return false
+  if (!survey.hasConstEnum || survey.hasDecorators || options.isolatedModules || options.preserveConstEnums)
+    return false
   const edits = new Edits({ code: text })
   for (const statement of parsed.program.body) {
     const node = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement

@@ -1,12 +1,24 @@
-import type { Node, Program, TSEnumDeclaration } from 'oxc-parser'
+import type { Node, Program, TSEnumDeclaration, VariableDeclarator } from 'oxc-parser'
 import { pathOf, pathsIn } from './declarations/paths.js'
 import { isInstantiated } from './declarations/table.js'
-import { isAwait, isPlainName, isTypeSyntax, nameOf, runsLater, type Visit, walk } from './syntax/walk.js'
+import {
+  declarationIn,
+  isAwait,
+  isFunction,
+  isPlainName,
+  isTypeSyntax,
+  nameOf,
+  runsLater,
+  type Visit,
+  walk,
+} from './syntax/walk.js'
 
 /** What one pass over a source file finds: syntax that decides its engine, and names to look up in other files. */
 export interface Survey {
-  /** It has syntax whose meaning only tsc gets right in every case. */
+  /** It has syntax whose meaning only tsc gets right in every case. Decorators are judged apart. */
   wantsTsc: boolean
+  /** The same, if it is to be CommonJS. */
+  wantsTscForCommonJs: boolean
   /** It has JavaScript that not every supported Node runs. */
   hasNewSyntax: boolean
   hasDecorators: boolean
@@ -20,8 +32,10 @@ export interface Survey {
   readonly dynamicImports: string[]
   /** Dotted names in the values of its enums. */
   readonly enumValues: string[][]
-  /** Dotted names in the types of decorated members. */
-  readonly decoratedTypes: string[][]
+  /** The classes that have a decorator, on themselves or inside. */
+  readonly decoratedClasses: Set<Visit>
+  /** Whether it has a decorator that oxc gets wrong under `experimentalDecorators`. */
+  hasRareDecorators: boolean
   /** The variables that the code declares or uses, other than by reading a property. */
   readonly values: Set<string>
 }
@@ -29,6 +43,7 @@ export interface Survey {
 export function emptySurvey(): Survey {
   return {
     wantsTsc: false,
+    wantsTscForCommonJs: false,
     hasNewSyntax: false,
     hasDecorators: false,
     hasConstEnum: false,
@@ -38,7 +53,8 @@ export function emptySurvey(): Survey {
     enumSuspects: [],
     dynamicImports: [],
     enumValues: [],
-    decoratedTypes: [],
+    decoratedClasses: new Set(),
+    hasRareDecorators: false,
     values: new Set(),
   }
 }
@@ -46,13 +62,18 @@ export function emptySurvey(): Survey {
 export function surveyOf(program: Program): Survey {
   const survey = emptySurvey()
   const enums = new Set<string>()
+  const imported = new Set(
+    program.body
+      .flatMap((node) => (node.type === 'ImportDeclaration' ? node.specifiers : []))
+      .map(({ local }) => local.name),
+  )
 
   walk(program, false, (visit) => {
     const { node } = visit
     visit.state ||= runsLater(visit)
     if (!visit.state && isAwait(node)) survey.awaits = true
     if (node.type === 'TSEnumDeclaration') noteEnum(node, survey, enums)
-    if ('declare' in node && node.declare && !('decorators' in node && node.decorators?.length)) return false
+    if ('declare' in node && node.declare && !isDecorated(node)) return false
     switch (node.type) {
       case 'ImportDeclaration':
       case 'ExportSpecifier':
@@ -65,13 +86,18 @@ export function surveyOf(program: Program): Survey {
         if (node.source.type === 'Literal') survey.dynamicImports.push(String(node.source.value))
         break
       case 'Decorator':
-        noteDecorated(visit, survey)
+        noteDecorator(visit, survey)
         break
       case 'AccessorProperty':
         survey.wantsTsc = survey.hasNewSyntax = survey.hasDecorators = true
         break
       case 'VariableDeclaration':
         if (node.kind.endsWith('using')) survey.wantsTsc = survey.hasNewSyntax = true
+        if (visit.key === 'declaration') survey.wantsTscForCommonJs ||= node.declarations.some(isRareExport)
+        break
+      case 'CallExpression':
+        // tsc calls an import that is wrapped, as in `(send as any)()`, as a method of its module.
+        survey.wantsTscForCommonJs ||= isWrapper(node.callee) && imported.has(nameOf(unwrapped(node.callee)))
         break
       case 'JSXElement':
       case 'JSXFragment':
@@ -87,7 +113,7 @@ export function surveyOf(program: Program): Survey {
         else survey.enumValues.push(...pathsIn(node.moduleReference))
         break
       case 'TSExportAssignment':
-        survey.assignsExports = true
+        survey.assignsExports = survey.wantsTscForCommonJs = true
     }
     return !isTypeSyntax(node)
   })
@@ -119,33 +145,70 @@ function noteEnum({ id, body, const: isConst, declare }: TSEnumDeclaration, surv
   enums.add(id.name)
 }
 
-/** Metadata describes the whole member that a decorator is in, or for a class its constructor. */
-function noteDecorated(visit: Visit, survey: Survey): void {
-  survey.wantsTsc = survey.hasNewSyntax = survey.hasDecorators = true
-  let owner = visit.parent
-  while (owner && owner.parent?.node.type !== 'ClassBody' && !('superClass' in owner.node)) owner = owner.parent
-  const node = owner?.node
-  const members: readonly Node[] =
-    node && 'superClass' in node
-      ? node.body.body.filter((member) => member.type === 'MethodDefinition' && member.kind === 'constructor')
-      : ((owner?.parent?.node as { body?: Node[] } | undefined)?.body ?? []).filter(hasSameNameAs(node))
-  for (const member of members) survey.decoratedTypes.push(...describedTypes(member))
+/** tsc reads `export const [a] = list` by index, and leaves a function without a name if it is wrapped. */
+function isRareExport({ id, init }: VariableDeclarator): boolean {
+  const value = init && isWrapper(init) ? unwrapped(init) : undefined
+  return id.type !== 'Identifier' || (value !== undefined && (isFunction(value) || value.type === 'ClassExpression'))
 }
 
-/** A getter and its setter are described together. */
-function hasSameNameAs(member: Node | undefined): (other: Node) => boolean {
-  const keyOf = (node: Node | undefined) => (node?.type === 'MethodDefinition' ? nameOf(node.key) : node)
-  return (other) => keyOf(other) === keyOf(member)
+/** Parentheses, `as`, `satisfies`, `!` and their like, of which oxc leaves nothing. */
+function isWrapper(node: Node): node is Node & { expression: Node } {
+  return node.type === 'ParenthesizedExpression' || (node.type.startsWith('TS') && 'expression' in node)
 }
 
-/** Metadata goes no deeper than the outermost type: `User[]` is `Array`, whatever a `User` is. */
-function describedTypes(member: Node): string[][] {
-  const paths: string[][] = []
-  walk(member, undefined, ({ node, key, parent }) => {
-    if (node.type === 'TSTypeReference') paths.push(pathOf(node.typeName) ?? [])
-    if (node.type === 'TSArrayType') return parent?.parent?.node.type === 'RestElement'
-    const isCode = key === 'body' || key === 'right' || (key === 'value' && member.type !== 'MethodDefinition')
-    return !isCode && !['Decorator', 'TSTypeReference', 'TSTypeLiteral', 'TSFunctionType'].includes(node.type)
+function unwrapped(node: Node): Node {
+  return isWrapper(node) ? unwrapped(node.expression) : node
+}
+
+function noteDecorator(visit: Visit, survey: Survey): void {
+  survey.hasNewSyntax = survey.hasDecorators = true
+  let member: Node | undefined
+  let owner = visit.parent as Visit
+  for (; !('superClass' in owner.node) && owner.parent; owner = owner.parent)
+    if (owner.parent.node.type === 'ClassBody') member = owner.node
+  if ('superClass' in owner.node) survey.decoratedClasses.add(owner)
+  survey.hasRareDecorators ||= !isCommonClass(owner) || (member !== undefined && !isCommonMember(member))
+  // tsc evaluates a decorator that uses a private name inside the class.
+  walk(visit.node, undefined, ({ node }) => {
+    survey.hasRareDecorators ||= node.type === 'PrivateIdentifier'
+    return true
   })
-  return paths
+}
+
+function isCommonClass({ node, parent }: Visit): boolean {
+  const isAtTopLevel = (parent?.node.type.startsWith('Export') ? parent.parent : parent)?.node.type === 'Program'
+  return node.type === 'ClassDeclaration' && node.id !== null && !node.declare && isAtTopLevel
+}
+
+/** oxc drops the decorators of abstract fields, static fields and rest parameters, and miscounts after `this`. */
+function isCommonMember(member: Node): boolean {
+  if (member.type !== 'PropertyDefinition' && member.type !== 'MethodDefinition') return false
+  if (member.static || member.computed || member.key.type === 'PrivateIdentifier') return false
+  if (member.type !== 'MethodDefinition') return true
+  const { body, params } = member.value
+  const isRare = (node: Node) =>
+    node.type === 'RestElement' || member.kind === 'set' ? isDecorated(node) : nameOf(node) === 'this'
+  return body !== null && !params.some(isRare)
+}
+
+function isDecorated(node: Node): boolean {
+  return 'decorators' in node && Boolean(node.decorators?.length)
+}
+
+/**
+ * Whether a class at the top level calls the program's own code while it is being defined. Before ES2022, tsc runs
+ * static fields after the class, so that code can already use it. oxc leaves them inside.
+ */
+export function callsFromStaticField({ body }: Program): boolean {
+  let calls = false
+  for (const node of body.map(declarationIn)) {
+    for (const member of node.type === 'ClassDeclaration' ? node.body.body : []) {
+      if (member.type !== 'StaticBlock' && !(member.type === 'PropertyDefinition' && member.static)) continue
+      walk(member, undefined, ({ node, key }) => {
+        if (key === 'callee' || key === 'tag') calls ||= !((pathOf(node)?.[0] ?? '') in globalThis)
+        return !isFunction(node)
+      })
+    }
+  }
+  return calls
 }

@@ -190,20 +190,6 @@ test('a debugger sees each import as its value, also after a reassignment and in
   assert.deepEqual(await nodeJson(dir, ['main.js']), [{ values: [6, 0, '/'], names }, [1], ['Probe'], [3, 1, '/']])
 })
 
-test("a debugger sees the imports of CommonJS too, and showing them calls no package's getter", async (t) => {
-  const dir = writeProject(t, {
-    'app/package.json': { type: 'commonjs' },
-    'app/rates.ts': RATES,
-    'node_modules/lazy/index.js': `exports.reads = 0
-      Object.defineProperty(exports, 'late', { get: () => ++exports.reads })`,
-    'app/probe.ts': `import { late, reads } from 'lazy'
-      import { rate } from './rates'
-      export function Probe() { return [look('rate * 2', 'late * 2').values, reads, late, look('late').values, rate] }`,
-    'main.js': DEBUGGER,
-  })
-  assert.deepEqual(await nodeJson(dir, ['main.js']), [[6, 'TypeError'], 0, 1, [1], 3])
-})
-
 // `here(n)` stands on line n, and notes the line that V8 itself has for the call.
 const ON_THEIR_LINES = `import type { Stats } from 'node:fs'
 import {

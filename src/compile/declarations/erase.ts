@@ -1,4 +1,4 @@
-import type { ExportNamedDeclaration, ImportDeclaration, Node, Program } from 'oxc-parser'
+import type { ExportNamedDeclaration, Node, Program } from 'oxc-parser'
 import { importedName } from '../lowering/records.js'
 import type { Options } from '../options.js'
 import { offsetOfToken } from '../syntax/edits.js'
@@ -14,15 +14,9 @@ export interface Erased {
 
 /**
  * In `export { Shape } from './shape.js'`, only the other file shows whether `Shape` is a type, which tsc would drop.
- * This erases such imports and exports. `typeNames` are imported names that only decorator metadata would read.
+ * This erases such imports and exports.
  */
-export function eraseTypes(
-  text: string,
-  { body }: Program,
-  inquiry: Inquiry,
-  options: Options,
-  typeNames: { readonly names: ReadonlySet<string>; readonly erase: boolean },
-): Erased {
+export function eraseTypes(text: string, { body }: Program, inquiry: Inquiry, options: Options): Erased {
   if (options.verbatimModuleSyntax) return { text, mayBeTypes: [] }
   const keepsConstEnums = options.isolatedModules || options.preserveConstEnums
   const isGone = (kind: Kind) => kind === 'type' || kind === 'ambient' || (kind === 'constEnum' && !keepsConstEnums)
@@ -41,17 +35,15 @@ export function eraseTypes(
   }
 
   const gaps: Array<[start: number, end: number]> = []
-  const eraseFrom = (statement: ImportDeclaration | ExportNamedDeclaration, erased: readonly Node[]) => {
+  const eraseFrom = (statement: ExportNamedDeclaration, erased: readonly Node[]) => {
     if (erased.length === statement.specifiers.length) gaps.push([statement.start, statement.end])
     else for (const specifier of erased) gaps.push(withComma(text, specifier, statement.specifiers))
   }
   for (const statement of body) {
     if (statement.type === 'ImportDeclaration' && statement.importKind !== 'type') {
       // `import './x.js'` stays, for its side effects. `import {} from './x.js'` goes.
-      if (statement.specifiers.length === 0 && offsetOfToken(text, '{', statement.start) > statement.source.start)
-        continue
-      const types = statement.specifiers.filter(({ local }) => typeNames.names.has(local.name) && isType(local.name))
-      eraseFrom(statement, typeNames.erase ? types : [])
+      if (statement.specifiers.length === 0 && offsetOfToken(text, '{', statement.start) < statement.source.start)
+        gaps.push([statement.start, statement.end])
     } else if (
       statement.type === 'ExportNamedDeclaration' &&
       !statement.declaration &&

@@ -1,12 +1,11 @@
 // Finds and reads the files that hold declarations.
-import { dirname, isAbsolute } from 'node:path'
+import { isAbsolute } from 'node:path'
 import type { ResolverFactory } from 'oxc-resolver'
-import { listIfReadable } from '../../base/disk/file-system.js'
 import { readText } from '../../base/disk/read-text.js'
 import { untilReload } from '../../base/disk/until-reload.js'
 import { isDeclarationFile, isTypeScript, SOURCE_EXTENSION } from '../../base/extensions.js'
 import { onDemand } from '../../base/on-demand.js'
-import { childPath, isInNodeModules } from '../../base/paths.js'
+import { isInNodeModules } from '../../base/paths.js'
 import { tryResolve } from '../project/resolve.js'
 import { tsconfigOf } from '../project/tsconfig.js'
 import { yarnTypeRequests } from '../project/yarn-types.js'
@@ -19,7 +18,7 @@ const tables = new Map<string, Table>()
 
 export function tableFor(file: string, text: string, { program, module }: Parsed): Table {
   const table = tableOf(program.body, { file, text, outer: undefined }, isDeclarationFile(file))
-  if (!module.hasModuleSyntax) table.blocks.set(GLOBAL, program.body)
+  if (!module.hasModuleSyntax) table.blocks.push({ ...table, name: GLOBAL, blocks: [] })
   return table
 }
 
@@ -47,6 +46,11 @@ const packageResolver = untilReload((): ResolverFactory => {
 export function typesOf(specifier: string, importer: string): string | undefined {
   const code = isDeclarationFile(importer) && isInNodeModules(importer) ? undefined : tryResolve(specifier, importer)
   if (code !== undefined && (!isAbsolute(code) || isTypeScript(code))) return isAbsolute(code) ? code : undefined
+  return packageTypesOf(specifier, importer)
+}
+
+/** As `typesOf`, for an import that is not of the project's own source. */
+export function packageTypesOf(specifier: string, importer: string): string | undefined {
   const aliases = specifier.startsWith('.') ? [] : (tsconfigOf(importer)?.aliases(specifier) ?? [])
   const requests = [...aliases, specifier].map((request): [string, string] => [importer, request])
   for (const request of requests.toSpliced(-1, 0, ...yarnTypeRequests(specifier, importer))) {
@@ -54,22 +58,4 @@ export function typesOf(specifier: string, importer: string): string | undefined
     if (path !== undefined && SOURCE_EXTENSION.test(path)) return path
   }
   return undefined
-}
-
-const ambientFilesByConfig = untilReload(() => new Map<string, string[]>())
-
-/** The declaration files that the tsconfig includes. Any of them may declare globals and modules. */
-export function ambientFilesFor(file: string): readonly string[] {
-  const config = tsconfigOf(file)
-  if (!config) return []
-  const known = ambientFilesByConfig('')
-  const visit = (directory: string): string[] =>
-    listIfReadable(directory).flatMap(({ name, kind, target }) => {
-      const path = childPath(directory, name)
-      if (target || name.startsWith('.') || name === 'node_modules') return []
-      if (kind === 'directory') return visit(path)
-      return isDeclarationFile(name) && config.includes(path) ? [path] : []
-    })
-  if (!known.has(config.path)) known.set(config.path, visit(dirname(config.path)))
-  return known.get(config.path) ?? []
 }

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser'
-import { isPlainName, stringValue, walk } from '../syntax/walk.js'
+import { boundNames, isPlainName, stringValue, walk } from '../syntax/walk.js'
 
 /** `a.b.c` as its parts, whether it names a value or a type. */
 export function pathOf(node: Node): string[] | undefined {
@@ -25,14 +25,19 @@ export const INLINE_IMPORT = 'import '
 /** The dotted names that a declaration's type may depend on. Bodies and decorators don't count. */
 export function pathsIn(root: Node): string[][] {
   const paths: string[][] = []
+  /** Parameters, of functions and of types, whose names mean nothing outside. */
+  const bound = new Set(['const', 'this', 'undefined'])
   walk(root, undefined, (visit) => {
     const { node, key } = visit
     if (node.type === 'BlockStatement' || node.type === 'Decorator' || key === 'qualifier') return false
+    if (key === 'params') for (const name of boundNames(node)) bound.add(name)
+    if (node.type === 'TSTypeParameter') bound.add(node.name.name)
+    if (node.type === 'TSMappedType') bound.add(node.key.name)
     if (node.type === 'TSImportType')
       paths.push([INLINE_IMPORT + node.source.value, ...((node.qualifier && pathOf(node.qualifier)) ?? [])])
     const path = isPlainName(visit) || key === 'id' || key === 'params' ? undefined : pathOf(node)
     if (path) paths.push(path)
     return !path
   })
-  return paths
+  return paths.filter(([first = '']) => !bound.has(first))
 }

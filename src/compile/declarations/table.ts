@@ -14,6 +14,8 @@ export interface Alias {
 export interface Table {
   readonly file: string
   readonly text: string
+  /** Where its first statement begins, which tells the blocks of a file apart. */
+  readonly start: number | undefined
   /** The table around a block. */
   readonly outer: Table | undefined
   readonly declarations: Map<string, Node[]>
@@ -22,8 +24,10 @@ export interface Table {
   readonly stars: Alias[]
   /** What `export =` names. */
   assigned?: readonly string[]
-  /** The statements of its `declare global` and `declare module 'name'` blocks, by that name. */
-  readonly blocks: Map<string, Node[]>
+  /** For a `declare module` block, its name in quotes. `GLOBAL` for `declare global`, or for all of a script. */
+  readonly name?: string
+  /** The blocks of those kinds in it, at any depth. */
+  readonly blocks: Table[]
 }
 
 export const GLOBAL = 'declare global'
@@ -37,15 +41,25 @@ export function tableOf(
   const table: Table = {
     file,
     text,
+    start: statements[0]?.start,
     outer,
     declarations: new Map(),
     imports: new Map(),
     exports: new Map(),
     stars: [],
-    blocks: new Map(),
+    blocks: [],
   }
   for (const statement of statements) add(table, statement, exportsAll)
   return table
+}
+
+/** The scope inside a generic class, function or type, in which its type parameters are names. */
+export function scopeOf(node: Node, outer: Table): Table {
+  const parameters = 'typeParameters' in node ? node.typeParameters?.params : undefined
+  if (!parameters) return outer
+  const scope = tableOf([], { ...outer, outer }, false)
+  for (const parameter of parameters) scope.declarations.set(parameter.name.name, [parameter])
+  return scope
 }
 
 function add(table: Table, node: Node, exported: boolean): void {
@@ -73,7 +87,9 @@ function add(table: Table, node: Node, exported: boolean): void {
     exports.set('default', { path: path ?? [name] })
   } else if (node.type === 'TSExportAssignment') table.assigned = pathOf(node.expression)
   else if (node.type === 'TSModuleDeclaration' && (node.kind === 'global' || node.id.type === 'Literal')) {
-    append(table.blocks, node.kind === 'global' ? GLOBAL : nameOf(node.id), node.body?.body ?? [])
+    const block = tableOf(node.body?.body ?? [], { ...table, outer: table }, true)
+    const name = node.kind === 'global' ? GLOBAL : `'${nameOf(node.id)}'`
+    table.blocks.push(Object.assign(block, { name }), ...block.blocks)
   } else {
     for (const name of declaredNames(node)) {
       if (node.type !== 'TSImportEqualsDeclaration') append(table.declarations, name, [node])

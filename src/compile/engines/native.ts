@@ -1,12 +1,16 @@
 import { onDemand } from '../../base/on-demand.js'
 import { syntaxErrorAtOffset } from '../../base/text/code-frame.js'
 import type { Format } from '../../node/loaded-module.js'
+import { CONTEXT } from '../compiled.js'
 import { NEWEST_TARGET, type Options } from '../options.js'
 import type { Mapped } from '../syntax/edits.js'
 import { languageOf, offsetOf } from '../syntax/parse.js'
 
 /** The variable through which oxc's output calls its helper functions. */
 export const HELPERS = 'babelHelpers'
+
+/** oxc takes only a name for the fragment, but `jsxFragmentFactory` may be `null`. This name is replaced afterwards. */
+const NULL_FRAGMENT = `${CONTEXT}NullFragment`
 
 /** Takes out types and lowers new syntax, with oxc. Imports, exports and standard decorators stay. */
 export function compileNatively(file: string, text: string, format: Format, options: Options, source: string): Mapped {
@@ -25,6 +29,9 @@ export function compileIfPlain(file: string, text: string, options: Options): Ma
 
 function transform(file: string, text: string, format: Format, options: Options, allowNamespaces: boolean) {
   const assignsFields = !options.useDefineForClassFields
+  const pragma = options.jsxFactory ?? `${options.reactNamespace ?? 'React'}.createElement`
+  const fragment = options.jsxFragmentFactory ?? `${options.reactNamespace ?? 'React'}.Fragment`
+  const pragmaFrag = fragment === 'null' ? NULL_FRAGMENT : fragment
   const { code, map, errors } = onDemand('oxc-transform').transformSync(file, text, {
     lang: languageOf(file),
     sourceType: format === 'module' ? 'module' : 'unambiguous',
@@ -36,21 +43,18 @@ function transform(file: string, text: string, format: Format, options: Options,
       allowNamespaces,
       onlyRemoveTypeImports: options.verbatimModuleSyntax || options.preserveValueImports,
       removeClassFieldsWithoutInitializer: assignsFields,
-      jsxPragma: options.jsxFactory,
-      jsxPragmaFrag: options.jsxFragmentFactory,
+      jsxPragma: pragma,
+      jsxPragmaFrag: pragmaFrag,
     },
-    decorator: {
-      legacy: options.experimentalDecorators,
-      emitDecoratorMetadata: options.emitDecoratorMetadata,
-      strictNullChecks: options.strictNullChecks,
-    },
+    decorator: { legacy: options.experimentalDecorators },
     jsx: {
       throwIfNamespace: false,
       ...(options.jsx === 'react'
-        ? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
+        ? { runtime: 'classic', pragma, pragmaFrag }
         : { runtime: 'automatic', importSource: options.jsxImportSource, development: options.jsx === 'react-jsxdev' }),
     },
   })
   const error = errors.find(({ severity }) => String(severity) === 'Error')
-  return { code, mappings: map?.mappings ?? '', error, hasWarnings: errors.length > 0 }
+  const withNull = fragment === 'null' ? code.replaceAll(NULL_FRAGMENT, 'null'.padEnd(NULL_FRAGMENT.length)) : code
+  return { code: withNull, mappings: map?.mappings ?? '', error, hasWarnings: errors.length > 0 }
 }

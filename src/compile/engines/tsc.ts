@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path'
 import { TypewerkError } from '../../base/errors.js'
 import { languagePath } from '../../base/extensions.js'
 import { syntaxErrorAtOffset } from '../../base/text/code-frame.js'
+import { globalsFor } from '../declarations/globals.js'
 import type { Inquiry } from '../declarations/inquiry.js'
 import type { Options } from '../options.js'
 import type { InstalledTypeScript } from '../project/typescript.js'
@@ -13,22 +14,33 @@ import { emitterInChild } from './typescript-7.js'
 
 const emitters = new Map<string, Emitter>()
 
+interface Context {
+  readonly typescript: InstalledTypeScript
+  readonly inquiry: Inquiry
+  /** The file's text before anything was erased, for errors. */
+  readonly source: string
+  /** Whether TypeScript must know what an array is, as it must for decorator metadata. */
+  readonly needsLibrary: boolean
+}
+
 /** Compiles with the project's TypeScript. It sees only the files that `inquiry` has found, and checks no types. */
 export function compileWithTsc(
   file: string,
   text: string,
   options: Options,
-  { typescript, inquiry, source }: { typescript: InstalledTypeScript; inquiry: Inquiry; source: string },
+  { typescript, inquiry, source, needsLibrary }: Context,
 ): Mapped {
   const name = languagePath(file)
+  const library = needsLibrary ? globalsFor(file)?.basicLibrary : undefined
   const { outputs, syntaxError } = emit(typescript, {
     file: name,
-    texts: new Map([[name, text], ...inquiry.files]),
+    texts: new Map([[name, text], ...(library ?? []), ...inquiry.files]),
     links: [...inquiry.links.values()].map((link) => (link.importer === file ? { ...link, importer: name } : link)),
     compilerOptions: {
       ...options,
-      // Only metadata needs to know what an array is.
-      ...(options.emitDecoratorMetadata ? { lib: ['es5'] } : { noLib: true }),
+      noLib: true,
+      lib: undefined,
+      typeRoots: undefined,
       types: [],
       noResolve: true,
       noCheck: true,

@@ -24,12 +24,12 @@ export interface Analysed {
 
 /** Makes an ES module the body of a generator. Gives the text that opens that generator. */
 export function lowerEsModule({ code, program, uses, records }: Analysed, edits: Edits): string {
-  const preamble = lowerStatements(program, code, edits, () => '')
+  const preamble = lowerStatements(program, code, edits)
   const exported = new Set(records.localExports.values())
   if (records.imports.size > 0) updateImportsForEval(uses, edits)
   reportAssignments(uses, exported, edits)
   lowerImportedVariables(uses, records.imports, edits)
-  lowerImportForms(uses, 'import', edits)
+  lowerImportForms(uses, edits)
   hideArguments(uses, edits)
 
   const getters = [...exported].map((variable) => `() => ${variable}`)

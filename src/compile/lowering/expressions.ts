@@ -52,10 +52,10 @@ export function hideArguments({ references }: Uses, edits: Edits): void {
   }
 }
 
-/** Sends `import.meta` and `import()` to the context. `method` is the member of it that takes `import()`. */
-export function lowerImportForms({ importForms }: Uses, method: string, edits: Edits): void {
+/** Sends `import.meta` and `import()` to the context. */
+export function lowerImportForms({ importForms }: Uses, edits: Edits): void {
   // The text of a function may be sent to a worker or a browser, where there is no context.
-  const callee = `typeof ${CONTEXT} === 'undefined' ? (...a) => import(a[0], a[1]) : ${CONTEXT}.${method})`
+  const callee = `typeof ${CONTEXT} === 'undefined' ? (...a) => import(a[0], a[1]) : ${CONTEXT}.import)`
   for (const place of importForms) {
     const { type, start, end } = place.node
     if (type === 'MetaProperty') edits.replace(start, end, `${CONTEXT}.meta`)

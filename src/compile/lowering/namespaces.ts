@@ -5,7 +5,7 @@ import { pathOf } from '../declarations/paths.js'
 import { isInstantiated } from '../declarations/table.js'
 import { Edits } from '../syntax/edits.js'
 import { usesIn } from '../syntax/references.js'
-import { declaredNames } from '../syntax/walk.js'
+import { declarationIn, declaredNames } from '../syntax/walk.js'
 import { spellOutShorthand } from './expressions.js'
 
 /** Gives the source with those variables read from the namespace, as tsc reads them. No line moves. */
@@ -13,7 +13,7 @@ export function qualifyNamespaceMembers(text: string, program: Program): string 
   const edits = new Edits({ code: text, mappings: '' })
   const bodies: Array<readonly Node[]> = [program.body]
   for (const statements of bodies) {
-    const blocks = statements.map(declarationOf).filter(isNamespace)
+    const blocks = statements.map(declarationIn).filter(isNamespace)
     for (const block of blocks) {
       const body = block.body?.body ?? []
       const path = pathOf(block.id) ?? []
@@ -33,10 +33,6 @@ export function qualifyNamespaceMembers(text: string, program: Program): string 
   return edits.apply().code
 }
 
-function declarationOf(statement: Node): Node {
-  return statement.type === 'ExportNamedDeclaration' ? (statement.declaration ?? statement) : statement
-}
-
 function isNamespace(node: Node): node is TSModuleDeclaration {
   return node.type === 'TSModuleDeclaration' && !node.declare
 }
@@ -44,7 +40,7 @@ function isNamespace(node: Node): node is TSModuleDeclaration {
 function exportsOf({ body }: TSModuleDeclaration): Node[] {
   return (body?.body ?? [])
     .filter(({ type }) => type === 'ExportNamedDeclaration')
-    .map(declarationOf)
+    .map(declarationIn)
     .filter(isInstantiated)
 }
 

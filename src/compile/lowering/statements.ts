@@ -1,26 +1,20 @@
-import type { ExportDefaultDeclaration, Node, Program } from 'oxc-parser'
+import type { ExportDefaultDeclaration, Program } from 'oxc-parser'
 import { CONTEXT } from '../compiled.js'
 import { type Edits, offsetOfToken } from '../syntax/edits.js'
 import { withoutParentheses } from '../syntax/walk.js'
 import { DEFAULT_VARIABLE } from './records.js'
 
 /**
- * Removes the import and export syntax, and keeps what it declares. A statement that declares nothing is replaced by
- * what `inPlaceOf` gives. Returns code that must run before the body.
+ * Removes the import and export syntax, and keeps what it declares. Returns code that must run before the body.
  */
-export function lowerStatements(
-  { body }: Program,
-  code: string,
-  edits: Edits,
-  inPlaceOf: (statement: Node) => string,
-): string {
+export function lowerStatements({ body }: Program, code: string, edits: Edits): string {
   let preamble = ''
   for (const statement of body) {
     if (statement.type === 'ExportDefaultDeclaration') preamble = lowerDefault(statement, code, edits)
     else if (statement.type === 'ExportNamedDeclaration' && statement.declaration)
       edits.replace(statement.start, statement.declaration.start, '')
     else if (statement.type === 'ImportDeclaration' || statement.type.startsWith('Export'))
-      edits.replace(statement.start, statement.end, `${inPlaceOf(statement)};`)
+      edits.replace(statement.start, statement.end, ';')
   }
   return preamble
 }

@@ -15,6 +15,8 @@ export interface Tsconfig {
   /** The config and all that it extends, each with the text it had when it was parsed. */
   readonly sources: ReadonlyMap<string, string>
   readonly references: readonly string[]
+  /** The files and directories under which `files` and `include` can match. */
+  readonly roots: readonly string[]
   /** Where `paths` and `baseUrl` say that a bare specifier may be. */
   aliases(specifier: string): string[]
   includes(file: string): boolean
@@ -132,12 +134,14 @@ function parse(path: string): Tsconfig {
   const options = result.config.compilerOptions ?? {}
   for (const [name, value] of Object.entries(options)) if (value === null) Reflect.deleteProperty(options, name)
   const matchPaths = createPathsMatcher(result)
+  const { files, include = files ? [] : ['.'] } = result.config
   let matchFile: FileMatcher | undefined
   return {
     path,
     options,
     sources: reader.sources,
     references: (result.config.references ?? []).map((reference) => resolve(dirname(path), reference.path)),
+    roots: [...(files ?? []), ...include].map((pattern) => resolve(dirname(path), pattern.replace(/[^/]*[*?].*/, ''))),
     aliases: (specifier) => matchPaths?.(specifier).map((alias) => resolve(alias)) ?? [],
     includes(file) {
       matchFile ??= createFilesMatcher(result)

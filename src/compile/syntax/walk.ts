@@ -110,6 +110,12 @@ export function boundNames(pattern: Node | null): string[] {
   }
 }
 
+/** What a statement declares, without the `export` before it. */
+export function declarationIn(statement: Node): Node {
+  const isExport = statement.type === 'ExportNamedDeclaration' || statement.type === 'ExportDefaultDeclaration'
+  return (isExport && statement.declaration) || statement
+}
+
 /** The names that a statement declares, types included. */
 export function declaredNames(node: Node): string[] {
   if (node.type === 'VariableDeclaration') return node.declarations.flatMap(({ id }) => boundNames(id))

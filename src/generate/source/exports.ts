@@ -63,7 +63,7 @@ export const sourceExports = untilEdited((file): SourceExports | undefined => {
   const names = namesWhere((alias) => !isType(alias))
   const valueStars = stars.flatMap(({ specifier, typeOnly }) => (typeOnly || specifier === undefined ? [] : specifier))
   const all = [...declarations.values()].flat()
-  const hasTypes = exports.size + stars.length > 0 || (all.length + blocks.size > 0 && !all.some(isInstantiated))
+  const hasTypes = exports.size + stars.length > 0 || (all.length + blocks.length > 0 && !all.some(isInstantiated))
   return {
     names,
     types: namesWhere(isType),

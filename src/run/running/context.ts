@@ -8,14 +8,15 @@ import { type Exports, isObject } from '../../node/loaded-module.js'
 import type { Getter } from '../language/record.js'
 import { program } from '../program.js'
 import { decorate } from './class-decoration.js'
-import { CommonJsInterop, NOT_READ } from './common-js-interop.js'
 import { helpers } from './helpers.js'
+
+/** What a debugger shows for an import that has no value yet. Unlike `undefined`, it can't pass for one. */
+const NOT_READ = Symbol('not read yet')
 
 /** What a context needs of its module. */
 export interface ContextOwner {
   readonly file: string
   readonly query: string
-  readonly nodeModule?: NodeJS.Module
   import(request: Request): Promise<Exports>
   /** Takes the getters of the exported variables. */
   link?(exports: readonly Getter[]): void
@@ -29,7 +30,6 @@ export class ModuleContext {
   readonly #owner: ContextOwner
   #setImports: ((values: unknown[]) => void) | undefined
   #meta: object | undefined
-  #commonJs: CommonJsInterop | undefined
 
   constructor(owner: ContextOwner) {
     this.#owner = owner
@@ -82,11 +82,6 @@ export class ModuleContext {
 
   nameDefault(value: object): void {
     Object.defineProperty(value, 'name', { value: 'default' })
-  }
-
-  get commonJs(): CommonJsInterop {
-    this.#commonJs ??= new CommonJsInterop(this.#owner.nodeModule as NodeJS.Module)
-    return this.#commonJs
   }
 
   get decorate(): typeof decorate {
