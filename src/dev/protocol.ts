@@ -47,6 +47,8 @@ export type Message =
   | { readonly type: 'connection'; readonly key: string; readonly bytes: string }
   /** It will reload the changed files; it can't; it has answered its last request; it has obeyed `prepare`. */
   | { readonly type: 'reloads' | 'outdated' | 'drained' | 'prepared' }
+  /** It has found that the program must run under tsx, has printed why, and ends. */
+  | { readonly type: 'fallback' }
   | { readonly type: 'loaded'; readonly event: LoadEvent }
   /** A spare can't pass for a fresh process, and ends. `unsafeFile` is a package's file that it must not load ahead. */
   | { readonly type: 'unusable'; readonly unsafeFile?: string }

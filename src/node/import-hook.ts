@@ -20,7 +20,9 @@ interface Hooks {
   load?: Hook<{ readonly importAttributes?: { readonly type?: string } }>
 }
 
-const registerHooks = HAS_SYNC_HOOKS ? (Reflect.get(Module, 'registerHooks') as (hooks: Hooks) => void) : undefined
+export const registerHooks = HAS_SYNC_HOOKS
+  ? (Reflect.get(Module, 'registerHooks') as (hooks: Hooks) => void)
+  : undefined
 
 let isInstalled = false
 

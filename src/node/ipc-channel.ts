@@ -4,7 +4,7 @@ import type { ChildProcess, SendHandle } from 'node:child_process'
 import type { Handle } from './sockets.js'
 
 /** What Node puts on `process` when there is a channel. */
-const PROPERTIES = ['send', 'disconnect', 'connected', 'channel', '_channel']
+const PROPERTIES = ['send', '_send', 'disconnect', '_disconnect', 'connected', 'channel', '_channel']
 /** By name, the listeners with which Node keeps a process alive while it listens for messages. */
 const NODES_LISTENERS = ['', 'onNewListener', 'onRemoveListener']
 
@@ -32,6 +32,7 @@ export function sendHandles(child: ChildProcess, handles: readonly Handle[]): vo
 /** The channel of this process to its parent. From the moment that this is made, the program can't see it. */
 export class HiddenChannel {
   readonly #descriptors = PROPERTIES.map((key) => [key, Object.getOwnPropertyDescriptor(process, key)] as const)
+  readonly #send = Reflect.get(process, '_send')
   readonly #pipe = pipeOfChannel() as Handle
 
   constructor() {
@@ -63,7 +64,7 @@ export class HiddenChannel {
   send(handle: Handle): void {
     // Node sends no second handle until the first is acknowledged, which a hidden channel never hears. It keeps that
     // state on `this`, so each call gets a new one.
-    Reflect.get(process, '_send').call({ connected: true }, {}, handle, { swallowErrors: true }, () => {})
+    this.#send.call({ connected: true }, {}, handle, { swallowErrors: true }, () => {})
   }
 
   #hide(): void {

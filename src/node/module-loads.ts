@@ -4,6 +4,11 @@ import { commonJsLoader, interceptRequire, newCommonJsModule } from './common-js
 import { type PatchName, patch } from './patches.js'
 import { nodeRequire } from './require.js'
 
+/** Names what this Node lacks for this file, beyond what `missingInternal` checks. */
+export function missingLoadInternal(): string | undefined {
+  return typeof commonJsLoader.prototype.load === 'function' ? undefined : 'Module.prototype.load'
+}
+
 /** Calls `intercept` in place of the evaluation of each required file. Gives the function that ends this. */
 export function interceptLoad(name: PatchName, intercept: (module: Module, file: string, load: () => void) => void) {
   return patch(name, (load, [file], module) => intercept(module, file, load))

@@ -20,7 +20,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1
 export function missingSocketInternal(): string | undefined {
   const server = process.getBuiltinModule('node:net').createServer()
   const name = ['_listen2', '_handle'].find((key) => !(key in server))
-  return name && `net.Server#${name}`
+  return name && `server.${name}`
 }
 
 export function handleOf(owner: Server | Socket): Handle | undefined {

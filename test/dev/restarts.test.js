@@ -81,6 +81,45 @@ test("the program's own write restarts nothing, but a save of the same file does
   assert.equal(await dev.get(), '2')
 })
 
+test('no way in which the program changes a file restarts it', async (t) => {
+  const dev = await startDev(
+    t,
+    {
+      'made/spare.js': '',
+      'main.ts': server(
+        `import fs from 'node:fs'; import { promisify } from 'node:util'
+      fs.readdirSync('made')
+      const forms = { sync: (name) => fs[name + 'Sync'], callback: (name) => promisify(fs[name]), promise: (name) => fs.promises[name] }`,
+        'await (([form, name, ...args]) => forms[form](name)(...args))(JSON.parse(request.headers.call as string))',
+      ),
+    },
+    { args: ['--include', 'made', 'main.ts'] },
+  )
+  const pid = await dev.get('/pid')
+  for (const form of ['sync', 'callback', 'promise']) {
+    const [directory, copy] = [`made/${form}`, `made/${form}-copy`]
+    const file = `${directory}/a.js`
+    for (const call of [
+      ['mkdir', directory],
+      ['mkdtemp', 'made/temporary-'],
+      ['writeFile', file, '1'],
+      ['appendFile', file, '2'],
+      ['truncate', file, 1],
+      ['utimes', file, 1, 1],
+      ['chmod', file, 0o600],
+      ['copyFile', file, `${directory}/b.js`],
+      ['rename', `${directory}/b.js`, `${directory}/c.js`],
+      ['unlink', `${directory}/c.js`],
+      ['cp', directory, copy, { recursive: true }],
+      ['rm', copy, { recursive: true }],
+    ]) {
+      await dev.get('/', { headers: { call: JSON.stringify([form, ...call]) } })
+      assert.equal(await dev.get('/pid'), pid, `${form} ${call[0]}`)
+    }
+  }
+  assert.equal(await restartsFor(dev, { 'made/sync/a.js': 'saved' }), true)
+})
+
 test('an edit of the --env-file is all that the next process sees of it', async (t) => {
   const files = { 'local.vars': 'A=1\nB=1', 'main.ts': server('', '[process.env.A, process.env.B]') }
   const dev = await startDev(t, files, { args: ['--env-file', 'local.vars', 'main.ts'] })

@@ -95,7 +95,7 @@ test('a package sees the environment, the globals and the built-in modules as th
   assert.match(said, /was loaded ahead.*is loaded again: the environment.*again: MODE.*again: hostname/s)
 })
 
-test('a package that acts as it loads does so in its own time', async (t) => {
+test('a package with a side effect is loaded only when the program asks for it', async (t) => {
   const packages = {
     prints: "console.log('printed')",
     waits: "Promise.resolve().then(() => console.log('waited'))",
@@ -104,8 +104,9 @@ test('a package that acts as it loads does so in its own time', async (t) => {
     reads: "exports.text = require('fs').readFileSync('main.cts', 'utf8').length",
     clocks: 'exports.at = Date.now()',
     dates: 'exports.at = new Date()',
+    makes: "require('fs').mkdirSync('made', { recursive: true })",
   }
-  const main = `const begun = Date.now(); for (const name of ['prints', 'waits', 'times', 'listens']) require(name)
+  const main = `const begun = Date.now(); for (const name of ['prints', 'waits', 'times', 'listens', 'makes']) require(name)
     console.log(require('reads').text, require('clocks').at >= begun, require('dates').at >= begun)`
   const said = await sameAsFresh(t, packages, again(main), { entry: 'main.cts' })
   assert.doesNotMatch(said, /was loaded ahead|spoils/)
@@ -165,4 +166,26 @@ test('hooks that a save adds see the packages', async (t) => {
     main(''),
     main("Module.register('./hooks.js', import.meta.url)"),
   ])
+})
+
+test('hooks that are installed after the boot cost one restart, and no more', async (t) => {
+  const main = server(
+    "import 'modern'; import { register } from 'node:module'",
+    "(request.url === '/hook' && register('data:text/javascript,'), 'answered')",
+  )
+  const dev = await startDev(t, {
+    'node_modules/modern/package.json': { type: 'module', exports: './index.js' },
+    'node_modules/modern/index.js': '',
+    'main.ts': main,
+  })
+  await dev.spareIsReady()
+  dev.save({ 'main.ts': `${main}//` })
+  await dev.until(/listening/)
+  await dev.spareIsReady()
+  await assert.rejects(dev.get('/hook'))
+  await dev.until(/listening/)
+  await dev.spareIsReady()
+  assert.equal(await dev.get('/hook'), 'answered')
+  dev.save({ 'main.ts': main })
+  assert.equal(await dev.get('/hook'), 'answered')
 })

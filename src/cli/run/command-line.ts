@@ -1,6 +1,6 @@
 // Reads `[OPTIONS] [NODE FLAGS] ENTRY [ARGS...]`, as `run` and `dev` take it.
 import { basename, dirname, resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { fileURLToPath, pathToFileURL } from 'node:url'
 import { fs, util } from '../../base/builtins.js'
 import { disk, listIfReadable } from '../../base/disk/file-system.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
@@ -102,6 +102,11 @@ function wasInherited(variable: string): boolean {
 
 export function envFilesOf(nodeFlags: readonly string[]): string[] {
   return valuesOf(nodeFlags, '--env-file', '--env-file-if-exists').map((file) => disk.realPath(resolve(file)))
+}
+
+/** Only with `--import` does Node start the entry through tsx's hooks, whatever its extension. */
+export function tsxFlags(): string[] {
+  return ['--import', pathToFileURL(ownFile('register.js')).href]
 }
 
 /** A file of the build, beside the command's own. */

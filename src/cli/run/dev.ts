@@ -3,7 +3,7 @@ import { disk } from '../../base/disk/file-system.js'
 import type { Supervisor } from '../../dev/supervisor/supervisor.js'
 import { packageOf } from '../../node/package-json.js'
 import { type ProgramCommand, UsageError } from '../command.js'
-import { entryOf, envFilesOf, ownFile, prepareEnvironment } from './command-line.js'
+import { entryOf, envFilesOf, ownFile, prepareEnvironment, tsxFlags } from './command-line.js'
 import { run } from './run.js'
 import { endAs } from './run-in-child.js'
 
@@ -48,6 +48,7 @@ export const dev: ProgramCommand = {
       polling: isOn('polling'),
       preload: ownFile('cjs/supervised.js'),
       sparePreload: isOn('no-spare') || startsEarly ? undefined : ownFile('cjs/spare.js'),
+      tsxFlags: tsxFlags(),
       command: [...nodeFlags, '--', entry, ...rest.slice(1)],
       clearsScreen: isOn('clear-screen'),
     })

@@ -1,10 +1,9 @@
-import { pathToFileURL } from 'node:url'
 import { commonJsLoader } from '../../node/common-js-loader.js'
 import { patch } from '../../node/patches.js'
 import { needsTsx } from '../../run/program/fallback.js'
 import { register } from '../../run/program/register.js'
 import type { ProgramCommand } from '../command.js'
-import { entryOf, ownFile, prepareEnvironment } from './command-line.js'
+import { entryOf, ownFile, prepareEnvironment, tsxFlags } from './command-line.js'
 import { runInChild } from './run-in-child.js'
 
 /** With one of these, Node needs no file. */
@@ -23,9 +22,7 @@ export const run: ProgramCommand = {
     const program = hasEntry ? [entryOf('run', line), ...rest.slice(1)] : rest
     const preload = ['--require', ownFile('cjs/register.js')]
     prepareEnvironment(line)
-    // Only with `--import` does Node start the entry through tsx's hooks, whatever its extension.
-    const forTsx = needsTsx() ? ['--import', pathToFileURL(ownFile('register.js')).href] : []
-    const flags = [...forTsx, ...process.execArgv, ...nodeFlags]
+    const flags = [...(needsTsx() ? tsxFlags() : []), ...process.execArgv, ...nodeFlags]
     if (flags.length > 0) return runInChild([...preload, ...flags, ...(hasEntry ? ['--'] : []), ...program])
 
     // This very process becomes the program, which saves starting Node again.

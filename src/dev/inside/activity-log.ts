@@ -2,10 +2,12 @@ import { basename, dirname, isAbsolute, join } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import { sourceEvents } from '../../base/disk/source-events.js'
+import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { packageNameIn } from '../../base/package-name.js'
 import { ancestorsOf, isInNodeModules } from '../../base/paths.js'
 import { interceptLoad } from '../../node/module-loads.js'
 import { patch, redefine } from '../../node/patches.js'
+import { hasFallenBackToTsx } from '../../node/require.js'
 import { statOf } from '../../watch/stamp.js'
 import { type Activity, LOG_VARIABLE, type PathUse } from '../protocol.js'
 import { type FileCallKind, watchFileCalls } from './file-calls.js'
@@ -101,7 +103,7 @@ export class ActivityLog {
   #onFileCall(kind: FileCallKind, target: string | number): (() => void) | undefined {
     if (kind === 'read' && (target === 0 || target === '/dev/stdin')) this.write(['stdin'])
     if (typeof target === 'number' || isInNodeModules(`${target}/`)) return undefined
-    if (kind === 'read') this.#use(basename(target).startsWith('.env') ? 'looked' : 'data', target)
+    if (kind === 'read') this.#use(isCodeOrEnv(target) ? 'looked' : 'data', target)
     else if (kind === 'list' || kind === 'list deep')
       this.#use(kind === 'list' ? 'listed' : 'listed deep', disk.realPath(target))
     else {
@@ -112,4 +114,9 @@ export class ActivityLog {
     }
     return undefined
   }
+}
+
+/** tsx reads the files that it compiles as the program would read data. */
+function isCodeOrEnv(file: string): boolean {
+  return basename(file).startsWith('.env') || (SOURCE_EXTENSION.test(file) && hasFallenBackToTsx())
 }

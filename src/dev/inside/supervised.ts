@@ -1,16 +1,21 @@
 // The start of a process under `typewerk dev`. The first process and each later one take the same way, so they are alike.
 import { forgetDisk } from '../../base/disk/until-reload.js'
-import { HiddenChannel } from '../../node/ipc-channel.js'
+import { HiddenChannel, missingChannelInternal } from '../../node/ipc-channel.js'
+import { missingLoadInternal } from '../../node/module-loads.js'
 import { patch } from '../../node/patches.js'
+import { FALLBACK_VARIABLE } from '../../node/require.js'
+import { missingSocketInternal } from '../../node/sockets.js'
 import { reloaderOpened } from '../../reload/engine.js'
+import { fallBack } from '../../run/program/fallback.js'
 import { register } from '../../run/program/register.js'
 import { crashing } from '../../run/program/uncaught.js'
 import { type StartOrder, SUPERVISED_VARIABLE } from '../protocol.js'
 import { ActivityLog } from './activity-log.js'
 import { checkForChanges } from './change-check.js'
-import { hear } from './channel.js'
+import { hear, killSelf, tell } from './channel.js'
 import { serveCrashPage } from './crash-page.js'
 import { Listening } from './listening.js'
+import { reportImportsUnderTsx } from './under-tsx.js'
 
 /** Works ahead while the process waits to run the program. See ../spare/. */
 export interface Standby {
@@ -23,15 +28,30 @@ export function start(makeStandby?: () => Standby): void {
   const isSupervised = process.env[SUPERVISED_VARIABLE] !== undefined
   delete process.env[SUPERVISED_VARIABLE]
   const log = ActivityLog.open()
+  if (isSupervised) log?.followProcess()
+  if (isSupervised && !process.env[FALLBACK_VARIABLE]) {
+    registerOrGiveUp()
+    supervise(log, makeStandby)
+    return
+  }
+  // A program under tsx only reports its files, and so does a thread or a child process of any program.
   register()
-  // A thread or a child process of the program only reports its files.
-  if (isSupervised) supervise(log, makeStandby)
-  else log?.followFiles()
+  log?.followFiles()
+  if (log && process.env[FALLBACK_VARIABLE]) reportImportsUnderTsx()
+}
+
+/** The checks are made here and not in the supervisor, because only a process with an IPC channel can check that. */
+function registerOrGiveUp(): void {
+  const missing = missingChannelInternal() ?? missingSocketInternal() ?? missingLoadInternal()
+  if (missing) fallBack(`Node ${process.version} has no ${missing}`, 'Upgrade Typewerk')
+  else register()
+  if (!process.env[FALLBACK_VARIABLE]) return
+  tell({ type: 'fallback' })
+  killSelf()
 }
 
 function supervise(log: ActivityLog | undefined, makeStandby: (() => Standby) | undefined): void {
   const listening: Listening = new Listening(new HiddenChannel(), () => isOutdated())
-  log?.followProcess()
   crashing.add((explanation) => log?.write(['crashed', explanation]))
   // Node would wait for a debugger to let go, and the next process needs the debugger's port.
   const inspector = process.features.inspector ? process.getBuiltinModule('node:inspector') : undefined

@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline'
 import type { Duplex, Writable } from 'node:stream'
 import { settlesWithin } from '../../base/timing.js'
 import { sendHandles } from '../../node/ipc-channel.js'
+import { FALLBACK_VARIABLE } from '../../node/require.js'
 import type { Handle } from '../../node/sockets.js'
 import {
   CHANNEL_FD,
@@ -43,7 +44,8 @@ export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Ea
     this.#guard = guard
     const child = spawn(process.execPath, args, {
       env: { ...process.env, [LOG_VARIABLE]: activity.path, [SUPERVISED_VARIABLE]: '1' },
-      stdio: [stdin, 'inherit', 'inherit', 'pipe', 'pipe', 'ipc'],
+      // Under tsx, nothing would hide the IPC channel from the program.
+      stdio: [stdin, 'inherit', 'inherit', 'pipe', 'pipe', process.env[FALLBACK_VARIABLE] ? 'ignore' : 'ipc'],
       detached: HAS_GROUPS,
     })
     this.#process = child

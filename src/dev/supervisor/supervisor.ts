@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { saying } from '../../base/text/explanation.js'
 import { pause } from '../../base/timing.js'
+import { FALLBACK_VARIABLE } from '../../node/require.js'
 import { statOf } from '../../watch/stamp.js'
 import { RunActivity } from './activity.js'
 import { Child, type Ending, type StdinMode } from './child.js'
@@ -18,6 +19,8 @@ export interface DevSettings extends WatchSettings {
   /** The file that makes a process supervised, and the one that also lets it be a spare, unless spares are off. */
   readonly preload: string
   readonly sparePreload: string | undefined
+  /** The flags that Node needs besides, if the program runs under tsx. */
+  readonly tsxFlags: readonly string[]
   /** Node's flags, the entry and its arguments. */
   readonly command: readonly string[]
   readonly clearsScreen: boolean
@@ -43,7 +46,7 @@ export class Supervisor {
   readonly #runListener: RunListener = { checkFiles: () => this.#files.check(), outdated: () => this.#beginRestart() }
   readonly #lines: StatusLines
   readonly #files: ProgramFiles
-  readonly #spares: Spares | undefined
+  #spares: Spares | undefined
   #launches = 0
   #program!: Run
   /** Answers in place of a program that has crashed. */
@@ -61,7 +64,7 @@ export class Supervisor {
     const { sparePreload } = settings
     this.#settings = settings
     this.#lines = new StatusLines(settings.clearsScreen)
-    this.#spares = sparePreload === undefined ? undefined : new Spares(() => this.#launch(sparePreload))
+    if (sparePreload && !process.env[FALLBACK_VARIABLE]) this.#spares = new Spares(() => this.#launch(sparePreload))
     // First, so that it boots while the watcher loads.
     const first = this.#nextProcess()
     this.#files = new ProgramFiles(settings, {
@@ -96,11 +99,23 @@ export class Supervisor {
     // The system may have cleaned the temporary directory since the last launch.
     if (!statOf(this.#directory, false)) fs.mkdirSync(this.#directory, { mode: 0o700 })
     const activity = new RunActivity(join(this.#directory, String(this.#launches++)))
-    return new Child(['--require', preload, ...command], stdin, activity, this.#guard)
+    const args = ['--require', preload, ...(process.env[FALLBACK_VARIABLE] ? this.#settings.tsxFlags : []), ...command]
+    return new Child(args, stdin, activity, this.#guard).once('fallback', () => this.#fallBack())
+  }
+
+  /** From here on each process runs under tsx, where it tells of no port and no Reloader. That leaves plain restarts. */
+  #fallBack(): void {
+    process.env[FALLBACK_VARIABLE] = '1'
+    void this.#spares?.discard()
+    this.#spares = undefined
+    this.#beginRestart()
+    // No save has caused this restart, unless it was under way.
+    if (this.#restart?.files.size === 0) this.#restart = undefined
   }
 
   #start(child: Child): void {
     this.#files.follow(child.activity)
+    if (process.env[FALLBACK_VARIABLE]) this.#ports.releaseAll()
     const run = new Run(child, this.#ports, this.#runListener)
     this.#program = run
     this.#progress = { loaded: 0, at: performance.now() }
