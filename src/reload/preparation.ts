@@ -1,6 +1,6 @@
 import { codeOf } from '../base/errors.js'
 import { describeHook } from './log.js'
-import { Abandoned, type Patience } from './patience.js'
+import { Abandoned, type Patience } from './time-limits.js'
 import type { Hook } from './units/unit.js'
 
 export interface Manner {

@@ -2,6 +2,7 @@ import { throwCollected } from '../autoload/loader/callbacks.js'
 import type { LoaderCore } from '../autoload/loader/core.js'
 import { preloadAgain, withPreloads } from '../autoload/loader/preload.js'
 import type { WaitForFile } from '../autoload/sources/module-source.js'
+import { Trial } from '../autoload/unloading/hidden-transaction.js'
 import {
   type Attempt,
   commit,
@@ -12,8 +13,7 @@ import {
   stage,
 } from '../autoload/unloading/staging.js'
 import { forgetDisk } from '../base/disk/until-reload.js'
-import { Abandoned, type Patience } from './patience.js'
-import { Trial } from './trial.js'
+import { Abandoned, type Patience } from './time-limits.js'
 import type { UnloadHooks } from './unloading.js'
 
 /** What a Reloader adds to a reload. */

@@ -2,7 +2,7 @@ import type { Report } from '../autoload/unloading/staging.js'
 import { settlesWithin } from '../base/timing.js'
 import type { Log } from './log.js'
 import type { Settings } from './options.js'
-import { CLOSING_MS, type Patience } from './patience.js'
+import { CLOSING_MS, type Patience } from './time-limits.js'
 import { callEach, type Hook } from './units/unit.js'
 
 export interface UnloadHooks {

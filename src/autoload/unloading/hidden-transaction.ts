@@ -1,6 +1,6 @@
-import { Transaction } from '../autoload/tracking/transaction.js'
-import { forgetDisk } from '../base/disk/until-reload.js'
-import { otherRuntime } from '../node/other-runtimes.js'
+import { forgetDisk } from '../../base/disk/until-reload.js'
+import { otherRuntime } from '../../node/other-runtimes.js'
+import { Transaction } from '../tracking/transaction.js'
 
 /**
  * A transaction that only its own code sees. While that awaits, skipped requests and timers go on running: before
