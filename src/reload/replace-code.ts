@@ -2,115 +2,157 @@ import { throwCollected } from '../autoload/loader/callbacks.js'
 import type { LoaderCore } from '../autoload/loader/core.js'
 import { preloadAgain, withPreloads } from '../autoload/loader/preload.js'
 import type { WaitForFile } from '../autoload/sources/module-source.js'
-import { Trial } from '../autoload/unloading/hidden-transaction.js'
+import { HiddenTransaction } from '../autoload/unloading/hidden-transaction.js'
 import {
-  type Attempt,
   commit,
+  type Paths,
   pathsToReload,
+  pendingReloadOf,
   type Report,
   replace,
+  type Staged,
   setUpAgain,
   stage,
 } from '../autoload/unloading/staging.js'
 import { forgetDisk } from '../base/disk/until-reload.js'
-import { Abandoned, type Patience } from './time-limits.js'
-import type { UnloadHooks } from './unloading.js'
+import { settlesWithin } from '../base/timing.js'
+import { CLOSING_MS, type Engine, newController } from './engine.js'
+import { Abandoned } from './time-limits.js'
+import { callEach } from './units/unit.js'
 
-/** What a Reloader adds to a reload. */
-export interface ReloadSteps {
-  readonly patience: Patience
-  readonly report: Report
-  /** Only the work that needs the file will fail. */
-  preloadFailed(error: unknown): void
-  /** A file that was overdue has finished. */
-  caughtUp(): void
-  /** The old code has loaded this file after the trial had begun, so it may have old imports. */
-  loadedMeanwhile(file: string): void
-}
+/** Exchanges the old code for the new, and tells the old code that it is going: by its signal, and by the hooks. */
+export class CodeReplacer {
+  /** Whether `beforeUnload` has run, and nothing has been prepared since. A reload after a failed one doesn't repeat it. */
+  hasToldOldCode = false
+  readonly #engine: Engine
+  readonly #cores: readonly LoaderCore[]
+  readonly #onLateEnd: (hasPassed: boolean) => void
 
-type Paths = readonly string[] | undefined
-
-/** Drops the old code, whatever the new is like. */
-export async function replaceCode(
-  cores: readonly LoaderCore[],
-  only: Paths,
-  steps: ReloadSteps & UnloadHooks,
-): Promise<void> {
-  const paths = pathsToReload(cores, { only })
-  await steps.beforeUnload()
-  const affected = replace(cores, paths, steps.report)
-  await steps.afterUnload()
-  // Preloading comes first, since `onSetup` may read a name that awaits.
-  for (const core of affected) await preloadAgain(core, waitingWithinLimits(core, steps))
-  throwCollected(setUpAgain(affected))
-}
-
-/** Loads the new code on trial. If that throws, nothing has changed. */
-export async function replaceCodeIfSound(
-  cores: readonly LoaderCore[],
-  only: Paths,
-  steps: ReloadSteps & UnloadHooks,
-): Promise<void> {
-  const paths = pathsToReload(cores, { only })
-  const trial = new Trial()
-  const listeners = (paths ? cores : []).flatMap(({ group }) => {
-    const listener = (file: string) =>
-      trial.isRunning || group?.modules.has(file) || !group?.owns(file) || steps.loadedMeanwhile(file)
-    return group ? [{ set: group.reachListeners.add(listener), listener }] : []
-  })
-  let passed: Attempt
-  try {
-    passed = await tryOut(trial, cores, paths, steps)
-    await steps.beforeUnload()
-  } finally {
-    for (const { set, listener } of listeners) set.delete(listener)
+  /** `retry` is called when a top-level await that was overdue has finished. */
+  constructor(engine: Engine, cores: readonly LoaderCore[], retry: () => void) {
+    this.#engine = engine
+    this.#cores = cores
+    this.#onLateEnd = (hasPassed) => hasPassed && retry()
   }
-  passed.transaction.redo()
-  commit(passed, steps.report)
-  forgetDisk()
-  await steps.afterUnload()
-  setUpAgain(passed.staged.affected).forEach(steps.report)
-}
 
-async function tryOut(
-  trial: Trial,
-  cores: readonly LoaderCore[],
-  paths: Paths,
-  { patience, caughtUp }: ReloadSteps,
-): Promise<Attempt> {
-  let awaited = ''
-  const waitForFile: WaitForFile = async (loading, file) => {
-    awaited = file
-    return void (await loading)
-  }
-  try {
-    const loading = trial.run(async () => {
-      const staged = stage(cores, paths, true)
-      for (const core of staged.affected) await preloadAgain(core, waitForFile)
-      await withPreloads(cores[0] as LoaderCore, [], staged.loadNewCode, waitForFile)
-      return staged
-    })
-    const usualMs = cores.reduce((sum, core) => sum + core.preloadMs, 0)
-    await patience.waitFor(loading, { key: Trial, name: () => awaitOf(awaited), usualMs }).catch((error) => {
-      if (!(error instanceof Abandoned)) loading.then(caughtUp, () => {})
-      throw error
-    })
-    return { transaction: trial.transaction, staged: await loading }
-  } finally {
-    trial.end()
-  }
-}
+  /** Gives the files that must be reloaded once more. What hooks and callbacks throw goes into `errors`. */
+  async replace(only: Paths, errors: unknown[], preloadFailed: Report): Promise<readonly string[]> {
+    const paths = pathsToReload(this.#cores, only)
+    const report = (error: unknown) => void errors.push(error)
+    const next = newController()
+    if (this.#engine.isClosed) next.abort()
+    if (this.#engine.settings.onError === 'keep') return this.#replaceIfSound(paths, next, report)
 
-function waitingWithinLimits(core: LoaderCore, steps: ReloadSteps): WaitForFile {
-  return async (loading, file) => {
+    await this.#tellOldCode(next, report)
+    const affected = await this.#afterOthers(() => replace(this.#cores, paths, report))
+    await this.#runHooks('afterUnload', report)
+    // Preloading comes first, since `onSetup` may read a name that awaits.
+    for (const core of affected) await preloadAgain(core, this.#withinLimits(core, preloadFailed))
+    throwCollected(setUpAgain(affected))
+    return []
+  }
+
+  /** Loads the new code where no other code sees it. If that throws, nothing has changed. */
+  async #replaceIfSound(paths: Paths, next: AbortController, report: Report): Promise<readonly string[]> {
+    const transaction = await this.#afterOthers(() => new HiddenTransaction(this.#cores))
+    let staged: Staged
     try {
-      await steps.patience.waitFor(loading, { key: file, name: () => awaitOf(file), usualMs: core.preloadMs })
-      return undefined
+      staged = await this.#withSignal(next, () => this.#loadHidden(transaction, paths))
+      await this.#tellOldCode(next, report)
+    } finally {
+      transaction.release()
+    }
+    transaction.redo()
+    commit({ transaction, staged }, report)
+    forgetDisk()
+    const leftBehind = transaction.leftBehind(paths !== undefined)
+    await this.#runHooks('afterUnload', report)
+    setUpAgain(staged.affected).forEach(report)
+    return leftBehind
+  }
+
+  /** What the new code starts must listen to a signal of its own, which aborts if that code fails to load. */
+  async #withSignal<T>(next: AbortController, load: () => Promise<T>): Promise<T> {
+    const engine = this.#engine
+    const old = engine.controller
+    engine.controller = next
+    try {
+      return await load()
     } catch (error) {
-      if (error instanceof Abandoned) throw error
-      steps.preloadFailed(error)
-      loading.then(steps.caughtUp, () => {})
-      return { error }
+      next.abort()
+      throw error
+    } finally {
+      engine.controller = old
+      if (engine.isClosed) old.abort()
+    }
+  }
+
+  async #loadHidden(transaction: HiddenTransaction, paths: Paths): Promise<Staged> {
+    const cores = this.#cores
+    let awaited = ''
+    const waitForFile: WaitForFile = async (loading, file) => {
+      awaited = file
+      return void (await loading)
+    }
+    try {
+      const loading = transaction.run(async () => {
+        const staged = stage(cores, paths, true)
+        for (const { group } of staged.affected) transaction.reserve(group)
+        for (const core of staged.affected) await preloadAgain(core, waitForFile)
+        await withPreloads(cores[0] as LoaderCore, [], staged.loadNewCode, waitForFile)
+        return staged
+      })
+      const usualMs = cores.reduce((sum, core) => sum + core.preloadMs, 0)
+      const step = { key: HiddenTransaction, name: () => awaitOf(awaited), usualMs, onLateEnd: this.#onLateEnd }
+      await this.#engine.timeLimits.waitFor(loading, step)
+      return await loading
+    } finally {
+      transaction.stop()
+    }
+  }
+
+  /** Another Reloader may be loading code that uses ours, or that ours uses. `start` is called as soon as none is. */
+  async #afterOthers<T>(start: () => T): Promise<T> {
+    const step = { key: pendingReloadOf, name: () => "another Reloader's reload", isUnlimited: true }
+    for (let other = pendingReloadOf(this.#cores); other; other = pendingReloadOf(this.#cores))
+      await this.#engine.timeLimits.waitFor(other, step)
+    return start()
+  }
+
+  /** A file that fails or is overdue doesn't fail the reload, but only the work that needs it. */
+  #withinLimits({ preloadMs }: LoaderCore, preloadFailed: Report): WaitForFile {
+    return async (loading, file) => {
+      try {
+        const step = { key: file, name: () => awaitOf(file), usualMs: preloadMs, onLateEnd: this.#onLateEnd }
+        return void (await this.#engine.timeLimits.waitFor(loading, step))
+      } catch (error) {
+        if (error instanceof Abandoned) throw error
+        preloadFailed(error)
+        return { error }
+      }
+    }
+  }
+
+  async #tellOldCode(next: AbortController, report: Report): Promise<void> {
+    const engine = this.#engine
+    engine.controller.abort()
+    if (!this.hasToldOldCode) await this.#runHooks('beforeUnload', report)
+    this.hasToldOldCode = true
+    engine.preparedHooks = 0
+    engine.controller = next
+  }
+
+  /** Each has a time limit, since it may be waiting for a unit that is queued behind this very reload. */
+  async #runHooks(kind: 'beforeUnload' | 'afterUnload', report: Report): Promise<void> {
+    const { hooks, settings, timeLimits, log } = this.#engine
+    const { drainTimeout } = settings
+    for (const hook of [...hooks[kind]]) {
+      const work = callEach([hook], report)
+      const step = { key: hook, name: () => `a ${kind} hook`, isUnlimited: true }
+      // However long the timeout, a save or `close` ends the wait.
+      const waiting = drainTimeout > CLOSING_MS ? timeLimits.waitFor(work, step).catch(() => {}) : work
+      if (await settlesWithin(waiting, drainTimeout)) continue
+      log.warn(`reloading after ${drainTimeout} ms without waiting any longer for a ${kind} hook`)
     }
   }
 }

@@ -2,75 +2,68 @@ import { evaluation } from '../autoload/tracking/evaluation.js'
 import { TypewerkError } from '../base/errors.js'
 import { isObject } from '../node/loaded-module.js'
 import { patch } from '../node/patches.js'
+import type { Engine } from './engine.js'
 import type { Unit } from './units/unit.js'
 
-export interface Surroundings {
-  currentUnit(): Unit | undefined
-  /** Whether the running code is a hook, or a file that is being loaded between units. */
-  isInTask(): boolean
-  /** Whether saves are expected to mend what has failed. A script is to end with its error. */
-  awaitsSaves(): boolean
-}
-
-const active = new Set<Survival>()
-let isInstalled = false
-
+/** Keeps a broken save from ending the development server, by an error that nothing catches or by `process.exit`. */
 export class Survival {
   /** Until then the code is what production would run, and it ends the process as it would there. */
   hasReloaded = false
-  readonly #surroundings: Surroundings
+  readonly #engine: Engine
+  readonly #expectsSaves: () => boolean
   /** The errors that code has failed to load with, and the units that met each. */
   readonly #loadErrors = new WeakMap<object, Set<Unit>>()
+  #unpatch: Array<() => void> = []
 
-  constructor(surroundings: Surroundings) {
-    this.#surroundings = surroundings
+  /** `expectsSaves` says whether a save may yet mend what has failed. A script is to end with its error. */
+  constructor(engine: Engine, expectsSaves: () => boolean) {
+    this.#engine = engine
+    this.#expectsSaves = expectsSaves
   }
 
   start(): void {
-    active.add(this)
-    if (isInstalled) return
-    isInstalled = true
-    // A listener would change what happens to every other error, and the program's own may end the process.
-    patch('escapedErrors', (proceed, [event, error]) => {
-      const isEscape = event === 'unhandledRejection' || event === 'uncaughtException'
-      return (isEscape && [...active].some((each) => each.#catches(event, error))) || proceed()
-    })
-    patch('exitInReload', (proceed, [code]) => {
-      if (![...active].some((each) => each.#refusesExit())) return proceed()
-      throw new TypewerkError(
-        'TYPEWERK_EXIT',
-        `${evaluation.reader ?? 'code that was being reloaded'} called process.exit(${code ?? ''})\n` +
-          '  The development server goes on, but in production this ends the process. Mend the cause, and save',
-      )
-    })
+    this.#unpatch = [
+      patch('escapedErrors', (proceed, [event, error]) => {
+        const isEscape = event === 'unhandledRejection' || event === 'uncaughtException'
+        return (isEscape && this.#catches(event, error)) || proceed()
+      }),
+      patch('exitInReload', (proceed, [code]) => {
+        if (!this.#refusesExit()) return proceed()
+        throw new TypewerkError(
+          'TYPEWERK_EXIT',
+          `${evaluation.reader ?? 'code that was being reloaded'} called process.exit(${code ?? ''})\n` +
+            '  The development server goes on, but in production this ends the process. Mend the cause, and save',
+        )
+      }),
+    ]
   }
 
   stop(): void {
-    active.delete(this)
+    for (const unpatch of this.#unpatch.splice(0)) unpatch()
   }
 
-  noteLoadError(error: unknown, unit: Unit | undefined): void {
+  noteLoadError(error: unknown): void {
     if (!isObject(error)) return
-    const units = [...(this.#loadErrors.get(error) ?? []), ...(unit ? [unit] : [])]
+    const units = [...(this.#loadErrors.get(error) ?? []), ...(this.#unit ? [this.#unit] : [])]
     this.#loadErrors.set(error, new Set(units.filter(({ answer }) => answer)))
+  }
+
+  get #unit(): Unit | undefined {
+    return this.#engine.units.context.current()?.unit
   }
 
   /** Express 4 and Connect drop the promise of an async handler, and a timer's callback has no caller. */
   #catches(event: string, error: unknown): boolean {
-    const victims = isObject(error) ? this.#loadErrors.get(error) : undefined
+    const current = this.#unit
+    const failed = isObject(error) ? this.#loadErrors.get(error) : undefined
     const isRejection = event === 'unhandledRejection'
-    if (!victims)
-      return (
-        isRejection && process.listenerCount(event) === 0 && Boolean(this.#surroundings.currentUnit()?.answer?.(error))
-      )
-    const current = this.#surroundings.currentUnit()
-    const isAnswered =
-      (current && victims.has(current) ? [current] : [...victims]).filter((unit) => unit.answer?.(error)).length > 0
-    return isAnswered || (isRejection && this.hasReloaded && this.#surroundings.awaitsSaves())
+    if (!failed) return isRejection && process.listenerCount(event) === 0 && Boolean(current?.answer?.(error))
+    const answered = (current && failed.has(current) ? [current] : [...failed]).filter((unit) => unit.answer?.(error))
+    return answered.length > 0 || (isRejection && this.hasReloaded && this.#expectsSaves())
   }
 
   #refusesExit(): boolean {
-    const { currentUnit, isInTask } = this.#surroundings
-    return this.hasReloaded && (isInTask() || (evaluation.reader !== undefined && currentUnit() !== undefined))
+    const isLoadingInUnit = evaluation.reader !== undefined && this.#unit !== undefined
+    return this.hasReloaded && (this.#engine.interlock.isInHook || isLoadingInUnit)
   }
 }

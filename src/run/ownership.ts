@@ -70,7 +70,7 @@ function adopts({ adopted, modules }: ReloadGroup, file: string): boolean {
 const warned = new Set<string>()
 
 export function warnOfStaleImport(file: string, importer = 'code that is not reloaded'): void {
-  groupOwning(file)?.held.add(file)
+  groupOwning(file)?.keptOutside.add(file)
   if (warned.has(file)) return
   warned.add(file)
   process.emitWarning(

@@ -61,6 +61,14 @@ export class Folder {
       this.checkName(name, report)
   }
 
+  /** Reports each of its files, changed or not. */
+  reportFiles(report: Report): void {
+    for (const name of this.#stamps.keys()) {
+      const path = childPath(this.path, name)
+      report(path, this.links.has(name) ? disk.realPath(path) : childPath(this.realPath, name))
+    }
+  }
+
   checkDeep(report: Report): void {
     const known = new Set(this.subfolders.values())
     this.check(report)
@@ -130,7 +138,7 @@ export class Folder {
   }
 
   #remove(report: Report): void {
-    for (const name of this.#stamps.keys()) report(childPath(this.path, name), childPath(this.realPath, name))
+    this.reportFiles(report)
     for (const subfolder of this.subfolders.values()) subfolder.#remove(report)
     this.#observer.removed(this)
   }

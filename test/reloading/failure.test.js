@@ -146,7 +146,7 @@ for (const scope of ['all', 'changed']) {
       assert.equal(await reloader.wrap(() => App.X), undefined)
     })
 
-    test('what code on trial ties to the signal ends with that code', async (t) => {
+    test('what new code ties to the signal ends with that code', async (t) => {
       const source = (name) => `onAbort(() => ran('${name} aborted'))\n${exporting(name)}`
       const { reloader, write, ran } = await reloaderWith(t, { 'app/a.ts': source('old') }, options)
       globalThis.onAbort = (listener) => reloader.signal.addEventListener('abort', listener)

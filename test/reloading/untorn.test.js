@@ -109,7 +109,7 @@ test('a file that is written in two pieces fails no unit', async (t) => {
 })
 
 for (const scope of ['all', 'changed']) {
-  test(`code on trial is seen by no skipped request and no timer ('${scope}')`, async (t) => {
+  test(`new code that may yet fail is seen by no skipped request and no timer ('${scope}')`, async (t) => {
     const files = { 'app/a.ts': 'export default await 1', 'app/b.ts': exporting(1), 'app/lazy.ts': exporting(1) }
     const configure = (loader) => loader.doNotEagerLoad('lazy.ts')
     const { App, loader, reloader, write } = await reloaderWith(t, files, { onError: 'keep', scope, configure })
@@ -120,9 +120,9 @@ for (const scope of ['all', 'changed']) {
     )
     await reloader.wrap(() => {})
     const [waiting, finish] = [latch(), latch()]
-    globalThis.pauseTrial = () => waiting.open() ?? finish
+    globalThis.pauseLoad = () => waiting.open() ?? finish
     write({
-      'app/a.ts': 'const b = App.B\nawait pauseTrial()\nexport default b + App.B',
+      'app/a.ts': 'const b = App.B\nawait pauseLoad()\nexport default b + App.B',
       'app/b.ts': exporting(2),
       'app/lazy.ts': exporting(2),
     })

@@ -57,7 +57,6 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   readonly setupFiles = new Set<string>()
   readonly stubs = new Map<string, Array<{ value: unknown }>>()
   readonly recordedDependencies = new Map<string, Set<string>>()
-  readonly recordedDependencyListeners = new Set<(path: string) => void>()
   readonly preloaded = new Set<string>()
   /** The longest that a call of `preload` has taken, which is how long a reload may expect to. */
   preloadMs = 0
@@ -117,7 +116,7 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
 
   /** Defines the top-level names of every root: all of them, or none. */
   open(): void {
-    this.group?.reloader?.takeIn()
+    this.group?.noteScan()
     forgetDisk()
     this.group?.followRootLinks()
     if (this.tree.roots.size === 0) pushListedRoots(this, registry)

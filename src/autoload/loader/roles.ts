@@ -53,5 +53,4 @@ export interface LoaderInputs {
   readonly preloaded: Set<string>
   /** What `recordDependency` was told: for a path, the files and directories that depend on it. */
   readonly recordedDependencies: Map<string, Set<string>>
-  readonly recordedDependencyListeners: Set<(path: string) => void>
 }

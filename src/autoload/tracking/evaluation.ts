@@ -1,5 +1,6 @@
 import { CircularLoadError, LimitError } from '../../base/errors.js'
 import { addDependency } from './dependency-graph.js'
+import type { ReloadGroup } from './reload-group.js'
 
 /** The files that are being loaded synchronously, the outermost first. */
 const loading: string[] = []
@@ -9,13 +10,15 @@ const bootModules = new Set<string>()
 export const evaluation = {
   /** The reloadable file whose top level is running. */
   reader: undefined as string | undefined,
-  /** Reloadable files that are suspended at a top-level await. There is no telling which of them resumed. */
-  suspended: new Set<string>(),
-  /** Whether either holds a file. Every read of a name tests this, so it is kept ready. */
+  /** Whether there is a reader, or a suspended file. Every read of a name tests this, so it is kept ready. */
   tracking: false,
-  /** Whoever looks for leaks puts each top level in a context of its own. */
-  around: undefined as (<T>(reader: string | undefined, run: () => T) => T) | undefined,
 }
+
+/** Reloadable files that are at a top-level await. There is no telling which of them a later read comes from. */
+const suspended = new Map<string, ReloadGroup>()
+
+/** Each is called around every top level. An open Reloader has one, to learn which file has started a leak. */
+export const topLevelWrappers = new Set<<T>(reader: string | undefined, run: () => T) => T>()
 
 export function whileLoading<T>(file: string, load: () => T): T {
   loading.push(file)
@@ -57,26 +60,27 @@ export function asReader<T>(reader: string | undefined, run: () => T): T {
   const outer = evaluation.reader
   setReader(reader)
   try {
-    return evaluation.around ? evaluation.around(reader, run) : run()
+    return [...topLevelWrappers].reduce((inner, wrap) => () => wrap(reader, inner), run)()
   } finally {
     setReader(outer)
   }
 }
 
-export function setSuspended(reader: string, isSuspended: boolean): void {
-  if (isSuspended) evaluation.suspended.add(reader)
-  else evaluation.suspended.delete(reader)
+/** With no group, the file has finished. */
+export function setSuspended(reader: string, group: ReloadGroup | undefined): void {
+  if (group) suspended.set(reader, group)
+  else suspended.delete(reader)
   setReader(evaluation.reader)
 }
 
 function setReader(reader: string | undefined): void {
   evaluation.reader = reader
-  evaluation.tracking = reader !== undefined || evaluation.suspended.size > 0
+  evaluation.tracking = reader !== undefined || suspended.size > 0
 }
 
 export function noteRead(node: string): void {
   if (evaluation.reader !== undefined) addDependency(evaluation.reader, node)
-  else for (const reader of evaluation.suspended) addDependency(reader, node)
+  else for (const [reader, group] of suspended) if (!group.isInOthersUnit) addDependency(reader, node)
 }
 
 export function markBootModule(file: string | undefined): void {

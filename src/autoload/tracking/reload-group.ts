@@ -12,14 +12,18 @@ export interface Instance {
   withdraw(): void
 }
 
-/** What the rest of Typewerk may ask of a Reloader. */
-export interface ReloaderLink {
-  readonly hasRunWork: boolean
-  isInUnit(): boolean
-  /** A reload is about to read the files, and must get them as they are now. */
-  takeIn(): void
-  /** Reloads what has been saved, with no unit asking for it. */
-  catchUp(): void
+/** Hears what happens to a group. A Reloader is one for as long as it is open. */
+export interface GroupObserver {
+  /** Gets the real path of each file that is imported or loaded, every time. */
+  reached?(file: string): void
+  /** `recordDependency` has been given a new path. */
+  recorded?(path: string): void
+  /** A name has failed to load. A framework may catch that error before a Reloader sees it. */
+  loadFailed?(error: unknown): void
+  /** A setup or a reload is about to read the files. */
+  willScan?(): void
+  /** Whether the running code is in one of its units of work or hooks. */
+  isInUnit?(): boolean
 }
 
 /** The reloadable files of one loader, and their current instances. */
@@ -34,9 +38,10 @@ export class ReloadGroup {
   /** Files in the roots that are never reloaded: the modules that called `setup`. */
   readonly pinned = new Set<string>()
   /** Reloadable files whose instance is kept by code that no reload reaches. Only a restart brings their edits there. */
-  readonly held = new Set<string>()
-  /** Set for as long as a Reloader looks after these files. */
-  reloader: ReloaderLink | undefined
+  readonly keptOutside = new Set<string>()
+  readonly observers = new Set<GroupObserver>()
+  /** Set while a reload that awaits may still be taken back. No other may change these files until it resolves. */
+  pendingReload: Promise<void> | undefined
   /** Why files that await have not been preloaded. A read can't try them again, so it gets this. */
   readonly failedPreloads = new Map<string, unknown>()
   /** Files and directories outside the roots that links inside them lead to. */
@@ -45,11 +50,6 @@ export class ReloadGroup {
   readonly reachedAs = new Map<string, string>()
   /** Project files that reloadable code imports and that a reload doesn't reach. */
   readonly unmanagedImports = new Set<string>()
-  readonly unmanagedImportListeners = new Set<(file: string) => void>()
-  /** Hear the real path of each file that is imported or loaded, every time. */
-  readonly reachListeners = new Set<(file: string) => void>()
-  /** Hear why a name failed to load. A framework may catch that error before a Reloader sees it. */
-  readonly loadErrorListeners = new Set<(error: unknown) => void>()
   /** When the disk was first read for the present code, by `Date.now()`. */
   since: number | undefined
   /** Whether a file that has failed is never run again, as `check` needs: a second run may fail for having had a first. */
@@ -63,6 +63,15 @@ export class ReloadGroup {
   /** The real paths under which its files lie. */
   get places(): string[] {
     return [...this.#tree.roots.values()].map(({ realPath }) => realPath).concat([...this.linkTargets])
+  }
+
+  /** Whether the running code is work of a Reloader that has nothing to do with these files. */
+  get isInOthersUnit(): boolean {
+    return !this.#isInUnit && [...groups].some((group) => group.#isInUnit)
+  }
+
+  get #isInUnit(): boolean {
+    return [...this.observers].some((observer) => observer.isInUnit?.())
   }
 
   register(): void {
@@ -108,22 +117,26 @@ export class ReloadGroup {
       if (!this.ownsByLink(realPath)) this.linkTargets.add(realPath)
       this.reachedAs.set(realPath, path)
     }
-    for (const listener of this.reachListeners) listener(realPath)
+    for (const observer of this.observers) observer.reached?.(realPath)
   }
 
   /** A package that asks inside a unit of work or a hook will ask again after a reload. At boot it won't. */
   noteGivenToPackage(file: string): void {
-    if (!this.reloader?.isInUnit()) this.held.add(file)
+    if (!this.#isInUnit) this.keptOutside.add(file)
   }
 
   noteLoadError(error: unknown): void {
-    for (const listener of this.loadErrorListeners) listener(error)
+    for (const observer of this.observers) observer.loadFailed?.(error)
+  }
+
+  noteScan(): void {
+    for (const observer of this.observers) observer.willScan?.()
   }
 
   noteUnmanagedImport(file: string): void {
     if (this.unmanagedImports.has(file)) return
     this.unmanagedImports.add(file)
-    for (const listener of this.unmanagedImportListeners) listener(file)
+    for (const observer of this.observers) observer.reached?.(file)
   }
 
   drop(file: string): void {

@@ -9,47 +9,39 @@ interface Table<K, V> {
   delete(key: K): unknown
 }
 
-let isOpen = false
-let recording: Swap[] | undefined
-/** For each object that has lost a property in the open transaction, the order that its keys had. */
-let keyOrders: Map<object, string[]> | undefined
+interface UndoLog {
+  readonly swaps: Swap[]
+  /** For each object that has lost a property, the order that its keys had. */
+  readonly keyOrders: Map<object, string[]>
+}
+
+/** That of the transaction whose code is on the call stack. There is none between two callbacks. */
+let recording: UndoLog | undefined
 
 /**
- * Everything that a reload changes goes through `assign`, `put` and `define`. While a transaction is open they are
- * recorded, so that a failed reload can be taken back, and so that `onUnload` can run against the old state.
+ * Everything that a reload changes goes through `assign`, `put` and `define`. A transaction records those calls, so
+ * that a failed reload can be taken back, and so that `onUnload` can run against the old state.
  */
 export class Transaction {
-  readonly #swaps: Swap[] = []
-  readonly #keyOrders = new Map<object, string[]>()
+  readonly #log: UndoLog = { swaps: [], keyOrders: new Map() }
 
-  constructor() {
-    assertNoTransaction()
-    isOpen = true
-    this.record(true)
-  }
-
-  /** While it is undone for the sake of other code, what that does is no part of it. */
   record(isOn: boolean): void {
-    recording = isOn ? this.#swaps : undefined
-    keyOrders = isOn ? this.#keyOrders : undefined
-  }
-
-  end(): void {
-    isOpen = false
-    this.record(false)
+    if (isOn) recording = this.#log
+    else if (recording === this.#log) recording = undefined
   }
 
   undo(): void {
-    this.#replay(this.#swaps.toReversed())
+    this.#replay(this.#log.swaps.toReversed())
   }
 
   redo(): void {
-    this.#replay(this.#swaps)
+    this.#replay(this.#log.swaps)
   }
 
   #replay(swaps: readonly Swap[]): void {
-    const wanted = [...this.#keyOrders]
-    for (const [object] of wanted) this.#keyOrders.set(object, Object.keys(object))
+    const { keyOrders } = this.#log
+    const wanted = [...keyOrders]
+    for (const [object] of wanted) keyOrders.set(object, Object.keys(object))
     for (const swap of swaps) swap()
     for (const [object, keys] of wanted) reorder(object, keys)
   }
@@ -64,8 +56,9 @@ function reorder(object: object, keys: readonly string[]): void {
   }
 }
 
-export function assertNoTransaction(): void {
-  if (!isOpen) return
+/** `pendingReload` is that of a loader which the caller is about to change. */
+export function assertNotReloading(pendingReload: Promise<void> | undefined): void {
+  if (!recording && !pendingReload) return
   throw new TypewerkError('TYPEWERK_RELOAD_IN_PROGRESS', "can't reload during a reload\n  Let the first one finish")
 }
 
@@ -91,6 +84,7 @@ export function put<K, V>(table: Table<K, V>, key: K, value: V | undefined): voi
 
 /** `undefined` deletes. An object that has been frozen meanwhile is left as it is. */
 export function define(object: object, key: string, descriptor: PropertyDescriptor | undefined): void {
+  const keyOrders = recording?.keyOrders
   if (!descriptor && keyOrders && !keyOrders.has(object)) keyOrders.set(object, Object.keys(object))
   let other = descriptor
   apply(() => {
@@ -103,5 +97,5 @@ export function define(object: object, key: string, descriptor: PropertyDescript
 
 function apply(swap: Swap): void {
   swap()
-  recording?.push(swap)
+  recording?.swaps.push(swap)
 }

@@ -1,7 +1,6 @@
-import { dirname } from 'node:path'
 import { sourceDisk } from '../../base/disk/file-system.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
-import { isWithin } from '../../base/paths.js'
+import { ancestorsOf, isWithin } from '../../base/paths.js'
 import { eventFor, type LoaderCore, registry } from '../loader/core.js'
 import { claimVacantNames } from '../namespace/holders.js'
 import type { Slot } from '../namespace/model.js'
@@ -29,7 +28,7 @@ export class PartialReload implements Changes {
     this.#loaders = [...new Set([...asked, ...registry])].filter(
       (core) => core.group && core.generation && !core.sealed && !spared.includes(core),
     )
-    for (const { group } of asked) group?.reloader?.takeIn()
+    for (const { group } of asked) group?.noteScan()
     forgetDisk()
     const changed = this.#withRecordedDependents(paths)
     // Saving a file that has been read can't add or remove a name, so the commonest reload lists no directory.
@@ -113,9 +112,9 @@ export class PartialReload implements Changes {
   }
 }
 
-/** A branch switch can remove thousands of files, so this must not try them one by one. */
+/** A branch switch can remove thousands of directories, so this looks up the path's own, and doesn't try each. */
 function isWithinAny(path: string, directories: ReadonlySet<string>): boolean {
-  return directories.has(path) || (dirname(path) !== path && isWithinAny(dirname(path), directories))
+  return [...ancestorsOf(path)].some((ancestor) => directories.has(ancestor))
 }
 
 function overlap(a: string, b: string): boolean {

@@ -8,5 +8,5 @@ export function recordDependency(core: LoaderInputs, path: string, dependents: r
   const implied = evaluation.reader === undefined ? core.tree.roots.keys() : [evaluation.reader]
   const known = core.recordedDependencies.get(path)
   core.recordedDependencies.set(path, new Set([...(known ?? []), ...(dependents.length > 0 ? dependents : implied)]))
-  if (!known) for (const listener of core.recordedDependencyListeners) listener(path)
+  if (!known) for (const observer of core.group?.observers ?? []) observer.recorded?.(path)
 }

@@ -1,5 +1,6 @@
 // The steps of a reload, for the loader and the Reloader to put together.
 import { AutoloadDisabledError, ReloadingDisabledError, SetupRequiredError } from '../../base/errors.js'
+import { reachable } from '../../base/graph.js'
 import { toAbsolutePath } from '../../base/paths.js'
 import { callAll } from '../loader/callbacks.js'
 import { type LoaderCore, registry } from '../loader/core.js'
@@ -10,7 +11,7 @@ import { loadAgain } from '../loader/lookup.js'
 import type { ReloadOptions } from '../loader/options.js'
 import { claimVacantNames } from '../namespace/holders.js'
 import { dependenciesOf } from '../tracking/dependency-graph.js'
-import { assertNoTransaction, Transaction } from '../tracking/transaction.js'
+import { Transaction } from '../tracking/transaction.js'
 import { locate, matchesLineage } from '../tree/locate.js'
 import { PartialReload } from './partial-reload.js'
 import { unloadCallsOf } from './unload-calls.js'
@@ -28,13 +29,13 @@ export interface Attempt {
   readonly staged: Staged
 }
 
-type Paths = readonly string[] | undefined
+/** The paths of a partial reload, or `undefined` for a full one. */
+export type Paths = readonly string[] | undefined
 /** Takes the errors of callbacks that don't make the reload fail. */
 export type Report = (error: unknown) => void
 
-/** Gives the paths of a partial reload, or `undefined` if everything must go. */
-export function pathsToReload(cores: readonly LoaderCore[], { only }: ReloadOptions): Paths {
-  assertNoTransaction()
+/** A reload is a full one, whatever was asked, after a failed scan or a change of the configuration. */
+export function pathsToReload(cores: readonly LoaderCore[], only: ReloadOptions['only']): Paths {
   for (const core of cores) {
     if (!core.group) throw new ReloadingDisabledError()
     if (!core.isSetUp) throw new SetupRequiredError('reload')
@@ -42,6 +43,14 @@ export function pathsToReload(cores: readonly LoaderCore[], { only }: ReloadOpti
   }
   const paths = only === undefined ? undefined : [only].flat().map(toAbsolutePath)
   return cores.every((core) => core.generation && !core.reconfigured) ? paths : undefined
+}
+
+/** The reload under way, if any, that one of these loaders would collide with: it is theirs, or a dependency links them. */
+export function pendingReloadOf(cores: readonly LoaderCore[]): Promise<void> | undefined {
+  const pendingOf = (some: Iterable<LoaderCore>) => [...some].flatMap(({ group }) => group?.pendingReload ?? [])[0]
+  const areLinked = (a: LoaderCore, b: LoaderCore) => followersOf([a], [b]).length + followersOf([b], [a]).length > 0
+  const linked = (core: LoaderCore) => [...registry].filter((other) => areLinked(core, other))
+  return pendingOf(pendingOf(registry) ? reachable(cores, linked) : cores)
 }
 
 /** Drops the old code for good, and gives the loaders that lost some. */
@@ -61,13 +70,14 @@ export function replace(cores: readonly LoaderCore[], paths: Paths, report: Repo
 /** Leaves everything as it was if `change` throws. */
 export function attempt(change: () => Staged): Attempt {
   const transaction = new Transaction()
+  transaction.record(true)
   try {
     return { transaction, staged: change() }
   } catch (error) {
     transaction.undo()
     throw error
   } finally {
-    transaction.end()
+    transaction.record(false)
   }
 }
 
@@ -113,12 +123,16 @@ function stagePart(cores: readonly LoaderCore[], paths: readonly string[], spare
   return { unloadCalls, affected: [...new Set([...cores, ...affected])], loadNewCode }
 }
 
-/** Drops the files of other reloading loaders that have imported or read something of these. */
 function stageFollowers(cores: readonly LoaderCore[]): Staged {
-  const others = [...registry].flatMap((core) => (cores.includes(core) ? [] : [...(core.group?.modules.keys() ?? [])]))
-  const going = new Set(others.length > 0 ? cores.flatMap(nodesOf) : [])
-  const followers = others.filter((file) => [...dependenciesOf(file)].some((node) => going.has(node)))
+  const followers = followersOf(cores)
   return followers.length > 0 ? stagePart([], followers, cores) : { unloadCalls: [], affected: [], loadNewCode() {} }
+}
+
+/** The files of other reloading loaders that have imported or read something of these. */
+export function followersOf(cores: readonly LoaderCore[], among: Iterable<LoaderCore> = registry): string[] {
+  const others = [...among].flatMap((core) => (cores.includes(core) ? [] : [...(core.group?.modules.keys() ?? [])]))
+  const nodes = new Set(others.length > 0 ? cores.flatMap(nodesOf) : [])
+  return others.filter((file) => [...dependenciesOf(file)].some((node) => nodes.has(node)))
 }
 
 function nodesOf(core: LoaderCore): string[] {

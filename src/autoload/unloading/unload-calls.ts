@@ -1,13 +1,13 @@
 import { callAll, throwCollected } from '../loader/callbacks.js'
 import { eventFor, type LoaderCore } from '../loader/core.js'
 import { importedName } from '../loader/imported.js'
-import { assertNoTransaction } from '../tracking/transaction.js'
+import { assertNotReloading } from '../tracking/transaction.js'
 
 type Call = () => void
 
 /** Removes every name. The callbacks' errors are thrown at the end, so that one can't leave half of the names behind. */
 export function unload(core: LoaderCore): void {
-  assertNoTransaction()
+  assertNotReloading(core.group?.pendingReload)
   const errors = callAll(unloadCallsOf(core))
   core.close()
   core.isSetUp = false

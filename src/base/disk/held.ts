@@ -16,7 +16,8 @@ export interface HeldFile {
 }
 
 /** A copy of some files and directories. What it has no answer for is looked up on disk. */
-export interface Holder {
+export interface HeldCopy {
+  /** Whether work is running that must not see later saves. */
   isInForce(): boolean
   file(path: string): HeldFile | undefined
   listing(realPath: string): ReadonlyMap<string, Listed> | undefined
@@ -24,15 +25,16 @@ export interface Holder {
   letGo(file: string): void
 }
 
-export const holders = new Set<Holder>()
+/** One for each open Reloader. Where several have a file, such as a tsconfig, the last has the newest text. */
+export const heldCopies = new Set<HeldCopy>()
 let isSuspended = false
 
 export function heldFile(path: string): HeldFile | undefined {
-  return ask((holder) => holder.file(path))
+  return ask((copy) => copy.file(path))
 }
 
 export function heldListing(realPath: string): ReadonlyMap<string, Listed> | undefined {
-  return ask((holder) => holder.listing(realPath))
+  return ask((copy) => copy.listing(realPath))
 }
 
 /** Whether its directory is held, and had nothing of that name. Only for source and JSON is that kept up to date. */
@@ -42,7 +44,7 @@ export function wasAbsent(directory: string, name: string): boolean {
 
 /** For code that asks for a new instance of a file, which it may have just written. */
 export function letGoOf(file: string): void {
-  for (const holder of holders) holder.letGo(file)
+  for (const copy of heldCopies) copy.letGo(file)
 }
 
 export function fromDisk<T>(read: () => T): T {
@@ -55,11 +57,9 @@ export function fromDisk<T>(read: () => T): T {
   }
 }
 
-function ask<T>(question: (holder: Holder) => T | undefined): T | undefined {
-  if (holders.size === 0 || isSuspended) return undefined
-  for (const holder of holders) {
-    const answer = question(holder)
-    if (answer !== undefined && holder.isInForce()) return answer
-  }
-  return undefined
+function ask<T>(question: (copy: HeldCopy) => T | undefined): T | undefined {
+  if (heldCopies.size === 0 || isSuspended) return undefined
+  let answer: T | undefined
+  for (const copy of heldCopies) if (copy.isInForce()) answer = question(copy) ?? answer
+  return answer
 }

@@ -13,7 +13,7 @@ export const withholdFiles: Inspector['call'] = (method, core, proceed) => {
   core.modules = {
     load(file) {
       // A Reloader would report the refusal as the application's error.
-      core.group?.loadErrorListeners.clear()
+      core.group?.observers.clear()
       throw new NotEvaluated(`this command evaluates no managed file, so ${file} is not loaded`)
     },
     async preload() {},

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { inspector } from '../../autoload/loader/inspection.js'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
-import { fromDisk, heldFile, holders, wasAbsent } from '../../base/disk/held.js'
+import { fromDisk, heldCopies, heldFile, wasAbsent } from '../../base/disk/held.js'
 import { moduleNotFound } from '../../base/disk/read-text.js'
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { untilReload } from '../../base/disk/until-reload.js'
@@ -67,7 +67,7 @@ export function tryResolve(specifier: string, importer: string, format = declare
 
 /** The program itself may have just written the file. */
 function findHeldOrNew(...request: Parameters<typeof find>): Resolution | undefined {
-  return find(...request) ?? (holders.size > 0 ? fromDisk(() => find(...request)) : undefined)
+  return find(...request) ?? (heldCopies.size > 0 ? fromDisk(() => find(...request)) : undefined)
 }
 
 function find(specifier: string, importer: string, format: Format, missed?: Missed): Resolution | undefined {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
-import type { LoaderInputs } from '../../autoload/loader/roles.js'
-import type { HeldFile } from '../../base/disk/held.js'
-import { isWithin, type PathLike } from '../../base/paths.js'
+import type { LoaderCore } from '../../autoload/loader/core.js'
+import { type HeldFile, heldCopies } from '../../base/disk/held.js'
+import type { PathLike } from '../../base/paths.js'
 import { afterPoll, pause } from '../../base/timing.js'
 import { scriptFor } from '../../run/running/script.js'
 import { FileList } from '../../watch/file-list.js'
@@ -13,7 +13,7 @@ import type { Log } from '../log.js'
 import type { Hook } from '../units/unit.js'
 import { HeldSources } from './held-sources.js'
 import { Installs } from './installs.js'
-import { SourceChanges, type SourceListener } from './source-changes.js'
+import { SourceChanges } from './source-changes.js'
 
 /** Saves that follow each other more closely than this are one change to a busy application. */
 const QUIET_MS = 10
@@ -22,7 +22,8 @@ const COMPILED_AHEAD = 20
 /** A file may never stop changing. */
 const LONGEST_SETTLING_MS = 1000
 
-const faults = new WeakMap<HeldFile, SyntaxError | undefined>()
+/** The texts that have been compiled ahead, each with its error if it has one. */
+const compiled = new WeakMap<HeldFile, SyntaxError | undefined>()
 
 /** The script is kept for the load that follows. Any other failure is that load's to report. */
 function compileError(file: string): SyntaxError | undefined {
@@ -34,52 +35,50 @@ function compileError(file: string): SyntaxError | undefined {
   }
 }
 
-/** Collects what has changed since the last reload, by `stat` or with the help of a watcher. */
-export class ChangeDetector implements SourceListener {
-  /** The files that no reload has taken in yet. Those of a failed reload stay. */
-  readonly dirty = new Set<string>()
-  /** Whether a reload of `dirty` alone would not be enough. */
-  everything = false
-  /** Whether a reload is wanted. After a failed one it is not, until something changes again. */
-  changed = false
-  /** The files to name when the next reload is told of. */
-  readonly causes = new Set<string>()
+/** Finds what has changed since the last reload, by `stat` or with the help of watchers. */
+export class ChangeDetector {
+  readonly changes: SourceChanges
   readonly held: HeldSources
   readonly installs: Installs
   /** The callbacks of `watchFiles` that are due. */
   readonly callbacks = new Set<Hook>()
-  /** Hears of each change to a source file. */
-  onSourceChange: (() => void) | undefined
-  readonly #sources: SourceChanges
-  readonly #snapshots: Snapshot[]
+  readonly #cores: readonly LoaderCore[]
   readonly #log: Log
-  readonly #needRestart = new Set<string>()
-  #watching: { readonly polling: boolean | number; readonly watchers: Watcher[] } | undefined
-  #background: NodeJS.Immediate | undefined
-  #warnedOfWatcher = false
-
-  readonly #cores: readonly LoaderInputs[]
+  readonly #snapshots: Snapshot[]
   /** For each root, and each directory that holds a watched path, which directory it was at the last check. */
   readonly #identities = new Map<string, string>()
   readonly #halfSaves = new HalfSaves()
+  #watching: { readonly polling: boolean | number; readonly watchers: Watcher[] } | undefined
+  #background: NodeJS.Immediate | undefined
+  #warnedOfWatcher = false
   /** How many changes have been seen, and when the last was. */
   #seen = { count: 0, at: 0 }
   /** The count at the last `take`. */
   #taken = 0
 
   /** `isHolding` says whether sources must be read as they were at the last reload. */
-  constructor(cores: readonly LoaderInputs[], log: Log, isHolding: () => boolean) {
+  constructor(cores: readonly LoaderCore[], log: Log, isHolding: () => boolean) {
     this.#log = log
     this.#cores = cores
     this.held = new HeldSources(isHolding)
-    this.installs = new Installs(() =>
-      cores.flatMap(({ tree }) => [...tree.roots.values()].map((root) => root.realPath)),
-    )
-    this.#sources = new SourceChanges(cores, this.held, this)
-    this.#snapshots = [...this.#sources.snapshots]
+    this.installs = new Installs(cores)
+    this.changes = new SourceChanges(cores, this.held, log, (path, stamp) => this.#saw(path, stamp))
+    this.#snapshots = [...this.changes.snapshots]
+  }
+
+  attach(): void {
+    this.changes.attach()
     this.#checkSwaps()
     this.held.choose()
     this.held.publish()
+    heldCopies.add(this.held)
+  }
+
+  /** The snapshots stay, so that after another `attach` a check finds what has changed meanwhile. */
+  detach(): void {
+    this.changes.detach()
+    this.held.clear()
+    heldCopies.delete(this.held)
   }
 
   get isWatching(): boolean {
@@ -88,13 +87,13 @@ export class ChangeDetector implements SourceListener {
 
   /** Whether any file has changed since the last `take`, even one that no loaded code needs. */
   get hasNews(): boolean {
-    return this.changed || this.#seen.count > this.#taken
+    return this.changes.needsReload || this.#seen.count > this.#taken
   }
 
   /** With `thoroughly`, it doesn't rely on the watchers. */
   check(thoroughly = false): void {
     this.#checkSwaps()
-    if (this.installs.hasHappened()) this.configChanged(resolve('node_modules'))
+    if (this.installs.hasHappened()) this.changes.configChanged(resolve('node_modules'))
     if (!this.#watching || thoroughly) for (const snapshot of this.#snapshots) snapshot.checkAll()
     else for (const watcher of this.#watching.watchers) watcher.check()
     this.held.listReshaped()
@@ -102,53 +101,45 @@ export class ChangeDetector implements SourceListener {
 
   /**
    * Checks until a check finds nothing new, which shows that all the files stood on disk together, and no editor is
-   * in the middle of a save. In a busy application some unit is sure to come between two saves, so it waits for more.
+   * in the middle of a save. In a busy application a unit is sure to arrive between the two files of one save, so
+   * there it also waits until no file has changed for a moment.
    */
   async settle(isBusy: boolean): Promise<void> {
     const giveUpAt = performance.now() + LONGEST_SETTLING_MS
+    const isBroken = (file: string) => this.#syntaxErrorIn(file) !== undefined
     for (;;) {
       const { count } = this.#seen
+      // The last check may have read a text that was saved after files whose events are still on their way.
+      await afterPoll()
       // Polling finds changes in any order.
       this.check(Boolean(this.#watching?.polling))
-      this.#sources.judgeAgain()
+      this.changes.judgeAgain()
       const now = performance.now()
       if (now > giveUpAt) return
-      if (this.#seen.count !== count) await afterPoll()
-      else if ((isBusy && now < this.#seen.at + QUIET_MS) || this.#halfSaves.isAnyUnderWay(this.#isCutShort))
-        await pause(2)
+      if (this.#seen.count !== count) continue
+      if ((isBusy && now < this.#seen.at + QUIET_MS) || this.#halfSaves.isAnyUnderWay(isBroken)) await pause(2)
       else return
     }
   }
 
-  /** Why a changed file that is loaded would not compile now, if it wouldn't. */
-  faultOf(file: string): SyntaxError | undefined {
-    const held = this.#cores.some(({ group }) => group?.modules.has(file))
-      ? this.held.preview(() => this.held.file(file))
-      : undefined
-    if (!held?.bytes.length) return undefined
-    if (!faults.has(held))
-      faults.set(
-        held,
-        this.held.preview(() => compileError(file)),
-      )
-    return faults.get(held)
+  /** Compiles the changed files that are loaded, and gives why any of them would not load now. */
+  syntaxErrors(): SyntaxError[] {
+    return [...this.changes.causes].slice(0, COMPILED_AHEAD).flatMap((file) => this.#syntaxErrorIn(file) ?? [])
   }
 
-  /** Takes out what a reload of `only`, or of everything, is about to cover. The result puts it back. */
+  /** Fixes the changes that a reload of `only`, or of everything, is about to cover. The result puts them back. */
   take(only: readonly string[] | undefined): () => void {
-    this.#sources.trackRoots()
-    this.#sources.forgetUnneeded()
+    const putBack = this.changes.take(only)
     this.held.choose()
     this.#taken = this.#seen.count
-    const { everything } = this
-    const taken = [...this.dirty].filter((path) => !only || only.some((covered) => isWithin(path, covered)))
-    for (const path of taken) this.dirty.delete(path)
-    if (!only) this.everything = false
-    this.changed &&= this.everything || this.dirty.size > 0
-    return () => {
-      for (const path of taken) this.dirty.add(path)
-      this.everything ||= everything
-    }
+    return putBack
+  }
+
+  /** Lets later loads read the changed files, none of which any code has read. */
+  takeInUnread(): void {
+    this.take([])
+    // The saves of a failed reload stay out.
+    if (this.changes.dirty.size === 0 && !this.changes.everything) this.held.publish()
   }
 
   /** With no callback, a change reloads everything. */
@@ -156,9 +147,9 @@ export class ChangeDetector implements SourceListener {
     const files = new FileList(paths)
     const snapshot = new Snapshot((path, _realPath, stamp) => {
       if (!files.includes(path)) return
-      this.saw(path, stamp)
+      this.#saw(path, stamp)
       if (callback) this.callbacks.add(callback)
-      else this.configChanged(path)
+      else this.changes.configChanged(path)
     })
     files.trackIn(snapshot)
     this.#snapshots.push(snapshot)
@@ -173,7 +164,7 @@ export class ChangeDetector implements SourceListener {
     this.check()
   }
 
-  async close(): Promise<void> {
+  async stopWatching(): Promise<void> {
     const watchers = this.#watching?.watchers ?? []
     this.#watching = undefined
     clearImmediate(this.#background)
@@ -181,36 +172,18 @@ export class ChangeDetector implements SourceListener {
     await Promise.all(watchers.map((watcher) => watcher.close()))
   }
 
-  saw(path: string, stamp: Stamp | undefined): void {
+  #saw(path: string, stamp: Stamp | undefined): void {
     this.#seen = { count: this.#seen.count + 1, at: performance.now() }
     this.#halfSaves.note(path, stamp)
   }
 
-  outdated(paths: readonly string[]): void {
-    for (const path of paths) this.dirty.add(path)
-    for (const path of paths.slice(0, 1)) this.causes.add(path)
-    this.changed = true
-    this.onSourceChange?.()
+  #syntaxErrorIn(file: string): SyntaxError | undefined {
+    const held = this.#cores.some(({ group }) => group?.modules.has(file)) ? this.held.file(file, true) : undefined
+    if (!held?.bytes.length) return undefined
+    const error = compiled.has(held) ? compiled.get(held) : this.held.preview(() => compileError(file))
+    compiled.set(held, error)
+    return error
   }
-
-  touched(): void {
-    this.changed ||= this.everything || this.dirty.size > 0
-  }
-
-  configChanged(file: string): void {
-    this.causes.add(file)
-    this.everything = true
-    this.changed = true
-    this.onSourceChange?.()
-  }
-
-  needsRestart(file: string): void {
-    if (this.#needRestart.has(file)) return
-    this.#needRestart.add(file)
-    this.#log.warn(`${file} has changed, but it is not reloadable. Restart to use it, or move it into a root`)
-  }
-
-  readonly #isCutShort = (file: string): boolean => this.faultOf(file) !== undefined
 
   /** No watcher hears that a directory above it has been swapped, or a link to it pointed elsewhere. */
   #checkSwaps(): void {
@@ -223,7 +196,7 @@ export class ChangeDetector implements SourceListener {
       return before !== undefined && before !== now
     })
     if (swapped.length === 0) return
-    this.#sources.followRootLinks()
+    this.changes.followRootLinks()
     for (const watcher of this.#watching?.watchers ?? []) watcher.startOver()
   }
 
@@ -247,7 +220,7 @@ export class ChangeDetector implements SourceListener {
     try {
       this.check()
       // So that the request that follows a save finds it compiled.
-      if (this.causes.size <= COMPILED_AHEAD) for (const file of this.causes) this.faultOf(file)
+      if (this.changes.causes.size <= COMPILED_AHEAD) this.syntaxErrors()
     } catch (error) {
       this.#log.warn("can't check for changes", error)
     }

@@ -1,6 +1,8 @@
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
+import type { LoaderInputs } from '../../autoload/loader/roles.js'
 import { missedImports } from '../../base/disk/read-text.js'
 import { codeOf } from '../../base/errors.js'
+import { ancestorsOf } from '../../base/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { statOf } from '../../watch/stamp.js'
 
@@ -9,11 +11,11 @@ export const INSTALL_MARKS = ['.package-lock.json', '.modules.yaml', '.yarn-stat
 
 /** Notices an install, but looks for one only while a load has failed for want of a module. */
 export class Installs {
-  readonly #roots: () => readonly string[]
+  readonly #cores: readonly LoaderInputs[]
   #awaited: { readonly missed: readonly [string, string] | undefined; readonly state: string } | undefined
 
-  constructor(roots: () => readonly string[]) {
-    this.#roots = roots
+  constructor(cores: readonly LoaderInputs[]) {
+    this.#cores = cores
   }
 
   expect(error: unknown): void {
@@ -35,8 +37,8 @@ export class Installs {
   }
 
   #state(missed: readonly [string, string] | undefined): string {
-    const directories = new Set(this.#roots())
-    for (const directory of directories) directories.add(dirname(directory))
+    const roots = this.#cores.flatMap(({ tree }) => [...tree.roots.values()])
+    const directories = new Set(roots.flatMap(({ realPath }) => [...ancestorsOf(realPath)]))
     const marks = [...directories].flatMap((directory) =>
       INSTALL_MARKS.map((name) => join(directory, 'node_modules', name)),
     )

@@ -1,12 +1,14 @@
 import { basename, dirname } from 'node:path'
-import type { LoaderInputs } from '../../autoload/loader/roles.js'
+import type { LoaderCore } from '../../autoload/loader/core.js'
+import type { Scope } from '../../autoload/namespace/model.js'
 import { dependentsOf } from '../../autoload/tracking/dependency-graph.js'
-import type { ReloadGroup } from '../../autoload/tracking/reload-group.js'
+import type { GroupObserver, ReloadGroup } from '../../autoload/tracking/reload-group.js'
 import { covers, locate, placeOf } from '../../autoload/tree/locate.js'
 import { disk } from '../../base/disk/file-system.js'
 import { fromDisk } from '../../base/disk/held.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
-import { childPath, findUpwards, isInNodeModules } from '../../base/paths.js'
+import { Listeners } from '../../base/listeners.js'
+import { childPath, findUpwards, isInNodeModules, isWithin } from '../../base/paths.js'
 import { hasBeenEdited } from '../../compile/project/package-imports.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { packageOf } from '../../node/package-json.js'
@@ -14,61 +16,129 @@ import { plainFiles } from '../../watch/file-list.js'
 import type { Filter } from '../../watch/folder.js'
 import { Snapshot } from '../../watch/snapshot.js'
 import type { Stamp } from '../../watch/stamp.js'
+import type { Log } from '../log.js'
 import type { HeldSources } from './held-sources.js'
 
-const CONFIG_NAMES = ['tsconfig.json', 'package.json']
+export const CONFIG_NAMES = ['tsconfig.json', 'package.json']
 
-export interface SourceListener {
-  /** Some file has changed, whatever that means. One that has gone has no stamp. */
-  saw(path: string, stamp: Stamp | undefined): void
-  /** Code that is loaded, or has a name, is out of date. */
-  outdated(paths: readonly string[]): void
-  /** A file that nothing is known to need has changed. It may still be what a failed reload lacked. */
-  touched(): void
-  /** All code may compile to something else now. */
-  configChanged(file: string): void
-  needsRestart(file: string): void
-}
-
-/** Knows which files the code of some reloading loaders comes from, and what a change to each of them means. */
-export class SourceChanges {
+/** Knows which files the code of some reloading loaders comes from, and what their changes call for. */
+export class SourceChanges implements GroupObserver {
+  /** The files that no reload has taken in yet. Those of a failed reload stay. */
+  readonly dirty = new Set<string>()
+  /** Whether a reload of `dirty` alone would not be enough. */
+  everything = false
+  /** After a failed reload this is false, until something changes again. */
+  needsReload = false
+  /** The files to name in the log at the next reload. */
+  readonly causes = new Set<string>()
+  /** Tells of each change that needs a reload. */
+  readonly found = new Listeners()
   readonly #code = new Snapshot((path, realPath, stamp) => {
-    this.#listener.saw(path, stamp)
+    this.#saw(path, stamp)
     this.#hold(path, realPath)
     this.#judge(path, realPath)
   })
   /** Apart from the code, since a recorded directory may lie in a root and hold files of any kind. */
   readonly #recorded = new Snapshot((path, _realPath, stamp) => {
-    this.#listener.saw(path, stamp)
-    this.#listener.outdated([path])
+    this.#saw(path, stamp)
+    this.outdated([path])
   })
   readonly snapshots = [this.#code, this.#recorded]
-  readonly #loaders: ReadonlyArray<{ readonly core: LoaderInputs; readonly group: ReloadGroup }>
-  readonly #listener: SourceListener
+  readonly #loaders: ReadonlyArray<{ readonly core: LoaderCore; readonly group: ReloadGroup }>
+  readonly #held: HeldSources
+  readonly #log: Log
+  readonly #saw: (path: string, stamp: Stamp | undefined) => void
   readonly #configs = new Set<string>()
   /** Directories whose tsconfig is tracked. */
   readonly #configured = new Set<string>()
-
   /** By path, the real paths of changed files that no code was known to need. */
   readonly #unneeded = new Map<string, string>()
-  readonly #held: HeldSources
+  readonly #needRestart = new Set<string>()
 
-  constructor(cores: readonly LoaderInputs[], held: HeldSources, listener: SourceListener) {
-    this.#held = held
+  /** `saw` hears of every change, whatever it means. A file that has gone has no stamp. */
+  constructor(cores: readonly LoaderCore[], held: HeldSources, log: Log, saw: (path: string, stamp?: Stamp) => void) {
     this.#loaders = cores.flatMap((core) => (core.group ? [{ core, group: core.group }] : []))
-    this.#listener = listener
-    this.trackRoots()
+    this.#held = held
+    this.#log = log
+    this.#saw = saw
+  }
+
+  /** The loaders may have loaded code long before, with no Reloader or under another, and files may have changed since. */
+  attach(): void {
+    for (const folder of this.#code.folders) folder.reportFiles(this.#hold)
+    this.#trackRoots()
     for (const { core, group } of this.#loaders) {
-      for (const file of [...group.modules.keys(), ...group.unmanagedImports]) this.#trackFile(file)
-      for (const path of core.recordedDependencies.keys()) this.#trackRecorded(path)
-      group.reachListeners.add(this.#trackFile)
-      group.unmanagedImportListeners.add(this.#trackFile)
-      core.recordedDependencyListeners.add(this.#trackRecorded)
+      const files = [...group.modules.keys()]
+      for (const file of files) this.reached(file, group.since)
+      for (const file of group.unmanagedImports) this.reached(file)
+      for (const path of core.recordedDependencies.keys()) this.recorded(path, group.since)
+      const named = core.generation?.scopes.flatMap(pathsOfNames) ?? []
+      for (const path of new Set([...files, ...named])) if (!disk.kindOf(path)) this.outdated([path])
+      group.observers.add(this)
+    }
+  }
+
+  detach(): void {
+    for (const { group } of this.#loaders) group.observers.delete(this)
+  }
+
+  /** Imports also lead to places that no root shows: dot names, the targets of links, unmanaged files. */
+  reached(file: string, since?: number): void {
+    if (isInNodeModules(file)) return
+    if (!this.#held.file(file)) this.#trackPath(file, since)
+    const directory = dirname(file)
+    if (this.#configured.has(directory)) return
+    try {
+      for (const source of tsconfigOf(file)?.sources.keys() ?? []) this.#trackConfig(source)
+      this.#trackPackage(directory)
+      this.#configured.add(directory)
+    } catch {
+      // The load that follows reports it.
+    }
+  }
+
+  recorded(path: string, since?: number): void {
+    this.#recorded.track(path, plainFiles, since)
+  }
+
+  /** Code that is loaded, or has a name, is out of date. The paths all lead to one file. */
+  outdated(paths: readonly string[]): void {
+    for (const path of paths) this.dirty.add(path)
+    this.causes.add(paths[0] as string)
+    this.needsReload = true
+    this.found.tell()
+  }
+
+  /** All code may compile to something else now. */
+  configChanged(file: string): void {
+    this.causes.add(file)
+    this.everything = true
+    this.needsReload = true
+    this.found.tell()
+  }
+
+  /** Has a failed reload made again, if there is one. */
+  retry(): void {
+    this.needsReload ||= this.everything || this.dirty.size > 0
+  }
+
+  /** Takes out what a reload of `only`, or of everything, is about to cover. The result puts it back. */
+  take(only: readonly string[] | undefined): () => void {
+    this.#trackRoots()
+    this.#unneeded.clear()
+    const { everything } = this
+    const taken = [...this.dirty].filter((path) => !only || only.some((covered) => isWithin(path, covered)))
+    for (const path of taken) this.dirty.delete(path)
+    if (!only) this.everything = false
+    this.needsReload &&= this.everything || this.dirty.size > 0
+    return () => {
+      for (const path of taken) this.dirty.add(path)
+      this.everything ||= everything
     }
   }
 
   /** A root may be pushed at any time. */
-  trackRoots(): void {
+  #trackRoots(): void {
     for (const { core, group } of this.#loaders) {
       for (const { realPath } of core.tree.rootEntries()) {
         // A file may have been saved between its load and the making of the Reloader.
@@ -84,18 +154,14 @@ export class SourceChanges {
   /** A root may be a link, or lie behind one, that has been pointed elsewhere. */
   followRootLinks(): void {
     for (const { group } of this.#loaders)
-      for (const root of fromDisk(() => group.followRootLinks())) this.#listener.configChanged(root)
-    this.trackRoots()
+      for (const root of fromDisk(() => group.followRootLinks())) this.configChanged(root)
+    this.#trackRoots()
   }
 
   /** A running unit may have loaded one of the files that nothing needed, from its old text. */
   judgeAgain(): void {
     for (const [path, realPath] of this.#unneeded)
-      if (this.#isCode(path, realPath)) this.#listener.outdated([...new Set([path, realPath])])
-  }
-
-  forgetUnneeded(): void {
-    this.#unneeded.clear()
+      if (this.#isCode(path, realPath)) this.outdated([...new Set([path, realPath])])
   }
 
   readonly #hold = (path: string, realPath: string): void => {
@@ -114,25 +180,8 @@ export class SourceChanges {
     }
   }
 
-  readonly #trackRecorded = (path: string): void => this.#recorded.track(path, plainFiles)
-
-  #trackPath(path: string): void {
-    if (!this.#code.covers(path)) this.#code.track(path, plainFiles, undefined, this.#hold)
-  }
-
-  /** Imports also lead to places that no root shows: dot names, the targets of links, unmanaged files. */
-  readonly #trackFile = (file: string): void => {
-    if (isInNodeModules(file)) return
-    if (!this.#held.file(file)) this.#trackPath(file)
-    const directory = dirname(file)
-    if (this.#configured.has(directory)) return
-    try {
-      for (const source of tsconfigOf(file)?.sources.keys() ?? []) this.#trackConfig(source)
-      this.#trackPackage(directory)
-      this.#configured.add(directory)
-    } catch {
-      // The load that follows reports it.
-    }
+  #trackPath(path: string, since?: number): void {
+    if (!this.#code.covers(path)) this.#code.track(path, plainFiles, since, this.#hold)
   }
 
   #trackConfig(file: string): void {
@@ -145,17 +194,18 @@ export class SourceChanges {
     const paths = [...new Set([path, realPath])]
     if (this.#configs.has(path) || CONFIG_NAMES.includes(basename(path))) {
       this.#configured.clear()
-      this.#listener.configChanged(path)
+      this.configChanged(path)
       return
     }
-    const unmanaged = this.#loaders.some(
-      ({ group }) => group.pinned.has(realPath) || group.unmanagedImports.has(realPath),
-    )
-    if (unmanaged) this.#listener.needsRestart(realPath)
-    else if (this.#isCode(path, realPath)) this.#listener.outdated(paths)
+    if (this.#loaders.some(({ group }) => group.pinned.has(realPath) || group.unmanagedImports.has(realPath))) {
+      if (this.#needRestart.has(realPath)) return
+      this.#needRestart.add(realPath)
+      this.#log.warn(`${realPath} has changed, but it is not reloadable. Restart to use it, or move it into a root`)
+    } else if (this.#isCode(path, realPath)) this.outdated(paths)
     else {
       this.#unneeded.set(path, realPath)
-      this.#listener.touched()
+      // It may still be what a failed reload lacked.
+      this.retry()
     }
   }
 
@@ -168,11 +218,15 @@ export class SourceChanges {
   }
 }
 
+function pathsOfNames({ slots }: Scope): string[] {
+  return [...slots.values()].flatMap(({ path, children }) => [path, ...(children ? pathsOfNames(children) : [])])
+}
+
 function isProject(directory: string): boolean {
   return CONFIG_NAMES.some((name) => disk.kindOf(childPath(directory, name)) === 'file')
 }
 
-function sourcesOf({ tree }: LoaderInputs): Filter {
+function sourcesOf({ tree }: LoaderCore): Filter {
   return (path, kind) => {
     const name = basename(path)
     if (name.startsWith('.') || !covers(tree, path)) return false

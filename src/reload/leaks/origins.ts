@@ -1,5 +1,4 @@
 // Says which of the project's code, in which of its versions, has started something.
-import type { AsyncLocalStorage } from 'node:async_hooks'
 import { evaluation } from '../../autoload/tracking/evaluation.js'
 import { registeredGroups } from '../../autoload/tracking/reload-group.js'
 import { fileOfScript, isTypewerk, sitesAbove } from '../../base/call-stack.js'
@@ -24,44 +23,34 @@ export interface Origin {
 export type Boundary = (...args: never[]) => unknown
 
 /** One run of a reloadable file's top level. All that follows from it carries this. */
-interface Run {
+export interface Run {
   readonly file: string
   readonly version: number | undefined
   readonly at: number
 }
 
-let runs: AsyncLocalStorage<Run | undefined> | undefined
 /** For the ticks and lookups that a top level has scheduled. `listen` makes its socket in one. */
 const inherited = new WeakMap<object, Origin>()
 
-export function followTopLevels(): void {
-  const hooks = process.getBuiltinModule('node:async_hooks')
-  const storage = runs ?? new hooks.AsyncLocalStorage<Run | undefined>()
-  runs = storage
-  evaluation.around = (file, run) =>
-    storage.run(file === undefined ? undefined : { file, version: versionOf(file), at: Date.now() }, run)
-}
-
-export function followsFromTopLevel(): boolean {
-  return runs?.getStore() !== undefined
-}
-
-export function passOriginTo(resource: object, boundary: Boundary): void {
-  const origin = evaluation.reader === undefined ? undefined : originAbove(boundary, false)
+export function passOriginTo(resource: object, boundary: Boundary, run: Run | undefined): void {
+  const origin = evaluation.reader === undefined ? undefined : originAbove(boundary, run, false)
   if (origin) inherited.set(resource, origin)
 }
 
 /** With `mayGuess`, what has no call of the project's on its stack is put down to the top level that it follows from. */
-export function originAbove(boundary: Boundary, isInTask: boolean, mayGuess = false): Origin | undefined {
-  const run = runs?.getStore()
-  const isInHook = isInTask && !run
+export function originAbove(
+  boundary: Boundary,
+  run: Run | undefined,
+  isInHook: boolean,
+  mayGuess = false,
+): Origin | undefined {
   let isDirect = true
   const sites = sitesAbove(boundary, CALLS_SEARCHED)
   // A new listener is told of by `process.emit`, which anyone may have wrapped.
   for (const site of sites.slice(sites.findIndex((each) => each.getFunctionName() === '_addListener') + 1)) {
     const file = fileOfScript(site.getFileName() ?? '')
     if (file === undefined) continue
-    // It is Typewerk's own, or that of a package or a lasting file which is being loaded.
+    // It is Typewerk's own, or that of a package or a file outside the roots which is being loaded.
     if (isTypewerk(file)) return undefined
     const version = file === run?.file ? run.version : versionOf(file)
     if (!isInNodeModules(file) && (isInHook || version !== undefined)) {

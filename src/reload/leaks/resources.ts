@@ -6,7 +6,7 @@ export interface Kind {
   /** The call that ends one. */
   readonly remedy: string
   /** Whether one ends by itself as a rule, or may belong to a pool that outlives reloads. */
-  readonly isPassing: boolean
+  readonly mayBeTemporary: boolean
   /** Whether it takes a while to end once it is told to. */
   readonly endsSlowly: boolean
   isRunning(resource: object): boolean
@@ -36,7 +36,7 @@ function isOpen(handle: object): boolean {
   return owner !== undefined && owner._handle !== null && !owner.destroyed
 }
 
-const lasting = { isPassing: false, endsSlowly: true, isRunning: isOpen }
+const lasting = { mayBeTemporary: false, endsSlowly: true, isRunning: isOpen }
 
 const INTERVAL: Kind = {
   ...lasting,
@@ -49,18 +49,18 @@ export const TIMER: Kind = {
   ...lasting,
   noun: 'a timer',
   remedy: 'clearTimeout()',
-  isPassing: true,
+  mayBeTemporary: true,
   isRunning: isPending,
 }
 const SERVER: Kind = { ...lasting, noun: 'a server', remedy: 'its close()' }
 const WATCHER: Kind = { ...lasting, noun: 'a file watcher', remedy: 'its close()' }
-const CHILD: Kind = { ...lasting, noun: 'a child process', remedy: 'its kill()', isPassing: true }
+const CHILD: Kind = { ...lasting, noun: 'a child process', remedy: 'its kill()', mayBeTemporary: true }
 
 export const SOCKET: Kind = {
   ...lasting,
   noun: 'a connection',
   remedy: "its end(), or its client's",
-  isPassing: true,
+  mayBeTemporary: true,
   // One that waits in a keep-alive pool is unreferenced.
   isRunning: (handle) => isOpen(handle) && (handle as Timeout).hasRef(),
 }
@@ -83,7 +83,7 @@ export function listenerKind(event: string | symbol): Kind {
   return {
     noun: `a listener for ${String(event)} on process`,
     remedy: 'process.off()',
-    isPassing: false,
+    mayBeTemporary: false,
     endsSlowly: false,
     isRunning: (listener) => (process as NodeJS.EventEmitter).listeners(event).includes(listener as () => void),
   }

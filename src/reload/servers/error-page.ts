@@ -1,6 +1,7 @@
 import { sha256 } from '../../base/hash.js'
 import { errorText } from '../../base/text/error-text.js'
-import type { Explanation } from '../../base/text/explanation.js'
+import { type Explanation, explain } from '../../base/text/explanation.js'
+import type { RequestFacts } from '../rules.js'
 import { errorDocument, SCRIPT, VERSION_HEADER } from './error-document.js'
 
 /** The headers and body of an answer with status 500. */
@@ -15,11 +16,36 @@ export interface PageOptions {
   readonly allowedHosts: readonly string[]
 }
 
-type Headers = Readonly<Record<string, string | string[] | undefined>>
+type Headers = RequestFacts['headers']
 
-/** Says nothing of the error, so it is safe in production. */
-export function blankPage(): Page {
-  return page('text/plain', 'Internal Server Error\n')
+/** The error pages of one Reloader. */
+export class ErrorPages {
+  /** Goes up whenever work that has failed may succeed. */
+  revision = 0
+  /** Tells this Reloader's revisions from those of the process before it. */
+  readonly #id = Math.random().toString(36).slice(2)
+  readonly #allowedHosts: readonly string[]
+  readonly #reloadIfSaved: () => void
+
+  constructor(allowedHosts: readonly string[], reloadIfSaved: () => void) {
+    this.#allowedHosts = allowedHosts
+    this.#reloadIfSaved = reloadIfSaved
+  }
+
+  pageFor(error: unknown, { headers }: RequestFacts): Page {
+    return errorPage(explain(error), headers, { version: this.#version, allowedHosts: this.#allowedHosts })
+  }
+
+  /** If a page is asking whether it is out of date, the headers to answer with. That is no work of the application's. */
+  answerToPage({ method, headers }: RequestFacts): Page['headers'] | undefined {
+    if (method !== 'HEAD' || headers[VERSION_HEADER] === undefined) return undefined
+    this.#reloadIfSaved()
+    return { [VERSION_HEADER]: this.#version, 'cache-control': 'no-store' }
+  }
+
+  get #version(): string {
+    return `${this.#id}-${this.revision}`
+  }
 }
 
 /** The error, its place and the code around it: as HTML if the request asks for that, else as text. */

@@ -24,9 +24,8 @@ export function expressMiddleware(requests: Requests): Middleware {
 
   return (request: NodeRequest & { app?: ExpressApp }, response: NodeResponse, next) => {
     if (requests.units.idle) return next()
-    if (requests.showsErrors) addErrorPage(request.app)
-    const refuse = (error: unknown) =>
-      requests.showsErrors ? sendError(requests, error, request, response) : next(error)
+    if (requests.pages) addErrorPage(request.app)
+    const refuse = (error: unknown) => (requests.pages ? sendError(requests, error, request, response) : next(error))
     void serve(requests, request, response, () => next(), refuse)
   }
 }

@@ -27,7 +27,7 @@ export function fastifyPlugin(requests: Requests): FastifyPlugin {
         request.raw,
         reply.raw,
         (unit) => {
-          if (requests.showsErrors) failures.set(request, unit)
+          if (requests.pages) failures.set(request, unit)
           next()
         },
         (loadError) => {
@@ -38,7 +38,7 @@ export function fastifyPlugin(requests: Requests): FastifyPlugin {
     })
 
     // A plugin can't add an error handler without replacing the application's, so it replaces the answer instead.
-    if (requests.showsErrors) {
+    if (requests.pages) {
       fastify.addHook('onSend', (request: Request, reply: Reply, payload: unknown, next: Done) => {
         const error = reply.statusCode === 500 ? failures.get(request)?.loadError : undefined
         if (error === undefined) return next(null, payload)

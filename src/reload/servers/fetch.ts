@@ -13,7 +13,7 @@ export function fetchHandler<Rest extends unknown[]>(
   async function serve(request: Request, work: () => Response | Promise<Response>): Promise<Response> {
     const { pathname, search } = new URL(request.url)
     const facts = requestFacts(request.method, pathname + search, Object.fromEntries(request.headers), request)
-    const headers = requests.answerToPage(facts)
+    const headers = requests.pages?.answerToPage(facts)
     if (headers) return new Response(null, { status: 204, headers })
     const hold = requests.open(units.context.current(), facts)
     const { unit } = hold
@@ -33,7 +33,7 @@ export function fetchHandler<Rest extends unknown[]>(
       request.signal.addEventListener('abort', end)
       const response = await units.context.within(hold, work)
       // Hono catches a handler's error itself.
-      if (requests.showsErrors && response?.status === 500 && unit.loadError !== undefined) throw unit.loadError
+      if (requests.pages && response?.status === 500 && unit.loadError !== undefined) throw unit.loadError
       // A server drops the body of a HEAD unread.
       if (response?.body && request.method === 'HEAD') {
         response.body.cancel().catch(() => {})

@@ -6,7 +6,7 @@ export function koaMiddleware(requests: Requests): KoaMiddleware {
   return (context, next) => {
     if (requests.units.idle) return next()
     const fail = async (error: unknown) => {
-      if (!requests.showsErrors || !isServerError(error)) throw error
+      if (!requests.pages || !isServerError(error)) throw error
       context.respond = false
       sendError(requests, error, context.req, context.res)
     }

@@ -25,7 +25,7 @@ export function serve<T>(
   const incoming = request as IncomingMessage
   const outgoing = response as ServerResponse
   const facts = factsOf(request)
-  const headers = requests.answerToPage(facts)
+  const headers = requests.pages?.answerToPage(facts)
   if (headers) return void outgoing.writeHead(204, headers).end()
   const hold = requests.open(parentOf(incoming, units.context.current()), facts)
   const answer = (error: unknown) => {

@@ -2,9 +2,12 @@ import { TypewerkError } from '../../base/errors.js'
 import { afterPoll, settlesWithin } from '../../base/timing.js'
 import { Hold, Unit } from './unit.js'
 import type { UnitContext } from './unit-context.js'
-import type { Gate } from './units.js'
 
-/** The work that must be done between units. */
+export interface Failure {
+  readonly error: unknown
+}
+
+/** What must be done between units of work, with none of them running: to reload, and to run hooks. */
 export interface Upkeep {
   /** Whether there will never be any, unless hooks are added. */
   readonly idle: boolean
@@ -13,10 +16,11 @@ export interface Upkeep {
   /** Whether the first preparation is over. */
   readonly booted: boolean
   /** Why no unit can run. */
-  readonly failure: { readonly error: unknown } | undefined
+  readonly failure?: Failure | undefined
   isDue(): boolean
   /** Calls `drain` before it changes anything. If it throws, the units that waited for it fail. */
   catchUp(drain: Drain): Promise<void>
+  workFailed?(): void
 }
 
 /** Waits until no unit is running. Gives whether the application is busy: it had to wait, or several units do. */
@@ -37,8 +41,8 @@ class Batch {
  * Lets any number of units run, or one reload. A unit is admitted only after the event loop has polled once since it
  * arrived: the watcher's event for a save that came before the request may be behind it in the queue.
  */
-export class Interlock implements Gate {
-  readonly #upkeep: Upkeep
+export class Interlock {
+  readonly upkeep: Upkeep
   readonly #context: UnitContext
   readonly #drainTimeout: number
   readonly #onOverdue: (units: readonly Unit[]) => void
@@ -46,49 +50,52 @@ export class Interlock implements Gate {
   /** Running units that wait for a reload which they asked for, and so must not be waited for. */
   readonly #callers: Unit[] = []
   #arriving: Batch | undefined
-  /** These are admitted at the next turn of the event loop, or after the reload that is under way. */
-  #ripe: Batch[] = []
+  /** Those for which the event loop polls next, or has polled. They are admitted then, or after the upkeep. */
+  #polled: Batch[] = []
   #scheduled = false
-  /** How many tasks have the lock or wait for it. */
-  #tasks = 0
-  #lastTask: Promise<unknown> = Promise.resolve()
-  /** The unit that the present task runs in, so that its hooks can call `wrap`. */
-  #holder: Unit | undefined
+  /** How many turns of upkeep have the lock or wait for it. */
+  #upkeeps = 0
+  #lastUpkeep: Promise<unknown> = Promise.resolve()
+  /** The unit that the present upkeep runs in, so that its hooks can call `wrap`. */
+  #upkeepUnit: Unit | undefined
   #onLeave: (() => void) | undefined
   /** How many units have begun and not ended, skipped and waiting ones too. */
   #open = 0
+  /** Upkeep is no part of the code that happened to ask for it, which may be in another Reloader's transaction. */
+  readonly #scope = new (process.getBuiltinModule('node:async_hooks').AsyncResource)('TypewerkUpkeep')
 
   constructor(upkeep: Upkeep, context: UnitContext, drainTimeout: number, onOverdue: (units: readonly Unit[]) => void) {
-    this.#upkeep = upkeep
+    this.upkeep = upkeep
     this.#context = context
     this.#drainTimeout = drainTimeout
     this.#onOverdue = onOverdue
   }
 
-  get idle(): boolean {
-    return this.#upkeep.idle
-  }
-
   get isBusy(): boolean {
-    return this.#open + this.#tasks > 0
+    return this.#open + this.#upkeeps > 0
   }
 
   /** Whether the running code is a hook, or a file that is being loaded between units. */
-  get isInTask(): boolean {
+  get isInUpkeep(): boolean {
     const hold = this.#context.current()
-    return hold !== undefined && hold.unit === this.#holder
+    return hold !== undefined && hold.unit === this.#upkeepUnit
+  }
+
+  /** The same, but not for work that a hook has wrapped. */
+  get isInHook(): boolean {
+    return this.isInUpkeep && this.#context.current()?.isFirst === true
   }
 
   admit(unit: Unit): Promise<void> | undefined {
     this.#open++
-    if (this.#upkeep.idle || (unit.detached && this.#upkeep.booted)) return undefined
+    if (this.upkeep.idle || (unit.detached && this.upkeep.booted)) return undefined
     const batch = this.#arrive()
     batch.units.push(unit)
     return batch.promise
   }
 
   /** Does what a unit would have to wait for, though none has come. */
-  nudge(): void {
+  requestUpkeep(): void {
     // The upkeep has logged it.
     this.#arrive().promise.catch(() => {})
   }
@@ -101,7 +108,7 @@ export class Interlock implements Gate {
   /** Runs `task` when no other has the lock. No unit is admitted until it has finished. */
   async exclusively(task: (drain: Drain) => Promise<void>): Promise<void> {
     const caller = this.#context.current()?.unit
-    if (this.isInTask) {
+    if (this.isInUpkeep) {
       throw new TypewerkError(
         'TYPEWERK_RELOAD_IN_PROGRESS',
         "can't reload from a hook of the Reloader, or from a file that it is loading\n  Let that finish first",
@@ -113,10 +120,10 @@ export class Interlock implements Gate {
     await this.#enqueue((drain) => task(drain).finally(() => this.#callers.splice(this.#callers.indexOf(caller), 1)))
   }
 
-  /** Waits for the tasks that have the lock or have asked for it, unless it is called from one. */
+  /** Waits for all upkeep that has the lock or has asked for it, unless it is called from there. */
   async settled(): Promise<void> {
     this.#onLeave?.()
-    if (this.#tasks > 0 && !this.isInTask) await this.exclusively(async () => {})
+    if (this.#upkeeps > 0 && !this.isInUpkeep) await this.exclusively(async () => {})
   }
 
   #arrive(): Batch {
@@ -126,40 +133,40 @@ export class Interlock implements Gate {
   }
 
   #schedule(): void {
-    if (this.#scheduled || this.#tasks > 0 || (!this.#arriving && this.#ripe.length === 0)) return
+    if (this.#scheduled || this.#upkeeps > 0 || (!this.#arriving && this.#polled.length === 0)) return
     this.#scheduled = true
     setImmediate(this.#turn)
   }
 
   readonly #turn = (): void => {
     this.#scheduled = false
-    if (this.#tasks > 0) return
+    if (this.#upkeeps > 0) return
     try {
-      if (this.#ripe.length > 0 && this.#upkeep.isDue()) void this.#enqueue((drain) => this.#catchUp(drain))
-      else this.#admitRipe(this.#upkeep.failure)
+      if (this.#polled.length > 0 && this.upkeep.isDue()) void this.#enqueue((drain) => this.#catchUp(drain))
+      else this.#admitPolled(this.upkeep.failure)
     } catch (error) {
-      this.#admitRipe({ error })
+      this.#admitPolled({ error })
     }
-    this.#ripen()
+    this.#markPolled()
     this.#schedule()
   }
 
   async #catchUp(drain: Drain): Promise<void> {
     try {
-      await this.#upkeep.catchUp(drain)
-      this.#admitRipe(this.#upkeep.failure)
+      await this.upkeep.catchUp(drain)
+      this.#admitPolled(this.upkeep.failure)
     } catch (error) {
-      this.#admitRipe({ error })
+      this.#admitPolled({ error })
     }
   }
 
-  #ripen(): void {
-    if (this.#arriving) this.#ripe.push(this.#arriving)
+  #markPolled(): void {
+    if (this.#arriving) this.#polled.push(this.#arriving)
     this.#arriving = undefined
   }
 
-  #admitRipe(failure: Upkeep['failure']): void {
-    for (const batch of this.#ripe.splice(0)) {
+  #admitPolled(failure: Failure | undefined): void {
+    for (const batch of this.#polled.splice(0)) {
       if (failure) batch.reject(failure.error)
       else {
         for (const unit of batch.units) if (!unit.detached) this.#running.add(unit)
@@ -169,33 +176,34 @@ export class Interlock implements Gate {
   }
 
   #enqueue(task: (drain: Drain) => Promise<void>): Promise<void> {
-    this.#tasks++
-    const done = this.#lastTask.then(async () => {
-      const holder = new Unit(undefined, false)
-      const hold = new Hold(holder)
-      this.#holder = holder
+    this.#upkeeps++
+    const run = async () => {
+      const unit = new Unit(undefined, false)
+      const hold = new Hold(unit)
+      this.#upkeepUnit = unit
       try {
         await this.#context.within(hold, () => task(this.#drain))
       } finally {
         hold.close()
         // What a hook began and didn't await goes on as running work.
-        if (--holder.holds > 0) {
-          this.#running.add(holder)
+        if (--unit.holds > 0) {
+          this.#running.add(unit)
           this.#open++
         }
-        this.#holder = undefined
-        this.#tasks--
+        this.#upkeepUnit = undefined
+        this.#upkeeps--
         this.#schedule()
       }
-    })
-    this.#lastTask = done.catch(() => {})
+    }
+    const done = this.#scope.runInAsyncScope(() => this.#lastUpkeep.then(run))
+    this.#lastUpkeep = done.catch(() => {})
     return done
   }
 
   readonly #drain: Drain = async () => {
     const blocking = () => [...this.#running].filter((unit) => !this.#callers.includes(unit))
     const isDrained = () =>
-      this.#upkeep.isClosed || (this.#running.size <= this.#callers.length && blocking().length === 0)
+      this.upkeep.isClosed || (this.#running.size <= this.#callers.length && blocking().length === 0)
     const isBusy = !isDrained() || this.#open > 1
     if (!isDrained()) {
       const drained = new Promise<void>((resolve) => {
@@ -203,10 +211,10 @@ export class Interlock implements Gate {
       })
       await settlesWithin(drained, this.#drainTimeout)
       this.#onLeave = undefined
-      if (!this.#upkeep.isClosed) this.#giveUpOn(blocking())
+      if (!this.upkeep.isClosed) this.#giveUpOn(blocking())
     }
     // All who have queued meanwhile share this reload, so it must include every save that came before them.
-    this.#ripen()
+    this.#markPolled()
     await afterPoll()
     return isBusy
   }

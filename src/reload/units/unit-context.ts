@@ -1,4 +1,3 @@
-import type { AsyncLocalStorage } from 'node:async_hooks'
 import type { Hold } from './unit.js'
 
 /** A unit that was entered with no block around it. */
@@ -14,31 +13,35 @@ const asyncHooks = () => process.getBuiltinModule('node:async_hooks')
 
 /** Knows which unit of work the running code belongs to, across awaits. */
 export class UnitContext {
-  /** Made at first use: before Node 24 it slows every promise of the process. */
-  #storage: AsyncLocalStorage<Hold | Entry> | undefined
+  readonly #storage = new (asyncHooks().AsyncLocalStorage)<Hold | Entry>()
+  #isEnabled = false
 
   /** A timer or a socket keeps the context of the task that made it for ever, so one that is over counts as none. */
   current(): Hold | undefined {
-    const stored = this.#storage?.getStore()
+    const stored = this.#storage.getStore()
     return (stored && 'madeIn' in stored ? holdOf(stored) : stored)?.running
   }
 
   within<T>(hold: Hold, work: () => T): T {
-    return this.#open().run(hold, work)
+    // A request has events after its unit has ended, which must not turn the context on again.
+    this.#isEnabled ||= hold.isOpen
+    return this.#isEnabled ? this.#storage.run(hold, work) : work()
   }
 
   /** Puts the rest of the calling task under the hold that is later given to the returned function. */
   enter(outer: Hold | undefined): (hold: Hold) => void {
     const entry: Entry = { hold: undefined, outer, madeIn: asyncHooks().executionAsyncId() }
-    this.#open().enterWith(entry)
+    this.#isEnabled = true
+    this.#storage.enterWith(entry)
     return (hold) => {
       entry.hold = hold
     }
   }
 
-  #open(): AsyncLocalStorage<Hold | Entry> {
-    this.#storage ??= new (asyncHooks().AsyncLocalStorage)()
-    return this.#storage
+  /** Before Node 24, a context that has been used slows every promise of the process until it is disabled. */
+  disable(): void {
+    this.#isEnabled = false
+    this.#storage.disable()
   }
 }
 

@@ -1,25 +1,18 @@
+import type { Interlock } from './interlock.js'
 import { callEach, Hold, type Hook, type Subject, Unit } from './unit.js'
 import { UnitContext } from './unit-context.js'
-
-/** Decides when units may start. */
-export interface Gate {
-  /** Whether it would let every unit through, and has no use for knowing of them. */
-  readonly idle: boolean
-  admit(unit: Unit): Promise<void> | undefined
-  leave(unit: Unit): void
-}
 
 /** The life of units of work: `open`, `start`, `release`. It is what an `Executor` and its adapters share. */
 export class Units {
   readonly context = new UnitContext()
   readonly toRun: Hook[] = []
   readonly toComplete: Hook[] = []
-  gate: Gate | undefined
-  onFailure: (() => void) | undefined
+  /** Decides when units may start. A plain Executor has none. */
+  interlock: Interlock | undefined
 
   /** Whether nobody would notice a unit, so that work can simply be called. */
   get idle(): boolean {
-    return this.toRun.length === 0 && this.toComplete.length === 0 && (this.gate?.idle ?? true)
+    return this.toRun.length === 0 && this.toComplete.length === 0 && (this.interlock?.upkeep.idle ?? true)
   }
 
   /** Joins `parent`, or else makes a unit. Either way, `release` must follow. */
@@ -31,7 +24,7 @@ export class Units {
     }
     const unit = new Unit(subject, !parent)
     unit.detached = skipped
-    unit.admitted = this.gate?.admit(unit)
+    unit.admitted = this.interlock?.admit(unit)
     return new Hold(unit)
   }
 
@@ -56,13 +49,20 @@ export class Units {
     unit.subject = undefined
     unit.loadError = undefined
     unit.answer = undefined
-    this.gate?.leave(unit)
+    this.interlock?.leave(unit)
+    this.disableUnusedContext()
     return undefined
+  }
+
+  /** The context is of no use once a Reloader has been closed, or has prepared the code and has no other hooks. */
+  disableUnusedContext(): void {
+    const { interlock } = this
+    if (interlock && !interlock.isBusy && (interlock.upkeep.isClosed || this.idle)) this.context.disable()
   }
 
   /** Releases a hold whose work threw `error`, and throws that with whatever the hooks add. */
   async fail(hold: Hold, error: unknown): Promise<never> {
-    this.onFailure?.()
+    this.interlock?.upkeep.workFailed?.()
     await this.release(hold)?.catch((second) => {
       throw new AggregateError([error, second], 'a unit of work threw, and so did a toComplete hook')
     })

@@ -98,8 +98,8 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
     if (!this.awaits) return undefined
     const rest = step as Promise<unknown>
     if (group) {
-      const resume = () => setSuspended(file, false)
-      setSuspended(file, true)
+      const resume = () => setSuspended(file, undefined)
+      setSuspended(file, group)
       rest.then(resume, resume)
     }
     return rest
