@@ -300,3 +300,16 @@ test('the first read of a stack calls no function of fs, which a test may have s
     `at Job.run (${join(dir, 'app/job.ts')}:8:44)`,
   ])
 })
+
+test('the formatter of stacks is patched only once the runner has evaluated a file', async (t) => {
+  const dir = writeProject(t, {
+    'app/job.ts': FAILS,
+    'main.js': `import { Loader } from 'typewerk'
+      const isPatched = () => Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace')?.get !== undefined
+      const App = new Loader().pushDir('app').enableReloading().setup()
+      const before = isPatched()
+      App.Job
+      console.log(JSON.stringify([before, isPatched()]))`,
+  })
+  assert.deepEqual(await nodeJson(dir, ['main.js']), [false, true])
+})

@@ -61,7 +61,7 @@ export class EsModule extends ModuleRecord implements RunnerInstance {
     for (const [, ...from] of this.#linkage.indirectExports) this.#bind(from)
     this.#context.imports = this.#linkage.imports.map((imported) => this.#bind(imported))
     const { file, script } = this
-    const module = script.instantiate.length > 1 ? nodeModuleFor(this, this.#services) : undefined
+    const module = script.takesCommonJsVariables ? nodeModuleFor(this, this.#services) : undefined
     const variables = module ? [module.exports, module.require, module, file, dirname(file)] : []
     this.#topLevel = script.instantiate(this.#context, ...variables).call(undefined) as Generator | AsyncGenerator
     const step = this.#topLevel.next()

@@ -23,6 +23,8 @@ type TopLevel = (this: unknown, ...commonJsVariables: unknown[]) => unknown
 export interface Script
   extends Pick<Compiled, 'format' | 'requests' | 'awaits' | 'linkage' | 'declarationsUsed' | 'emitsMetadata'> {
   readonly key: string
+  /** Whether it is an ES module that is given `require` and the like. */
+  readonly takesCommonJsVariables?: boolean
   /** Its JavaScript, without the function around it. */
   body(): string
   outline(): Outline
@@ -78,14 +80,19 @@ export function scriptFor(file: string): Script {
 function compiledScript(file: string, text: string, settings: Settings, key: string): Script {
   const { entry, wasCached } = compileCached({ file, text, settings, key })
   const { bytecode: _, ...compiled } = entry
-  mapStackTraces(file, entry.code, entry.ownSourceMap)
   try {
+    const instantiate = functionFor(file, key, entry, wasCached)
     return {
       ...compiled,
       key,
+      takesCommonJsVariables: instantiate.length > 1,
       body: () => bodyOf(compiled),
       outline: () => compiled,
-      instantiate: functionFor(file, key, entry, wasCached),
+      instantiate(...args) {
+        // Not before, since a file may be compiled only for its outline, and then Node is left unpatched.
+        mapStackTraces(file, compiled.code, compiled.ownSourceMap)
+        return instantiate(...args)
+      },
     }
   } catch (error) {
     throw isStackOverflow(error) ? tooDeep(file, error) : atSourcePosition(error, file, text, entry.code)

@@ -27,6 +27,7 @@ const versions = new Map<string, Version[]>()
 /** Makes stack traces through `code` show positions in `file`. */
 export function mapStackTraces(file: string, code: string, ownSourceMap?: string): void {
   if (versions.size === 0) install()
+  if (versions.get(file)?.[0]?.code === code) return
   const known = versions.get(file)?.filter((version) => version.code !== code) ?? []
   // The oldest stays: it is what a server goes on running through any number of rolled-back saves.
   const kept = known.length > OLD_VERSIONS_KEPT ? known.toSpliced(OLD_VERSIONS_KEPT - 1, 1) : known
