@@ -208,3 +208,11 @@ test('the names of the async resources that a spare allows', () => {
     ['PROMISE', 'DNSCHANNEL', 'RANDOMBYTESREQUEST'],
   )
 })
+
+test('process counts its events in _eventsCount, and the first read of a lazy global replaces its getter', async (t) => {
+  const script = `const isGetter = () => 'get' in Object.getOwnPropertyDescriptor(globalThis, 'Blob')
+    const [count, wasGetter] = [process._eventsCount, isGetter()]
+    process.on('own', () => {}), Blob
+    console.log(JSON.stringify([process._eventsCount - count, wasGetter, isGetter()]))`
+  assert.deepEqual(await nodeJson(writeTree(t, {}), ['-e', script]), [1, true, false])
+})

@@ -54,14 +54,6 @@ function takesValue(command: string, word: string, ours: readonly string[]): boo
   throw new UsageError(`neither ${command} nor Node has the flag ${flag}\n  ${remedy}`)
 }
 
-/** The values that were given to any of these flags of Node's. */
-function valuesOf(nodeFlags: readonly string[], ...flags: readonly string[]): string[] {
-  return nodeFlags.flatMap((word, index) => {
-    const [flag = '', inline] = word.split(/=(.*)/s)
-    return flags.includes(flag) ? (inline ?? nodeFlags[index + 1] ?? []) : []
-  })
-}
-
 /** The path of ENTRY, as the program is to have it in `process.argv`. */
 export function entryOf(name: string, { rest: [given] }: CommandLine): string {
   if (given === undefined)
@@ -101,7 +93,10 @@ function wasInherited(variable: string): boolean {
 }
 
 export function envFilesOf(nodeFlags: readonly string[]): string[] {
-  return valuesOf(nodeFlags, '--env-file', '--env-file-if-exists').map((file) => disk.realPath(resolve(file)))
+  return nodeFlags.flatMap((word, index) => {
+    const [flag, file = nodeFlags[index + 1]] = word.split(/=(.*)/s)
+    return file && (flag === '--env-file' || flag === '--env-file-if-exists') ? disk.realPath(resolve(file)) : []
+  })
 }
 
 /** Only with `--import` does Node start the entry through tsx's hooks, whatever its extension. */

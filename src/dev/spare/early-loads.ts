@@ -1,9 +1,9 @@
 import { watchRequireHooks } from '../../node/module-loads.js'
+import { wakeGlobals } from '../../node/process-state.js'
 import type { PackageLoad } from '../protocol.js'
 import { EarlyLoad } from './early-load.js'
 import { debug, ExposedPackages, packageOfFile } from './packages.js'
 import { flatten, type Planned } from './plan.js'
-import { wakeGlobals } from './shared-state.js'
 import type { SideEffects } from './side-effects.js'
 
 /** The packages that a spare has evaluated ahead. The program gets one only if loading it anew would give the same. */

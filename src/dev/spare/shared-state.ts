@@ -2,6 +2,7 @@
 // This file finds what a package has written to those, so that a spare can undo it and later redo it.
 import { isObject } from '../../node/loaded-module.js'
 import { patch } from '../../node/patches.js'
+import { LISTENER_COUNT } from '../../node/process-state.js'
 
 type Properties = ReadonlyMap<string | symbol, PropertyDescriptor>
 
@@ -15,12 +16,6 @@ export interface Write {
 }
 
 const CLASSES = [Object, Function, Array, String, Number, BigInt, Symbol, Error, Promise, RegExp, Date, Map, Set]
-
-/** Many globals are getters that Node replaces at the first read. That would look like a write of the package's. */
-export function wakeGlobals(): void {
-  for (const name of Object.getOwnPropertyNames(globalThis))
-    if (/^[A-Z]|^atob$|^btoa$|^structuredClone$/.test(name)) Reflect.get(globalThis, name)
-}
 
 /** The properties of some objects at one moment. */
 export class SharedState {
@@ -90,7 +85,7 @@ function propertiesOf(object: object): Properties {
   const properties = new Map<string | symbol, PropertyDescriptor>()
   for (const key of Reflect.ownKeys(object)) {
     // Listeners and the main module are checked in other ways.
-    if (key === '_eventsCount' || key === 'mainModule') continue
+    if (key === LISTENER_COUNT || key === 'mainModule') continue
     // The runner has made this one an accessor, so its descriptor stays the same when a package sets it.
     const isFormatter = object === Error && key === 'prepareStackTrace'
     properties.set(key, isFormatter ? { value: Error.prepareStackTrace } : describe(object, key))

@@ -7,10 +7,9 @@ import { isInNodeModules } from '../../base/paths.js'
 import { interceptCompile } from '../../node/module-loads.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { patch } from '../../node/patches.js'
+import { HARMLESS_RESOURCES } from '../../node/process-state.js'
 import { type FileCallKind, watchFileCalls } from '../inside/file-calls.js'
 
-/** Node makes these async resources as one of its modules loads, or for work that is over when the call returns. */
-const HARMLESS_RESOURCES = new Set(['PROMISE', 'DNSCHANNEL', 'RANDOMBYTESREQUEST', 'HASHREQUEST'])
 /** An ES module that is larger, in bytes, is taken to do more than pass exports on. */
 const LARGEST_REEXPORT = 512
 

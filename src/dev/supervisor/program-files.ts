@@ -3,6 +3,7 @@ import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import { sha256 } from '../../base/hash.js'
 import { ancestorsOf, isWithin } from '../../base/paths.js'
+import { Chore } from '../../base/timing.js'
 import { YARN_TABLE } from '../../node/plug-n-play.js'
 import { INSTALL_MARKS } from '../../reload/changes/installs.js'
 import { FileList, isLeftover } from '../../watch/file-list.js'
@@ -53,7 +54,6 @@ export class ProgramFiles {
   /** The hash that each file had at its last change. */
   readonly #texts = new Map<string, string>()
   #activity: RunActivity | undefined
-  #isCheckDue = false
 
   constructor(settings: WatchSettings, listener: FileListener) {
     this.#settings = settings
@@ -68,7 +68,8 @@ export class ProgramFiles {
     for (const file of [settings.entry, ...settings.envFiles, ...installMarks(settings.projectDirs)])
       this.#code.track(file, () => false)
     this.#snapshots = [this.#code, this.#listings.snapshot, setup, included]
-    const options = { polling: settings.polling, onHint: () => this.#checkSoon(), onError: listener.cannotWatch }
+    const nextCheck = new Chore(() => this.check())
+    const options = { polling: settings.polling, onHint: () => nextCheck.schedule(0), onError: listener.cannotWatch }
     this.#watchers = this.#snapshots.map((snapshot) => new Watcher(snapshot, options))
   }
 
@@ -103,15 +104,6 @@ export class ProgramFiles {
 
   #finder(reason: Reason): Report {
     return (path) => void this.#found.push({ path, reason })
-  }
-
-  #checkSoon(): void {
-    if (this.#isCheckDue) return
-    this.#isCheckDue = true
-    setImmediate(() => {
-      this.#isCheckDue = false
-      this.check()
-    })
   }
 
   /** The log is read with a delay, so a file that was saved after the time `at` counts as changed at once. */

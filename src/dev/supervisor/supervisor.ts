@@ -109,7 +109,7 @@ export class Supervisor {
     void this.#spares?.discard()
     this.#spares = undefined
     this.#beginRestart()
-    // No save has caused this restart, unless it was under way.
+    // Unless a save has caused it, this restart prints no line, and doesn't clear the reason from the screen.
     if (this.#restart?.files.size === 0) this.#restart = undefined
   }
 
@@ -202,7 +202,7 @@ export class Supervisor {
     // Another save may have come while the old process was ending.
     for (this.#files.check(); preparedFor !== this.#lastChange; this.#files.check()) preparedFor = await prepare()
     if (!this.#isEnding) {
-      this.#lines.restarting()
+      if (this.#restart) this.#lines.restarting()
       this.#start(this.#nextProcess())
       for (const run of [old, page]) run?.child.activity.close()
     }
