@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join, posix, sep } from 'node:path'
 import { test } from 'node:test'
-import { parseSync } from 'oxc-parser'
+import { parseSync, Visitor } from 'oxc-parser'
 import { CHECKOUT } from './support/tree.js'
 
 /** A file may import from its own line and those above it. docs/architecture.md says what each is for. */
@@ -21,20 +21,32 @@ const LAYERS = [
   'entries',
 ]
 
+/** The syntax tree of each source file, by its path below src. */
+const programs = new Map(
+  readdirSync(join(CHECKOUT, 'src'), { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => [
+      name.replaceAll(sep, '/'),
+      parseSync(name, readFileSync(join(CHECKOUT, 'src', name), 'utf8')).program,
+    ]),
+)
+
 /** Each source file with the files it imports, types included. */
-function importGraph() {
-  const files = readdirSync(join(CHECKOUT, 'src'), { recursive: true }).filter((name) => name.endsWith('.ts'))
-  return new Map(
-    files.map((name) => {
-      const file = name.replaceAll(sep, '/')
-      const { body } = parseSync(file, readFileSync(join(CHECKOUT, 'src', name), 'utf8')).program
-      const specifiers = body.flatMap(({ source }) => (source?.value.startsWith('.') ? source.value : []))
-      return [file, specifiers.map((specifier) => `${posix.join(file, '..', specifier).slice(0, -3)}.ts`)]
-    }),
-  )
+const graph = new Map(
+  [...programs].map(([file, { body }]) => {
+    const specifiers = body.flatMap(({ source }) => (source?.value.startsWith('.') ? source.value : []))
+    return [file, specifiers.map((specifier) => `${posix.join(file, '..', specifier).slice(0, -3)}.ts`)]
+  }),
+)
+
+function nodesOf(program, type) {
+  const found = []
+  new Visitor({ [type]: (node) => found.push(node) }).visit(program)
+  return found
 }
 
-const graph = importGraph()
+const filesWith = (type, matches) =>
+  [...programs.keys()].filter((file) => nodesOf(programs.get(file), type).some(matches))
 const layerOf = (file) => LAYERS.indexOf(file.split('/')[0])
 
 test('every source file is in a layer, and imports only from that layer and those before it', () => {
@@ -56,4 +68,27 @@ test('no chain of imports leads back to where it began', () => {
     cleared.add(file)
   }
   for (const file of graph.keys()) visit(file, [])
+})
+
+test("one file asks for Node's version, and only that file imports what old releases need", () => {
+  const isVersion = ({ object, property }) => property.name === 'node' && object.property?.name === 'versions'
+  assert.deepEqual(filesWith('MemberExpression', isVersion), ['node/features.ts'])
+  const isLegacy = (file) => file.startsWith('node/legacy/')
+  const importers = [...graph.keys()].filter((file) => !isLegacy(file) && graph.get(file).some(isLegacy))
+  assert.deepEqual(importers, ['node/features.ts'])
+})
+
+test('each row of the table of patches is asked for by the file that it names as its owner', () => {
+  const rows = nodesOf(programs.get('node/patches.ts'), 'Property').flatMap(({ key, value }) => {
+    const owner = value.properties?.find((property) => property.key?.name === 'owner')
+    return owner ? [[key.name, owner.value.value]] : []
+  })
+  assert.ok(rows.length > 0)
+  const asksFor = (name, file) =>
+    programs.has(file) &&
+    nodesOf(programs.get(file), 'CallExpression').some((call) => call.arguments[0]?.value === name)
+  assert.deepEqual(
+    rows.filter(([name, owner]) => !asksFor(name, owner)),
+    [],
+  )
 })
