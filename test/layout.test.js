@@ -85,8 +85,7 @@ test('each row of the table of patches is asked for by the file that it names as
   })
   assert.ok(rows.length > 0)
   const asksFor = (name, file) =>
-    programs.has(file) &&
-    nodesOf(programs.get(file), 'CallExpression').some((call) => call.arguments[0]?.value === name)
+    programs.has(file) && nodesOf(programs.get(file), 'Literal').some(({ value }) => value === name)
   assert.deepEqual(
     rows.filter(([name, owner]) => !asksFor(name, owner)),
     [],

@@ -34,7 +34,7 @@ export const PATCHES = {
     targets: () => [[Module, '_load']],
   },
   requireResolution: {
-    owner: 'run/program/register.ts',
+    owner: 'node/common-js-loader.ts',
     reason: "`require('./user.js')` must find user.ts, and the paths of a tsconfig.",
     targets: () => [[Module, '_resolveFilename']],
   },

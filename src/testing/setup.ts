@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url'
 import { RUNNER_HOOK, type RunnerHook } from '../autoload/sources/test-runner.js'
 import { codeOf } from '../base/errors.js'
 import { toPosix } from '../base/paths.js'
-import { linkThroughYarn } from '../node/legacy/yarn-linking.js'
+import { supportPlugAndPlay } from '../node/features.js'
 import { awaitsAtTopLevel, forget, MustWait } from './evaluate.js'
 import { exportsOf } from './import-now.js'
 import { registry } from './internals/registry.js'
@@ -67,5 +67,5 @@ async function importAwaiting(file: string, readers: readonly string[] = []): Pr
   }
 }
 
-linkThroughYarn()
+supportPlugAndPlay()
 Reflect.set(globalThis, Symbol.for(RUNNER_HOOK), hook)
