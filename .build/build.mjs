@@ -112,6 +112,15 @@ await bundle('src/entries/whole.ts', {
   },
   footer: '/*! Includes change-case, copyright Blake Embrey, under the same MIT terms as this package. */',
 })
+await bundle('src/entries/hook-thread.ts', {
+  dir: 'dist/cjs',
+  entryFileNames: 'hook-thread.js',
+  format: 'cjs',
+  // Typewerk knows its own files by the directory of this URL.
+  intro: "const OWN_URL = require('node:url').pathToFileURL(__dirname + '/../index.js').href",
+  define: { 'import.meta.url': 'OWN_URL', 'import.meta': '{}' },
+  minify: MINIFY,
+})
 cpSync('.build/cjs', 'dist/cjs', { recursive: true })
 for (const directory of ['dist', 'dist/cjs']) writeFileSync(`${directory}/register.d.ts`, 'export {}\n')
 writeStamp(sourceHash)

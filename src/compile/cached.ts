@@ -1,17 +1,16 @@
 import { readText } from '../base/disk/read-text.js'
 import { untilReload } from '../base/disk/until-reload.js'
+import { needsCompiler } from '../base/extensions.js'
 import { sha256 } from '../base/hash.js'
 import { isInNodeModules } from '../base/paths.js'
-import { declaredFormat } from '../node/package-json.js'
 import { type CacheEntry, cacheKey, readCache, writeCache } from './cache.js'
-import { compile } from './compile.js'
-import type { DeclarationsUsed, Outline } from './compiled.js'
+import { compile, compileForNode } from './compile.js'
+import type { Compiled, DeclarationsUsed } from './compiled.js'
 import { packageTypesOf, tableAt, typesOf } from './declarations/files.js'
 import { globalsFor } from './declarations/globals.js'
 import { Inquiry } from './declarations/inquiry.js'
-import { outlineOfJavaScript } from './outline.js'
 import { planFor } from './plan.js'
-import type { Settings } from './settings.js'
+import { type Settings, settingsFor } from './settings.js'
 import { quickPlanFor } from './shortcut.js'
 
 const textHashOf = untilReload((file) => {
@@ -69,14 +68,27 @@ export function compileCached({ file, text, settings, key }: Source, compileAnew
   return { entry, wasCached: false }
 }
 
-/** The outline of JavaScript that Node may run. The cache spares the next start from loading the parser. */
-export function outlineCached(file: string): Outline {
-  const text = readText(file)
-  const declared = declaredFormat(file)
-  const key = cacheKey(file, text, `outline of ${declared}`)
-  const stored = readCache(key)
-  if (stored) return stored
-  const outline = outlineOfJavaScript(file, text, declared)
-  writeCache(key, { ...outline, code: '' })
-  return outline
+/** The same file is often asked for twice in a row: first for its format, and then for its code. */
+const lastForNode = untilReload(() => ({ key: '', entry: undefined as Compiled | undefined }))
+
+/** The file as Node is to run it. JavaScript that we can't read or parse is left as it is, for Node to judge. */
+export function compiledForNode(file: string, givenText?: string): Compiled {
+  try {
+    const [text, settings, last] = [givenText ?? readText(file), settingsFor(file), lastForNode('')]
+    const key = cacheKey(file, text, `for Node ${settings.key}`)
+    if (last.key !== key)
+      Object.assign(last, { key, entry: compileCached({ file, text, settings, key }, compileForNode).entry })
+    return last.entry as Compiled
+  } catch (error) {
+    if (needsCompiler(file)) throw error
+    return {
+      code: '',
+      format: 'commonjs',
+      requests: [],
+      laterRequests: [],
+      awaits: false,
+      namesAtOnce: '',
+      namesLater: '',
+    }
+  }
 }

@@ -1,9 +1,10 @@
 import { isTypeScript } from '../base/extensions.js'
 import { isBlankScript } from '../base/text/blank-script.js'
-import { CLOSING, COMMONJS_VARIABLES, CONTEXT, type Compiled } from './compiled.js'
+import { CLOSING, COMMONJS_VARIABLES, CONTEXT, type Compiled, SUPPORT } from './compiled.js'
 import { HELPERS } from './engines/native.js'
 import { lowerCommonJs } from './lowering/common-js.js'
 import { linkageOf, lowerEsModule } from './lowering/es-module.js'
+import { adaptCommonJs, adaptEsModule } from './lowering/for-node.js'
 import { keepLines } from './lowering/keep-lines.js'
 import { isBuiltByTsc } from './options.js'
 import { outlineOf } from './outline.js'
@@ -41,6 +42,33 @@ export function compile(file: string, source: string, settings: Settings, plan: 
     makesCode: uses.makesCode || undefined,
     ownSourceMap: sourceMapUrlIn(plan.parsed),
   }
+}
+
+/** The form for Node: the standard JavaScript with its source map, and next to nothing else. */
+export function compileForNode(file: string, source: string, settings: Settings, plan: Plan): Compiled {
+  const { format, engine, survey, options, mayBeTypes, declarationsUsed } = plan
+  const { standard, analysed } = plan.done ?? runEngine(file, source, settings, plan)
+  const { program, uses } = analysed
+
+  const edits = new Edits(standard)
+  if (standard.mappings !== undefined) keepLines(analysed, edits)
+  const [before, after] =
+    format === 'module'
+      ? [adaptEsModule(analysed, variablesOf(file, settings, plan), mayBeTypes, edits), '']
+      : adaptCommonJs(analysed, edits)
+  const facts = {
+    ...outlineOf(analysed, format),
+    declarationsUsed,
+    isBlank: isBlankScript(standard.code) || hasOnlyConstEnums(file, settings, plan) || undefined,
+    importsLater: uses.importForms.some(({ node }) => node.type === 'ImportExpression') || undefined,
+  }
+  if (engine === 'none' && before === '' && format === (settings.declared ?? format)) return { ...facts, code: '' }
+  if (program.hashbang) edits.replace(0, program.hashbang.end, '')
+  edits.close(0, before)
+  const { code, mappings } = edits.apply()
+  const emitsMetadata = options.emitDecoratorMetadata && survey.hasDecorators
+  const check = emitsMetadata ? `;${SUPPORT}.warnIfMetadataIsLost(${JSON.stringify(file)});` : ''
+  return { ...facts, code: `${code}\n${after}${check}${inlineSourceMap(file, mappings)}` }
 }
 
 /**

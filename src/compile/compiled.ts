@@ -3,6 +3,10 @@ import type { Format } from '../node/loaded-module.js'
 /** The variable through which compiled code reaches the runner. See `ModuleContext`. */
 export const CONTEXT = '__tw'
 
+/** Code that Node runs finds Typewerk's helpers under this key of `globalThis`. See run/hooks/support.ts. */
+export const SUPPORT_KEY = 'typewerk.support'
+export const SUPPORT = `globalThis[Symbol.for('${SUPPORT_KEY}')]`
+
 export const COMMONJS_VARIABLES = ['exports', 'require', 'module', '__filename', '__dirname']
 
 export type Attributes = Readonly<Record<string, string>>
@@ -41,8 +45,6 @@ export interface Outline {
   readonly namesAtOnce: string
   /** Those that only its functions read. */
   readonly namesLater: string
-  /** Whether it is JavaScript with ES syntax in a CommonJS package, which Node refuses. */
-  readonly mixesFormats?: boolean
 }
 
 /** The other files whose declarations the code depends on, such as that of an imported const enum. */
@@ -61,11 +63,14 @@ export interface Compiled extends Outline {
   /**
    * A function body that returns `(context, ...commonJsVariables) => topLevel` and ends in its source map. An ES
    * module's `topLevel` is a generator: its first step declares imports and exports, its second evaluates.
+   * In the form for Node it is the file as Node is to run it, or empty for JavaScript that Node can run as written.
    */
   readonly code: string
   /** Where the file's own code begins in `code`, after the functions that are opened around it. */
   readonly bodyStart?: number
   readonly linkage?: Linkage
+  /** Only in the form for Node: whether it leaves an `import()` to Node. */
+  readonly importsLater?: boolean
   readonly declarationsUsed?: DeclarationsUsed
   readonly emitsMetadata?: boolean
   /** Whether nothing is left of it once its types are gone. */

@@ -21,8 +21,9 @@ export interface Options extends Omit<GivenOptions, 'module' | 'target'> {
  */
 export function assumedFormat(file: string, settings: Settings): Format {
   const { module } = defaultsOf(settings)
-  const builtAsCommonJs = settings.fromSource || module === 'commonjs' || module.startsWith('node')
-  return needsCompiler(file) && builtAsCommonJs ? 'commonjs' : 'module'
+  const tscWritesCommonJs = module === 'commonjs' || module.startsWith('node')
+  if (needsCompiler(file)) return settings.fromSource || tscWritesCommonJs ? 'commonjs' : 'module'
+  return settings.given?.allowJs && tscWritesCommonJs ? 'commonjs' : 'module'
 }
 
 /** Whether tsc, with this tsconfig, writes the file in the format that Node will take it for. */

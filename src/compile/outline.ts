@@ -38,6 +38,5 @@ export function outlineOfJavaScript(file: string, text: string, declared: Format
   const parsed = parseSource(file, text, declared === 'module')
   const analysed = analyse(text, parsed)
   const isModule = parsed.module.hasModuleSyntax || analysed.uses.awaits
-  const outline = outlineOf(analysed, declared ?? (isModule ? 'module' : 'commonjs'))
-  return { ...outline, mixesFormats: isModule && declared === 'commonjs' }
+  return outlineOf(analysed, declared ?? (isModule ? 'module' : 'commonjs'))
 }

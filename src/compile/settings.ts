@@ -7,6 +7,7 @@ import { tsconfigOf } from './project/tsconfig.js'
 import { type InstalledTypeScript, typeScriptFor } from './project/typescript.js'
 
 const AFFECTING_OUTPUT = [
+  'allowJs',
   'alwaysStrict',
   'downlevelIteration',
   'emitDeclarationOnly',

@@ -130,6 +130,10 @@ function standInFor(importer: string): StandIn {
   return standIn
 }
 
+export function canResolveAsImport(): boolean {
+  return otherRuntime !== false || standInFor(process.execPath).resolve !== undefined
+}
+
 /** Node's own answer for an `import` in `importer`, with the process's conditions and hooks. */
 export function resolveAsImport(specifier: string, importer: string): string {
   if (otherRuntime) return resolveInOtherRuntime(specifier, importer)

@@ -29,7 +29,7 @@ export const INSTANTIATED = 2
 export const EVALUATED = 4
 const ERRORED = 5
 /** Keeps our own modules out of coverage reports and away from breakpoints, even where one has the URL of a user's file. */
-const HIDDEN = '\n//# sourceURL=typewerk:bridge'
+export const HIDDEN = '\n//# sourceURL=typewerk:bridge'
 
 /** Unique, because another copy of Typewerk may share Node's cache. */
 const VIRTUAL_NAME = `typewerk-${Math.random().toString(36).slice(2)}`
@@ -38,6 +38,11 @@ let virtualCount = 0
 /** The path for a virtual module: one that we give Node the source of, and that is no file. Beside `importer`, it resolves specifiers as that does. */
 export function virtualPath(importer = process.execPath): string {
   return join(dirname(importer), `${VIRTUAL_NAME}-${virtualCount++}.mjs`)
+}
+
+/** Also for one of another thread, whose random name we don't know. */
+export function isVirtual(path: string): boolean {
+  return /[\\/]typewerk-[a-z\d]+-\d+\.mjs$/.test(path)
 }
 
 export function newModule(file = virtualPath()): CompilingModule {

@@ -1,6 +1,5 @@
 import Module from 'node:module'
 import { dirname } from 'node:path'
-import { codeOf } from '../base/errors.js'
 import { type PatchName, patch } from './patches.js'
 
 /** Undocumented, but tools have patched these for a decade, and Node keeps them for that. */
@@ -45,18 +44,5 @@ export function interceptRequire(name: PatchName, intercept: (requirement: Requi
       }
     }
     return intercept({ request, parent: parent ?? undefined, isMain: Boolean(isMain), resolve, proceed })
-  })
-}
-
-/** Has `find` answer for each file that `require` can't find by itself. */
-export function resolveOtherwise(find: (request: string, importer: string | undefined) => string | undefined): void {
-  patch('requireResolution', (proceed, [request, parent]) => {
-    try {
-      return proceed()
-    } catch (error) {
-      const found = codeOf(error) === 'MODULE_NOT_FOUND' ? find(request, parent?.filename ?? undefined) : undefined
-      if (found === undefined) throw error
-      return found
-    }
   })
 }

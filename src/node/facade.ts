@@ -1,5 +1,8 @@
 // A facade is a module of Node's that stands for one of the runner's, so that `import` doesn't evaluate the file again.
-import type { Exports } from './loaded-module.js'
+import { fileInstance } from './bridge-linking.js'
+import { type Exports, isObject } from './loaded-module.js'
+import { declaredFormat } from './package-json.js'
+import { runsFromSource } from './require.js'
 
 /** How a facade finds the module it stands for. Its source can reach nothing but globals. */
 const HANDOVER = 'typewerk.facades'
@@ -31,9 +34,28 @@ ${facade.current ? then : ''}`
 
 /** For exports that are ready and never change. Most are such, and this costs half as much. */
 export function constantFacadeSource(file: string, names: readonly string[], exports: Exports): string {
-  const { pattern, list } = variablesFor(names)
   facades.set(file, undefined)
-  return `const ${pattern} = ${handOver(file, exports)}; export ${list}`
+  return sourceExporting(names, handOver(file, exports))
+}
+
+/** The source of a module that exports these properties of an expression's value. */
+export function sourceExporting(names: readonly string[], expression: string): string {
+  const { pattern, list } = variablesFor(names)
+  return `const ${pattern} = ${expression}; export ${list}`
+}
+
+/**
+ * Whether plain Node would take a file that we ran as CommonJS for an ES module, as it does ES syntax where no format
+ * is declared. An import must then see the file's own default export. Under tsx and `typewerk/register` it is CommonJS.
+ */
+export function isWrittenAsEsModule(file: string, exports: unknown): exports is Exports {
+  return !runsFromSource() && !declaredFormat(file) && isObject(exports) && Boolean(exports.__esModule)
+}
+
+/** Keeps Node from evaluating such a file a second time, as an ES module. */
+export function shareCommonJs(file: string, exports: unknown): void {
+  if (isWrittenAsEsModule(file, exports) && !hasFacade(file))
+    fileInstance(file, constantFacadeSource(file, Object.keys(exports), exports))
 }
 
 function variablesFor(names: readonly string[]): { pattern: string; list: string } {

@@ -1,9 +1,10 @@
 // The one file that asks which Node this is. It is also the only one that imports legacy/, so when the releases
-// without `module.registerHooks` are no longer supported, the type checker will show all that can go with that folder.
+// without a sound `module.registerHooks` are no longer supported, the type checker will show all that can go with that folder.
 import Module from 'node:module'
 import { isInJest } from '../base/builtins.js'
+import { hasHookThread, hasOthersHooks } from './hook-thread.js'
 import { answerLoadersReads } from './legacy/answer-reads.js'
-import * as hookThread from './legacy/hook-thread.js'
+import * as threadFacades from './legacy/thread-facades.js'
 import { linkThroughYarn } from './legacy/yarn-linking.js'
 import { otherRuntime } from './other-runtimes.js'
 import { IS_PLUG_N_PLAY } from './plug-n-play.js'
@@ -13,8 +14,22 @@ export const NODE_MAJOR = Number.parseInt(process.versions.node, 10)
 /** Bun and Deno report a version of Node too, but share none of its quirks. */
 const IS_NODE_20 = !otherRuntime && NODE_MAJOR === 20
 
-/** Whether a hook can run in the thread that loads, which it can from Node 22.15. */
-export const HAS_SYNC_HOOKS = 'registerHooks' in Module
+/** From Node 22.15, `require` of an ES module asks the hooks of `module.register` too, and waits for their thread. */
+const SYNC_LOADS_ASK_HOOKS = 'registerHooks' in Module
+
+const [, MINOR = 0, PATCH = 0] = process.versions.node.split('.').map(Number)
+const isFrom = (major: number, minor: number, patch: number) =>
+  NODE_MAJOR === major && (MINOR > minor || (MINOR === minor && PATCH >= patch))
+
+/**
+ * Whether hooks can run in the thread that loads. Earlier releases have `module.registerHooks` too, but there any load
+ * hook gives imported CommonJS a lesser `require`, and crashes beside the hooks of `module.register`.
+ */
+export const HAS_SYNC_HOOKS =
+  SYNC_LOADS_ASK_HOOKS && (isFrom(22, 22, 3) || isFrom(24, 11, 1) || isFrom(25, 1, 0) || NODE_MAJOR >= 26)
+
+/** Whether the hook thread can `require` an ES module that has imports. In several later releases that throws. */
+export const HOOK_THREAD_REQUIRES_ES_MODULES = !SYNC_LOADS_ASK_HOOKS
 
 /** Later releases strip types by themselves, so `import` may have a TypeScript file with no tool's help. */
 export const IMPORTS_NO_TYPESCRIPT = IS_NODE_20
@@ -28,18 +43,21 @@ export const FREES_RECOMPILED_SCRIPTS = IS_NODE_20
 /** Whether an import of CommonJS also gives the whole of `module.exports` under that name. */
 export const HAS_MODULE_EXPORTS_NAME = NODE_MAJOR >= 23
 
-/** Whether someone has started the thread in which the hooks of `module.register` run. */
-export const { hasHookThread } = hookThread
-
-/** Whether there are hooks that a synchronous load passes by. An older Node asks them only for `import`. */
+/** Whether another tool has hooks that a synchronous load passes by. An older Node asks them only for `import`. */
 export function hasSkippedHooks(): boolean {
-  return !HAS_SYNC_HOOKS && !otherRuntime && hasHookThread()
+  return !SYNC_LOADS_ASK_HOOKS && !otherRuntime && hasOthersHooks()
 }
 
-/** What stands in for `module.registerHooks`. There is none where Node has that, or under Bun and Deno. */
-export const legacyHooks = HAS_SYNC_HOOKS || otherRuntime ? undefined : { ...hookThread, answerLoadersReads }
+/** Node 20 can be given a facade with no thread, which is slow to start. So it joins only one that is running. */
+function serve(places: readonly string[], startThread: boolean, ask: threadFacades.Ask): void {
+  if (startThread || !IS_NODE_20 || hasHookThread()) threadFacades.serveThroughThread(places, ask)
+  else answerLoadersReads(ask)
+}
 
-/** Lets Node link packages synchronously under Yarn's Plug'n'Play. With `module.registerHooks` it can already. */
+/** What stands in for `module.registerHooks`. There is none where that is sound, or under Bun and Deno. */
+export const legacyHooks = HAS_SYNC_HOOKS || otherRuntime ? undefined : { ...threadFacades, serve }
+
+/** Lets Node link packages synchronously under Yarn's Plug'n'Play, where it would not ask Yarn's hooks. */
 export function supportPlugAndPlay(): void {
-  if (IS_PLUG_N_PLAY && legacyHooks && !isInJest()) linkThroughYarn()
+  if (IS_PLUG_N_PLAY && legacyHooks && !SYNC_LOADS_ASK_HOOKS && !isInJest()) linkThroughYarn()
 }

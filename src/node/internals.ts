@@ -5,6 +5,7 @@ import { evaluate, newModule, wrapOf } from './bridge.js'
 
 const FUNCTIONS = [
   ['Module', Module, ['_load', '_resolveFilename', '_nodeModulePaths', 'runMain']],
+  ['Module._extensions', Reflect.get(Module, '_extensions') ?? {}, ['.js']],
   ['Module.prototype', Module.prototype, ['_compile']],
   ['process', process, ['_fatalException', 'reallyExit']],
 ] as const

@@ -12,6 +12,7 @@ export interface PackageJson {
   readonly directory: string
   readonly name: string | undefined
   readonly type: Format | undefined
+  readonly main: string | undefined
   readonly imports: unknown
   readonly bin: unknown
 }
@@ -22,11 +23,12 @@ export const packageOf: (directory: string) => PackageJson | undefined = untilRe
   const file = childPath(directory, 'package.json')
   if (wasAbsent(directory, 'package.json') || sourceDisk.kindOf(file) !== 'file')
     return dirname(directory) === directory ? undefined : packageOf(dirname(directory))
-  const { name, type, imports, bin } = (parseJson(file, readText(file)) ?? {}) as Record<string, unknown>
+  const { name, type, main, imports, bin } = (parseJson(file, readText(file)) ?? {}) as Record<string, unknown>
   return {
     directory,
     name: typeof name === 'string' ? name : undefined,
     type: type === 'module' || type === 'commonjs' ? type : undefined,
+    main: typeof main === 'string' ? main : undefined,
     imports,
     bin,
   }

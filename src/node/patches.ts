@@ -33,8 +33,23 @@ export const PATCHES = {
     reason: 'Where tsx runs the program, its `require` would make a second copy of a file that has been imported.',
     targets: () => [[Module, '_load']],
   },
+  requireExtension: {
+    owner: 'run/hooks/require.ts',
+    reason: "An older Node has no hook for `require`. This function loads each file whose extension it doesn't know.",
+    targets: () => [[Reflect.get(Module, '_extensions'), '.js']],
+  },
+  threadWarnings: {
+    owner: 'run/hooks/thread.ts',
+    reason: 'What the hook thread prints may be lost when the program ends, so the main thread gives its warnings.',
+    targets: () => [[process, 'emitWarning']],
+  },
+  threadPreloads: {
+    owner: 'run/hooks/thread.ts',
+    reason: "Node would run the project's preloads a second time, in the hook thread.",
+    targets: () => [[Module, '_load']],
+  },
   requireResolution: {
-    owner: 'node/common-js-loader.ts',
+    owner: 'run/hooks/require.ts',
     reason: "`require('./user.js')` must find user.ts, and the paths of a tsconfig.",
     targets: () => [[Module, '_resolveFilename']],
   },
@@ -54,9 +69,10 @@ export const PATCHES = {
     targets: () => [[Error, 'prepareStackTrace']],
   },
   threads: {
-    owner: 'cli/run/run.ts',
-    reason: 'A thread inherits the flags that Node was started with, and those lack our preload.',
+    owner: 'run/program/register.ts',
+    reason: 'A thread gets the flags that it is given, or those that Node was started with. Both may lack our preload.',
     targets: () => [[builtin('node:worker_threads'), 'Worker']],
+    isImported: true,
   },
   loadersReads: {
     owner: 'node/legacy/answer-reads.ts',
@@ -64,8 +80,8 @@ export const PATCHES = {
     targets: () => [[fs.promises, 'readFile']],
   },
   otherHooks: {
-    owner: 'node/legacy/hook-thread.ts',
-    reason: 'Once another tool starts the thread for hooks, Node reads every module there, so ours must join it.',
+    owner: 'node/hook-thread.ts',
+    reason: "Our hooks must lie beneath another tool's, so that a tracer or a mock is given JavaScript.",
     targets: () => [[Module, 'register']],
     isImported: true,
   },

@@ -6,15 +6,17 @@ import { isInNodeModules } from '../base/paths.js'
 import type { Request } from '../compile/compiled.js'
 import { type Resolution, resolve } from '../compile/project/resolve.js'
 import { tsconfigOf } from '../compile/project/tsconfig.js'
+import { legacyHooks } from '../node/features.js'
 import type { Format } from '../node/loaded-module.js'
 import { declaredFormat } from '../node/package-json.js'
+import { isInScope } from './hooks/scope.js'
 import { CommonJsModule } from './instances/common-js-module.js'
 import { CommonJsView } from './instances/common-js-view.js'
 import { EsModule } from './instances/es-module.js'
 import type { RunnerInstance, Services } from './instances/instance.js'
 import type { ModuleRecord } from './language/record.js'
 import { NodeModule } from './node-module.js'
-import { ownerOf, warnOfStaleImport } from './ownership.js'
+import { ownerOf, type Reach, warnOfStaleImport } from './ownership.js'
 import { discard, enlist, instanceOf, type RunnerModule } from './registry.js'
 import { scriptFor } from './running/script.js'
 import { checkRequest } from './strictness.js'
@@ -22,8 +24,8 @@ import { checkRequest } from './strictness.js'
 /** Finds the module that a file or a specifier stands for, makes it if need be, and records what depends on what. */
 export class Finder {
   readonly #services: Services
-  /** Called before the first instance is made. */
-  onFirstInstance: (() => void) | undefined
+  /** Called whenever a `require` that Node runs may from now on lead to a file of the runner's. */
+  willServeRequire: (() => void) | undefined
 
   constructor(services: Services) {
     this.#services = services
@@ -33,10 +35,12 @@ export class Finder {
   instanceFor(
     file: string,
     home: ReloadGroup | undefined,
-    importedByRunner = false,
+    reach: Reach = 'outside',
     query = '',
   ): RunnerModule | undefined {
-    const owner = ownerOf(file, home, importedByRunner)
+    const owner = ownerOf(file, home, reach)
+    // On an old Node, CommonJS that Node runs may require an ES module that only the runner can load.
+    if (owner !== 'node' || (legacyHooks && isInScope(file))) this.willServeRequire?.()
     if (owner === 'node') return undefined
     const group = owner === 'runner' ? undefined : owner
     // A query makes no second instance of CommonJS.
@@ -46,26 +50,26 @@ export class Finder {
 
   /** The file as `import` sees it. */
   recordFor(file: string, home: ReloadGroup | undefined, query = ''): ModuleRecord {
-    const module = this.instanceFor(file, home, false, query)
+    const module = this.instanceFor(file, home, 'outside', query)
     return module ? asRecord(module, undefined) : NodeModule.of({ id: file, path: file }, { specifier: file })
   }
 
   imported(request: Request, importer: RunnerInstance, how: { strict: boolean; isDynamic: boolean }): ModuleRecord {
     const found = this.#resolve(request.specifier, importer, 'module')
     checkRequest(request, found, importer.file, how.strict)
-    const module = this.#reach(found, importer, !how.isDynamic)
+    const module = this.#reach(found, importer, 'import', !how.isDynamic)
     return module ? asRecord(module, request.attributes?.type) : NodeModule.of(found, request, importer.file)
   }
 
   required(specifier: string, importer: RunnerInstance): Resolution & { module: RunnerModule | undefined } {
     const found = this.#resolve(specifier, importer, 'commonjs')
     this.forgetIfEvicted(found.id, importer.home)
-    return { ...found, module: this.#reach({ ...found, query: '' }, importer, true) }
+    return { ...found, module: this.#reach({ ...found, query: '' }, importer, 'require', true) }
   }
 
   /** Only `require` heeds a deletion from `require.cache`. The namespace and `import` keep what they have. */
   forgetIfEvicted(file: string, home: ReloadGroup | undefined): void {
-    const owner = ownerOf(file, home, true)
+    const owner = ownerOf(file, home, 'require')
     const module = owner === 'node' ? undefined : instanceOf(file, owner === 'runner' ? undefined : owner)
     if (!(module instanceof CommonJsModule && module.isEvicted)) return
     discard(module)
@@ -83,18 +87,21 @@ export class Finder {
     return found
   }
 
-  #reach({ id, query }: Resolution, importer: RunnerInstance, isStatic: boolean): RunnerModule | undefined {
+  #reach(
+    { id, query }: Resolution,
+    importer: RunnerInstance,
+    reach: Reach,
+    isStatic: boolean,
+  ): RunnerModule | undefined {
     if (!isAbsolute(id)) return undefined
     const { home } = importer
-    const module = this.instanceFor(id, home, true, query)
+    const module = this.instanceFor(id, home, reach, query)
     if (!module?.group && !home?.adopted?.has(id) && !isInNodeModules(id)) home?.noteUnmanagedImport(id)
     if (isStatic && module?.group && !importer.group) warnOfStaleImport(id, importer.file)
     return module
   }
 
   #create(file: string, query: string, group: ReloadGroup | undefined, home: ReloadGroup | undefined): RunnerModule {
-    this.onFirstInstance?.()
-    this.onFirstInstance = undefined
     const script = query ? fromDisk(() => scriptFor(file)) : scriptFor(file)
     const module = new (script.format === 'module' ? EsModule : CommonJsModule)(
       { file, query, script, group, home },

@@ -15,6 +15,7 @@ import type { LoadedModule } from '../node/loaded-module.js'
 import { declaredFormat } from '../node/package-json.js'
 import { IS_PLUG_N_PLAY } from '../node/plug-n-play.js'
 import { awaitingInNode, isPreloaded } from './awaiting-in-node.js'
+import { isCompiledForNode } from './hooks/scope.js'
 import { nodeHas, takeOver } from './ownership.js'
 import { requireHandlesTypeScript } from './program.js'
 import { asCommonJsFunction } from './running/script.js'
@@ -55,7 +56,7 @@ export function explainFailure(id: string, through: readonly string[], error: un
 export function loadInNode(file: string, asking: Asking = {}, failure?: Failure): LoadedModule {
   try {
     if (failure) throw failure.error
-    return nodeInstance(file, { ...asking, willImport: warnIfHooksAreSkipped })
+    return nodeInstance(file, { isCompiled: isCompiledForNode(file), ...asking, willImport: warnIfHooksAreSkipped })
   } catch (error) {
     if (codeOf(error) !== 'ERR_REQUIRE_ASYNC_MODULE') throw error
     const [awaiting] = awaitingInNode(file)
@@ -98,7 +99,8 @@ function runnerMayTry(file: string, error: unknown): boolean {
   if (disk.kindOf(file) !== 'file') return false
   // CommonJS leaves no trace when it fails, so the only proof that it never began is that it can't be parsed.
   const declared = declaredFormat(file)
-  if (declared !== 'module' && asCommonJsFunction(fs.readFileSync(file, 'utf8'))) return false
+  if (declared !== 'module' && (isCompiledForNode(file) || asCommonJsFunction(fs.readFileSync(file, 'utf8'))))
+    return false
   return declared === 'commonjs' || !nodeHas(file)
 }
 

@@ -6,6 +6,7 @@ import { circularLoad } from '../autoload/tracking/evaluation.js'
 import type { ReloadGroup } from '../autoload/tracking/reload-group.js'
 import { forgetDisk } from '../base/disk/until-reload.js'
 import type { Request } from '../compile/compiled.js'
+import { shareCommonJs } from '../node/facade.js'
 import type { Exports, LoadedModule } from '../node/loaded-module.js'
 import { nodeRequire } from '../node/require.js'
 import { checkNoCallerIn } from './awaiting-in-node.js'
@@ -21,14 +22,7 @@ import { Graph } from './link.js'
 import { askNode, loadInNode, RefusedByNode } from './load-in-node.js'
 import { NodeModule } from './node-module.js'
 import { discard, isEvaluated, type RunnerModule } from './registry.js'
-import {
-  facadesToFinish,
-  requiredExports,
-  shareCommonJs,
-  shareEsModule,
-  shareFailure,
-  shareWhileAwaiting,
-} from './share.js'
+import { facadesToFinish, requiredExports, shareEsModule, shareFailure, shareWhileAwaiting } from './share.js'
 import { followsNodeRules } from './strictness.js'
 
 const services: Services = {
@@ -37,7 +31,7 @@ const services: Services = {
   discard,
   willAwait: (module) => shareWhileAwaiting(module as EsModule),
   didSettle(module) {
-    if (module instanceof CommonJsModule) shareCommonJs(module)
+    if (module instanceof CommonJsModule && !module.group) shareCommonJs(module.file, module.nodeModule?.exports)
     if (!(module instanceof EsModule)) return
     const failure = module.failure ?? module.cycleRoot.failure
     if (!failure) return shareEsModule(module)

@@ -14,11 +14,12 @@ import {
   startGraph,
 } from '../node/bridge.js'
 import { importLater, isAsyncGraph, isOneBinding, linkLater, linkNow, resolveAsImport } from '../node/bridge-linking.js'
-import { hasSkippedHooks, legacyHooks } from '../node/features.js'
+import { HAS_SYNC_HOOKS, hasSkippedHooks, legacyHooks } from '../node/features.js'
 import { createExports, type Exports, namespaceOf } from '../node/loaded-module.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { declaredFormat } from '../node/package-json.js'
 import { awaitingInNode } from './awaiting-in-node.js'
+import { isCompiledForNode } from './hooks/scope.js'
 import { type Binding, type Getter, ModuleRecord } from './language/record.js'
 import { askNode, explainFailure, loadInNode, warnIfHooksAreSkipped } from './load-in-node.js'
 
@@ -66,7 +67,10 @@ export class NodeModule extends ModuleRecord {
 
   /** Whether `require` is what has it: JSON, an addon, or TypeScript under tsx. */
   get isRequired(): boolean {
-    return isAbsolute(this.file) && !this.#url.includes('?') && goesThroughRequire(this.file, 'module')
+    const { file } = this
+    // An old Node can't link the hooks' ES module around CommonJS synchronously, but it has required that file already.
+    const isCompiled = HAS_SYNC_HOOKS && isCompiledForNode(file)
+    return isAbsolute(file) && !this.#url.includes('?') && goesThroughRequire(file, 'module', isCompiled)
   }
 
   /** For a load that may wait. See `linkLater`. If Node refuses the file, it is the runner's from then on. */
@@ -114,7 +118,9 @@ export class NodeModule extends ModuleRecord {
   #run(): Exports {
     const { file } = this
     const loaded =
-      this.isRequired || (otherRuntime && isAbsolute(file)) ? loadInNode(file, { importer: 'module' }) : undefined
+      this.isRequired || (otherRuntime && isAbsolute(file))
+        ? loadInNode(file, { importer: 'module', isCompiled: false })
+        : undefined
     const namespace = loaded ? namespaceOf(loaded) : importNow(this.#site)
     this.#hasRun = true
     return loaded && this.#site.attributes?.type === 'json'

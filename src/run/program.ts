@@ -2,8 +2,10 @@ import { runsFromSource } from '../node/require.js'
 
 /** What `typewerk/register` has made of this thread. */
 export const program = {
-  /** Whether every `import` and `require` of a file that Node can't run by itself is handed to the runner. */
+  /** Whether every `import` and `require` of the thread can load TypeScript. */
   isRegistered: false,
+  /** Whether the runner evaluates all of that, and not Node. `dev` needs it to prepare files ahead of a restart. */
+  usesRunner: false,
   /** The real path of the main module. */
   entry: undefined as string | undefined,
 }

@@ -17,7 +17,7 @@ export function serveImport(startThread = false): void {
 
 const server: ImportServer = {
   places() {
-    if (program.isRegistered) return ['file:']
+    if (program.usesRunner) return ['file:']
     return [...registeredGroups()].flatMap(({ places }) => places.map((place) => pathToFileURL(place).href))
   },
 
@@ -44,7 +44,9 @@ function runnersFileAt(url: string): { file: string; query: string; isReloadable
   if (!SOURCE_EXTENSION.test(file) || (query && !needsCompiler(file))) return undefined
   const group = groupOwning(file)
   if (group && !query && !group.adopted?.has(file)) return { file, query, isReloadable: true }
-  return program.isRegistered && isRunners(file) ? { file, query, isReloadable: false } : undefined
+  return program.isRegistered && (program.usesRunner || !query) && isRunners(file)
+    ? { file, query, isReloadable: false }
+    : undefined
 }
 
 function isRunners(file: string): boolean {

@@ -5,6 +5,7 @@ import { isInNodeModules } from '../base/paths.js'
 import { interceptRequire, type Requirement } from '../node/common-js-loader.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { forgetFailures } from './failures.js'
+import { isInScope } from './hooks/scope.js'
 import { EsModule } from './instances/es-module.js'
 import { finder, importFile, isLeftToNode, requireFrom, requireModule, retrying } from './load.js'
 import { warnOfStaleImport } from './ownership.js'
@@ -27,9 +28,8 @@ function answer({ request, parent, isMain, resolve, proceed }: Requirement): unk
   const importer = from === undefined ? undefined : instanceOf(from, groupOwning(from))
   if (importer && parent) return requireFrom(request, importer, parent, proceed)
 
-  const file = isMain && !program.isRegistered ? undefined : resolve()
-  if (file === undefined || !(program.isRegistered || groupOwning(file) || instanceOf(file, undefined)))
-    return proceed()
+  const file = isMain && !program.usesRunner ? undefined : resolve()
+  if (file === undefined || !(isInScope(file) || groupOwning(file) || instanceOf(file, undefined))) return proceed()
   return retrying(() => {
     forgetFailures()
     finder.forgetIfEvicted(file, undefined)

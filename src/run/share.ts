@@ -5,11 +5,11 @@ import { hasFailedLinks, siteOf } from '../node/bridge.js'
 import { fileInstance, hasJob, importLater } from '../node/bridge-linking.js'
 import { newCommonJsModule } from '../node/common-js-loader.js'
 import { constantFacadeSource, type Facade, facadeSource, hasFacade, updateFacade } from '../node/facade.js'
-import { type Exports, isObject } from '../node/loaded-module.js'
+import type { Exports } from '../node/loaded-module.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { declaredFormat } from '../node/package-json.js'
-import { nodeRequire, runsFromSource } from '../node/require.js'
-import type { CommonJsModule } from './instances/common-js-module.js'
+import { nodeRequire } from '../node/require.js'
+import { isCompiledForNode } from './hooks/scope.js'
 import { EsModule } from './instances/es-module.js'
 import { createNamespace, namespaceOfRecord } from './language/namespace.js'
 import { bindingsOf } from './language/resolve-export.js'
@@ -74,13 +74,6 @@ export function shareFailure({ file }: EsModule, error: unknown): void {
   waiting.delete(file)
 }
 
-/** With no declared format, Node itself would take ES syntax for an ES module, and tsx for CommonJS. */
-export function shareCommonJs({ file, group, nodeModule }: CommonJsModule): void {
-  const exports: unknown = nodeModule?.exports
-  if (group || !isObject(exports) || !exports.__esModule || declaredFormat(file) || runsFromSource()) return
-  if (!hasFacade(file)) fileFacade(file, Object.keys(exports), exports, false)
-}
-
 function fileFacade(file: string, names: readonly string[], exports: Exports, mayChange: boolean): void {
   const start = () => updateFacade(file, exports)
   fileInstance(
@@ -91,9 +84,10 @@ function fileFacade(file: string, names: readonly string[], exports: Exports, ma
 
 /** Whether a facade can go into Node's cache. Where Node has failed to load the file, that would throw the old error. */
 function mayFile({ file, query }: EsModule): boolean {
-  // Node asks a registered process for TypeScript when it needs some.
-  if (program.isRegistered && needsCompiler(file)) return false
-  return !otherRuntime && !query && !hasFacade(file) && !((!needsCompiler(file) || hasFailedLinks()) && hasJob(file))
+  // Where the runner has all TypeScript, Node asks for a facade when it needs one.
+  if (program.usesRunner && needsCompiler(file)) return false
+  const mayHaveFailed = !needsCompiler(file) || isCompiledForNode(file) || hasFailedLinks()
+  return !otherRuntime && !query && !hasFacade(file) && !(mayHaveFailed && hasJob(file))
 }
 
 function namesOf(module: EsModule): string[] {

@@ -3,10 +3,12 @@ import { groupOwning } from '../autoload/tracking/reload-group.js'
 import { readText } from '../base/disk/read-text.js'
 import { untilReload } from '../base/disk/until-reload.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../base/extensions.js'
+import { compiledForNode } from '../compile/cached.js'
 import type { Outline } from '../compile/compiled.js'
 import { outlineOfJavaScript } from '../compile/outline.js'
 import { tryResolve } from '../compile/project/resolve.js'
 import { declaredFormat } from '../node/package-json.js'
+import { isCompiledForNode } from './hooks/scope.js'
 import { scriptFor } from './running/script.js'
 
 export interface StaticImports extends Pick<Outline, 'awaits' | 'namesAtOnce' | 'namesLater'> {
@@ -18,6 +20,7 @@ export const NO_IMPORTS: StaticImports = { files: [], awaits: false, namesAtOnce
 
 /** A file that is left to Node is only parsed, so that production compiles and writes nothing. */
 export const outlineOfFile = untilReload((file): Outline => {
+  if (needsCompiler(file) && isCompiledForNode(file) && !groupOwning(file)) return compiledForNode(file)
   if (needsCompiler(file) || groupOwning(file)) return scriptFor(file).outline()
   return outlineOfJavaScript(file, readText(file), declaredFormat(file))
 })

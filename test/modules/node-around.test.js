@@ -220,15 +220,17 @@ test('an alias that is there for types leaves the package to Node', async (t) =>
 test('a file that is too deep, or a chain that is too long, loads or gets an error that names the file', async (t) => {
   const chain = (folder, length, link, last) =>
     Array.from({ length }, (_, index) => [
-      `${folder}/f${index}.${folder === 'es' ? 'ts' : 'cjs'}`,
+      `${folder}/f${index}.${folder === 'app/es' ? 'ts' : 'cjs'}`,
       index < length - 1 ? link(index + 1) : last,
     ])
   const dir = writeProject(t, {
-    ...Object.fromEntries(chain('es', 6000, (next) => `export { n } from './f${next}.js'`, 'export const n = "far"')),
+    ...Object.fromEntries(
+      chain('app/es', 6000, (next) => `export { n } from './f${next}.js'`, 'export const n = "far"'),
+    ),
     ...Object.fromEntries(
       chain('app/common', 3000, (next) => `exports.n = require('./f${next}.cjs').n`, 'exports.n = 1'),
     ),
-    'app/imports.js': `export { n as Imports } from '../es/f0.js'`,
+    'app/imports.js': `export { n as Imports } from './es/f0.js'`,
     'app/requires.cjs': `exports.Requires = require('./common/f0.cjs').n`,
     'app/sum.ts': `export const Sum = ${Array(8000).fill('1').join(' +\n')}`,
     'app/brackets.ts': `export const Brackets = ${'['.repeat(50_000)}${']'.repeat(50_000)}`,

@@ -10,6 +10,8 @@ import { circularLoad } from '../tracking/evaluation.js'
 export interface Asking {
   /** The format of the file that asks. Without one, the file comes in its own. */
   readonly importer?: Format | undefined
+  /** Whether Typewerk's hooks compile the file for Node, which then treats it as it does JavaScript. */
+  readonly isCompiled?: boolean
   require?(): unknown
   willImport?(file: string): void
 }
@@ -19,9 +21,9 @@ const namespaces = new Map<string, LoadedModule>()
 /** Node's own instance of a file. Whatever Node throws comes through. */
 export function nodeInstance(
   file: string,
-  { importer, require = () => nodeRequire(file), willImport }: Asking = {},
+  { importer, isCompiled, require = () => nodeRequire(file), willImport }: Asking = {},
 ): LoadedModule {
-  if (goesThroughRequire(file, importer)) {
+  if (goesThroughRequire(file, importer, isCompiled)) {
     const exports = require()
     if (importer === 'commonjs') return { format: 'commonjs', exports }
     if (!importer && nodeRequire.cache[file]?.loaded === false) throw circularLoad(file)
@@ -34,10 +36,11 @@ export function nodeInstance(
   })
 }
 
-export function goesThroughRequire(file: string, importer: Format | undefined): boolean {
+export function goesThroughRequire(file: string, importer: Format | undefined, isCompiled = false): boolean {
   const declared = declaredFormat(file)
   // Node has this file from a tool such as tsx, which keeps one cache for `require` and another for `import`.
-  if (needsCompiler(file)) return file in nodeRequire.cache && !(declared === 'module' && hasInstance(file))
+  if (needsCompiler(file) && !isCompiled)
+    return file in nodeRequire.cache && !(declared === 'module' && hasInstance(file))
   if (file.endsWith('.json') || file.endsWith('.node')) return true
   return importer ? importer === 'commonjs' : declared !== 'module'
 }

@@ -1,6 +1,6 @@
+import Module from 'node:module'
 import { isInJest } from '../../base/builtins.js'
 import { AsyncModuleError } from '../../base/errors.js'
-import { nodeRequire } from '../../node/require.js'
 import { hasTooling } from '../tooling.js'
 import { circularLoad, whileLoading } from '../tracking/evaluation.js'
 import { asLoadedModule, type ModuleSource } from './module-source.js'
@@ -27,10 +27,12 @@ export function testRunnerSource(fromDisk: ModuleSource): ModuleSource | undefin
   if (hasTooling() && '__vitest_mocker__' in globalThis) warnOfMissingPlugin()
   // In Jest's sandbox, `createRequire` gives Jest's own `require`.
   if (!isInJest()) return undefined
+  // Jest 29 leaves `process.getBuiltinModule` alone, so the module must be imported.
+  const jestRequire = Module.createRequire(process.execPath)
   return {
-    load: (file) => asLoadedModule(whileLoading(file, () => nodeRequire(file))),
+    load: (file) => asLoadedModule(whileLoading(file, () => jestRequire(file))),
     async preload() {},
-    isEvaluated: (file) => nodeRequire.cache[file]?.loaded === true,
+    isEvaluated: (file) => jestRequire.cache[file]?.loaded === true,
   }
 }
 

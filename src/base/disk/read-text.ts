@@ -10,7 +10,10 @@ const MAX_BYTES = 32 * 1024 * 1024
 /** The one place that turns a user's file into text. A byte-order mark selects the encoding and is dropped. */
 export function readText(file: string): string {
   sourceEvents.willRead.tell(file)
-  const bytes = heldFile(file)?.bytes ?? readBytes(file)
+  return decodeText(file, heldFile(file)?.bytes ?? readBytes(file))
+}
+
+export function decodeText(file: string, bytes: Buffer): string {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return decodeUtf8(file, bytes.subarray(3))
   const littleEndian = bytes[0] === 0xff && bytes[1] === 0xfe
   if (littleEndian && bytes[2] === 0 && bytes[3] === 0) throw badEncoding(file, 'it is UTF-32')

@@ -1,9 +1,9 @@
 import { commonJsLoader } from '../../node/common-js-loader.js'
 import { patch } from '../../node/patches.js'
 import { needsTsx } from '../../run/program/fallback.js'
-import { register } from '../../run/program/register.js'
+import { preloadFlags, register } from '../../run/program/register.js'
 import type { ProgramCommand } from '../command.js'
-import { entryOf, ownFile, prepareEnvironment, tsxFlags } from './command-line.js'
+import { entryOf, prepareEnvironment, tsxFlags } from './command-line.js'
 import { runInChild } from './run-in-child.js'
 
 /** With one of these, Node needs no file. */
@@ -20,7 +20,7 @@ export const run: ProgramCommand = {
     const { nodeFlags, rest } = line
     const hasEntry = !nodeFlags.some((flag) => WITHOUT_ENTRY.test(flag))
     const program = hasEntry ? [entryOf('run', line), ...rest.slice(1)] : rest
-    const preload = ['--require', ownFile('cjs/register.js')]
+    const preload = preloadFlags()
     prepareEnvironment(line)
     const flags = [...(needsTsx() ? tsxFlags() : []), ...process.execArgv, ...nodeFlags]
     if (flags.length > 0) return runInChild([...preload, ...flags, ...(hasEntry ? ['--'] : []), ...program])
@@ -28,17 +28,17 @@ export const run: ProgramCommand = {
     // This very process becomes the program, which saves starting Node again.
     process.argv.splice(1, Number.POSITIVE_INFINITY, ...program)
     process.execArgv.push(...preload)
-    preloadInThreads(preload)
+    giveThreadsFlags()
     register()
     // Not in a promise's callback, where the program's own ticks and promises would run in another order.
     setImmediate(() => commonJsLoader.runMain())
   },
 }
 
-/** A thread inherits the flags that Node was really started with, unless it is given others. */
-function preloadInThreads(preload: readonly string[]): void {
+/** A thread inherits the flags that Node was really started with. Those lack the preload. */
+function giveThreadsFlags(): void {
   patch('threads', (proceed, args) => {
-    args[1] = { ...args[1], execArgv: args[1]?.execArgv ?? preload }
+    args[1] = { ...args[1], execArgv: args[1]?.execArgv ?? preloadFlags() }
     return proceed()
   })
 }

@@ -73,7 +73,7 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
     substituteFor,
   })
   if (options.evaluate) prepareAsEntryWould(path)
-  register()
+  register('runner')
   const ownCores = () => [...registry].filter(isOwn)
 
   if (kind === 'directory') {

@@ -16,11 +16,12 @@ import {
   SOURCE_EXTENSION,
   typeScriptTwins,
 } from '../../base/extensions.js'
-import { childPath, isInNodeModules, isWithin } from '../../base/paths.js'
-import { resolveAsImport } from '../../node/bridge-linking.js'
+import { packageNameIn } from '../../base/package-name.js'
+import { childPath, findUpwards, isInNodeModules, isWithin } from '../../base/paths.js'
+import { canResolveAsImport, resolveAsImport } from '../../node/bridge-linking.js'
 import { supportPlugAndPlay } from '../../node/features.js'
 import type { Format } from '../../node/loaded-module.js'
-import { declaredFormat } from '../../node/package-json.js'
+import { declaredFormat, packageOf } from '../../node/package-json.js'
 import { missingYarnTarget } from '../../node/plug-n-play.js'
 import { conditionsFor, editedImportTarget } from './package-imports.js'
 import { type Tsconfig, tsconfigOf } from './tsconfig.js'
@@ -71,39 +72,77 @@ function findHeldOrNew(...request: Parameters<typeof find>): Resolution | undefi
 }
 
 function find(specifier: string, importer: string, format: Format, missed?: Missed): Resolution | undefined {
-  if (/^\.\.?(?:[\\/]|$)/.test(specifier) || isAbsolute(specifier)) {
-    for (const spelling of spellingsOf(specifier)) {
-      const path = resolvePath(dirname(importer), spelling)
-      const preferSource = isTypeScript(importer) || !isInNodeModules(path)
-      const onlyDirectory = /(?:^|[\\/])\.{0,2}$/.test(spelling)
-      const found = onlyDirectory ? findIndex(path, missed) : findFile(path, preferSource, missed)
-      if (!found) continue
-      const guessed = found.path !== path && !isTwin(found.path, path)
-      const query = spelling.length < specifier.length ? queryOf(specifier) : ''
-      return guessed || query ? { ...found, guessed, query } : found
-    }
-    return undefined
-  }
+  if (isBuiltin(specifier)) return atUrl(specifier.startsWith('node:') ? specifier : `node:${specifier}`)
+  const own = resolveInProject(specifier, importer, missed)
+  if (own || isPath(specifier)) return own
+  // An alias into node_modules is there for the types. Where the package's exports have an answer, Node goes by that.
+  const aliased = findAlias(specifier, importer, true)
+  if (aliased && askNodeQuietly(specifier, importer, format) === undefined) return aliased
+  const found = findPackage(specifier, importer, format, missed)
+  sourceEvents.wantsPackage.tell(specifier, importer, found?.id, format === 'module')
+  return found
+}
+
+export function isPath(specifier: string): boolean {
+  return /^(?:\.\.?(?:[\\/]|$)|file:)/.test(specifier) || isAbsolute(specifier)
+}
+
+/** The half of resolving that needs no answer from Node: a path, or an alias of the tsconfig. */
+export function resolveInProject(specifier: string, importer: string, missed?: Missed): Resolution | undefined {
+  if (!isPath(specifier)) return isBuiltin(specifier) ? undefined : findAlias(specifier, importer, false, missed)
   if (specifier.startsWith('file:')) {
     const found = findFile(fileURLToPath(specifier), true, missed)
     return found && { ...found, query: queryOf(specifier) }
   }
-  if (isBuiltin(specifier)) return atUrl(specifier.startsWith('node:') ? specifier : `node:${specifier}`)
+  for (const spelling of spellingsOf(specifier)) {
+    const path = resolvePath(dirname(importer), spelling)
+    const preferSource = isTypeScript(importer) || !isInNodeModules(path)
+    const onlyDirectory = /(?:^|[\\/])\.{0,2}$/.test(spelling)
+    const found = onlyDirectory ? findIndex(path, missed) : findFile(path, preferSource, missed)
+    if (!found) continue
+    const guessed = found.path !== path && !isTwin(found.path, path)
+    const query = spelling.length < specifier.length ? queryOf(specifier) : ''
+    return guessed || query ? { ...found, guessed, query } : found
+  }
+  return undefined
+}
 
+function findAlias(
+  specifier: string,
+  importer: string,
+  intoPackages: boolean,
+  missed?: Missed,
+): Resolution | undefined {
   const config = isInNodeModules(importer) && !isTypeScript(importer) ? undefined : tsconfigOf(importer)
-  let inPackage: Resolution | undefined
   for (const alias of config?.aliases(specifier) ?? []) {
     const found = findFile(alias, true, missed)
     // tsc takes only types from a declaration file, and never guesses that a file is JSON.
     if (!found || isDeclarationFile(found.path) || (found.path.endsWith('.json') && found.path !== alias)) continue
-    if (!isInNodeModules(found.path) || isInNodeModules(importer)) return found
-    inPackage ??= found
+    if (intoPackages || !isInNodeModules(found.path) || isInNodeModules(importer)) return found
   }
-  // An alias into node_modules is there for the types too. Node goes by the package's exports.
-  if (inPackage && askNodeQuietly(specifier, importer, format) === undefined) return inPackage
-  const found = findPackage(specifier, importer, format, config, missed)
-  sourceEvents.wantsPackage.tell(specifier, importer, found?.id, format === 'module')
-  return found
+  return undefined
+}
+
+/**
+ * The other half: the file that Node's answer for a package stands for. That path may be missing, or lie in the build's
+ * output, while the source is there. With no answer, an alias or the package's `main` may still lead to source.
+ */
+export function sourceOfAnswer(answer: string | undefined, specifier: string, importer: string, missed?: Missed) {
+  if (answer === undefined) return findAlias(specifier, importer, true) ?? findMain(specifier, importer)
+  const config = isTypeScript(importer) ? tsconfigOf(importer) : undefined
+  const source = config && sourceOfOutput(answer, config)
+  return (source && findFile(source, true, missed)) || findFile(answer, !isInNodeModules(answer), missed)
+}
+
+/** Node gives no path at all for a package whose `main` is missing, as `index.js` is where only `index.ts` exists. */
+function findMain(specifier: string, importer: string): Resolution | undefined {
+  if (packageNameIn(specifier) !== specifier) return undefined
+  const directory = findUpwards(dirname(importer), (ancestor) => {
+    const path = join(ancestor, 'node_modules', specifier)
+    return disk.kindOf(path) === 'directory' ? path : undefined
+  })
+  const found = directory === undefined ? undefined : findIndex(directory)
+  return found && isTypeScript(found.id) ? found : undefined
 }
 
 function askNodeQuietly(specifier: string, importer: string, format: Format): string | undefined {
@@ -135,28 +174,28 @@ function spellingsOf(specifier: string): Iterable<string> {
 /** Installed packages don't change under a running process, so these answers outlive reloads. */
 const installed = new Map<string, Resolution>()
 
-function findPackage(specifier: string, importer: string, format: Format, config?: Tsconfig, missed?: Missed) {
+function findPackage(specifier: string, importer: string, format: Format, missed?: Missed) {
   const key = `${format}\0${dirname(importer)}\0${specifier}`
   const edited = specifier.startsWith('#') ? editedImportTarget(specifier, importer, format) : undefined
   const known = edited === undefined ? installed.get(key) : undefined
   if (known) return known
   const answer = edited && isAbsolute(edited) ? edited : askNode(edited ?? specifier, importer, format)
-  if (answer === undefined) return undefined
-  if (!isAbsolute(answer)) return atUrl(answer)
-  const source = config && isTypeScript(importer) ? sourceOfOutput(answer, config) : undefined
-  const found = (source && findFile(source, true, missed)) || findFile(answer, !isInNodeModules(answer), missed)
+  if (answer !== undefined && !isAbsolute(answer)) return atUrl(answer)
+  const found = sourceOfAnswer(answer, specifier, importer, missed)
   const result = found && { ...found, byNode: found.path === answer && !edited }
   if (result && !edited && isInNodeModules(result.id)) installed.set(key, result)
   return result
 }
 
 function askNode(specifier: string, importer: string, format: Format): string | undefined {
-  if (format === 'commonjs') {
+  // The hook thread has no `import.meta.resolve`. It asks only to find declarations, for which `require` will do.
+  if (format === 'commonjs' || !canResolveAsImport()) {
     try {
       return createRequire(importer).resolve(specifier)
     } catch (error) {
       // `import.meta.resolve` also answers for a target that is not there, such as the `.js` name of a `.ts` file.
-      if (codeOf(error) !== 'MODULE_NOT_FOUND') return answerDespite(error, specifier, importer, format)
+      if (codeOf(error) !== 'MODULE_NOT_FOUND' || !canResolveAsImport())
+        return answerDespite(error, specifier, importer, format)
     }
   }
   try {
@@ -169,10 +208,21 @@ function askNode(specifier: string, importer: string, format: Format): string | 
 
 /** Throws the error again unless it only means that something is not there. Yarn's hook uses both codes for that. */
 function answerDespite(error: unknown, specifier: string, importer: string, format: Format): string | undefined {
-  const target = missingYarnTarget(specifier, importer, conditionsFor(format))
+  const target = missingTargetIn(error, specifier, importer, format)
   if (target !== undefined || codeOf(error) === 'ERR_MODULE_NOT_FOUND' || codeOf(error) === 'MODULE_NOT_FOUND')
     return target
   throw error
+}
+
+/** The path that a package gives for the specifier, where Node has failed only because there is no such file. */
+export function missingTargetIn(
+  error: unknown,
+  specifier: string,
+  importer: string,
+  format: Format,
+): string | undefined {
+  const url = String((error as { url?: unknown } | undefined)?.url)
+  return url.startsWith('file:') ? fileURLToPath(url) : missingYarnTarget(specifier, importer, conditionsFor(format))
 }
 
 /** `#subpath` imports and self-references name the build, which tsc maps back to the source. */
@@ -193,15 +243,20 @@ function findFile(path: string, preferSource: boolean, missed?: Missed): Resolut
 }
 
 function findIndex(directory: string, missed?: Missed): Resolution | undefined {
-  if (disk.kindOf(childPath(directory, 'package.json')) === 'file') {
-    try {
-      return firstFile([createRequire(directory).resolve(directory)])
-    } catch {
-      // Its `main` leads nowhere, which leaves the index.
-    }
-  }
+  const hasManifest = disk.kindOf(childPath(directory, 'package.json')) === 'file'
+  const main = hasManifest ? packageOf(directory)?.main : undefined
+  const path = main === undefined ? directory : resolvePath(directory, main)
+  // Only a `main` that leads further in is followed, so two packages can't lead to each other for ever.
+  const found =
+    path !== directory &&
+    isWithin(path, directory) &&
+    findFile(path, !isInNodeModules(realDirectory(directory)), missed)
+  if (found) return found
   const indexes = EXTENSIONS.map((extension) => childPath(directory, `index${extension}`))
-  return firstFile(indexes, missed)
+  return firstFile(
+    path === directory || isWithin(path, directory) ? indexes : [...typeScriptTwins(path), path, ...indexes],
+    missed,
+  )
 }
 
 function firstFile(paths: readonly string[], missed?: Missed): Resolution | undefined {

@@ -35,7 +35,7 @@ export function start(makeStandby?: () => Standby): void {
     return
   }
   // A program under tsx only reports its files, and so does a thread or a child process of any program.
-  register()
+  register('runner')
   log?.followFiles()
   if (log && process.env[FALLBACK_VARIABLE]) reportImportsUnderTsx()
 }
@@ -44,7 +44,7 @@ export function start(makeStandby?: () => Standby): void {
 function registerOrGiveUp(): void {
   const missing = missingChannelInternal() ?? missingSocketInternal() ?? missingLoadInternal()
   if (missing) fallBack(`Node ${process.version} has no ${missing}`, 'Upgrade Typewerk')
-  else register()
+  else register('runner')
   if (!process.env[FALLBACK_VARIABLE]) return
   tell({ type: 'fallback' })
   killSelf()

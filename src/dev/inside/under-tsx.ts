@@ -3,7 +3,7 @@ import Module from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { dataUrl } from '../../node/bridge-linking.js'
-import { registerHooks } from '../../node/import-hook.js'
+import { type Resolved, registerHooks } from '../../node/import-hook.js'
 import { LOG_VARIABLE } from '../protocol.js'
 
 /** For a Node whose hooks run in a thread. It writes the log itself, since a crash would lose a message to us. */
@@ -21,7 +21,7 @@ export function reportImportsUnderTsx(): void {
   if (!registerHooks) Module.register(dataUrl(THREAD_HOOKS))
   registerHooks?.({
     resolve(specifier, context, next) {
-      const resolved = next(specifier, context) as { url: string }
+      const resolved = next(specifier, context) as Resolved
       if (resolved.url.startsWith('file:')) sourceEvents.willRead.tell(fileURLToPath(resolved.url))
       return resolved
     },

@@ -3,7 +3,7 @@
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../base/extensions.js'
-import { outlineCached } from '../../compile/cached.js'
+import { compiledForNode } from '../../compile/cached.js'
 import { warmCompiler } from '../../compile/warm.js'
 import { siteOf } from '../../node/bridge.js'
 import { linkNow } from '../../node/bridge-linking.js'
@@ -124,7 +124,7 @@ function linkModules(events: readonly LoadEvent[]): void {
 /** This compiles the file, and the cache keeps the result. The text is read again when the program needs it. */
 function importsOf(file: string): string[] | undefined {
   try {
-    const { requests, laterRequests } = needsCompiler(file) ? outlineOfFile(file) : outlineCached(file)
+    const { requests, laterRequests } = needsCompiler(file) ? outlineOfFile(file) : compiledForNode(file)
     return [...requests.map(({ specifier }) => specifier), ...laterRequests]
   } catch {
     return undefined

@@ -3,8 +3,8 @@
 import type { Runtime } from 'node:inspector'
 import { fileURLToPath } from 'node:url'
 import { evaluate } from '../bridge.js'
+import { hasHookThread } from '../hook-thread.js'
 import { declaredFormat } from '../package-json.js'
-import { hasHookThread } from './hook-thread.js'
 
 type Resolver = (
   specifier: string,

@@ -1,12 +1,10 @@
 import { isAbsolute, resolve as resolvePath } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import { disk } from '../../base/disk/file-system.js'
 import { type Resolution, resolve } from '../../compile/project/resolve.js'
 import { commonJsLoader } from '../../node/common-js-loader.js'
-import { legacyHooks } from '../../node/features.js'
+import { hasFlag } from '../../node/hook-thread.js'
 import { patch } from '../../node/patches.js'
 import { program } from '../program.js'
-import { serveImport } from '../serve-import.js'
 
 /** The file that a path on a command line means. `job.js` may be `job.ts`, as in code that is written for tsc. */
 export function findEntry(given: string): Resolution | undefined {
@@ -21,30 +19,17 @@ export function findEntry(given: string): Resolution | undefined {
 
 /** Keeps `program.entry` right, whether Node has yet to start the main module (`--require`) or is at it (`--import`). */
 export function followEntry(): void {
-  let isStarted = false
   patch('mainModule', (proceed, args) => {
-    isStarted = true
     const entry = adopt(args[0] ?? process.argv[1])
     // Node doesn't know that this extension, like .cjs, outranks the package's type.
-    if (entry?.endsWith('.cts') && !startsThroughImport()) return void commonJsLoader._load(entry, null, true)
+    // With one of these flags it imports even a CommonJS entry, after the modules that they name.
+    if (entry?.endsWith('.cts') && !hasFlag('import', 'loader', 'experimental-loader'))
+      return void commonJsLoader._load(entry, null, true)
     args[0] = entry
     return proceed()
   })
   const given = process.argv[1]
-  if (given === undefined || !isAbsolute(given)) return
-  const found = adopt(given) as string
-  if (found === given || !legacyHooks) return
-  queueMicrotask(() => {
-    if (isStarted) return
-    serveImport(true)
-    legacyHooks?.redirectThroughThread(pathToFileURL(given).href, pathToFileURL(found).href)
-  })
-}
-
-/** With these flags Node imports even a CommonJS entry, after the modules that they name. */
-function startsThroughImport(): boolean {
-  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')]
-  return flags.some((flag) => /^"?--(?:import|loader|experimental[-_]loader)(?:=|$)/.test(flag))
+  if (given !== undefined && isAbsolute(given)) adopt(given)
 }
 
 function adopt(given: string | undefined): string | undefined {

@@ -1,13 +1,15 @@
-import { isAbsolute, resolve } from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { isInNodeModules } from '../../base/paths.js'
-import { tryResolve } from '../../compile/project/resolve.js'
 import { useTsconfig } from '../../compile/project/tsconfig.js'
-import { resolveOtherwise } from '../../node/common-js-loader.js'
 import { legacyHooks } from '../../node/features.js'
-import { resolveImportsOtherwise } from '../../node/import-hook.js'
+import { aroundOthersHooks } from '../../node/hook-thread.js'
+import { hookImportsInThread } from '../../node/import-hook.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
-import { hasFallenBackToTsx, nodeRequire } from '../../node/require.js'
+import { patch } from '../../node/patches.js'
+import { hasFallenBackToTsx } from '../../node/require.js'
+import { installHooks } from '../hooks/install.js'
+import { addExtensions } from '../hooks/require.js'
 import { program } from '../program.js'
 import { serveImport } from '../serve-import.js'
 import { serveRequire } from '../serve-require.js'
@@ -18,57 +20,68 @@ import { printUncaughtErrors } from './uncaught.js'
 /** Names the tsconfig. It is in the environment so that threads and child processes get it too. */
 export const TSCONFIG_VARIABLE = 'TYPEWERK_TSCONFIG'
 
-export function register(): void {
+/** Who runs the project's files that are not reloadable. */
+type Evaluator = 'node' | 'runner'
+
+/** Makes this thread run TypeScript. */
+export function register(evaluator: Evaluator = 'node'): void {
   if (program.isRegistered || hasFallenBackToTsx() || otherRuntime) return
-  const tsconfig = process.env[TSCONFIG_VARIABLE]
-  if (tsconfig) useTsconfig(resolve(tsconfig))
+  const tsconfig = process.env[TSCONFIG_VARIABLE] && resolve(process.env[TSCONFIG_VARIABLE])
+  if (tsconfig) useTsconfig(tsconfig)
   // @fastify/autoload refuses TypeScript unless it knows the runner, or is told so.
   process.env.FASTIFY_AUTOLOAD_TYPESCRIPT ??= '1'
   if (needsTsx()) registerTsx(tsconfig)
-  else registerOwn()
+  else registerOwn(evaluator, tsconfig)
 }
 
-function registerOwn(): void {
+function registerOwn(evaluator: Evaluator, tsconfig: string | undefined): void {
   program.isRegistered = true
-  serveRequire()
-  resolveOtherwise((request, importer) => findSource(request, importer, 'commonjs'))
-  showExtensions()
-  serveImport()
-  resolveImportsOtherwise(findImported)
-  legacyHooks?.precedeOtherHooks(() => serveImport(true))
+  program.usesRunner = evaluator === 'runner'
+  installHooks()
+  addExtensions()
   followEntry()
   printUncaughtErrors()
+  preloadInThreads()
+  if (program.usesRunner) sendToRunner()
+  else compileInThread(tsconfig)
 }
 
-/** The project's file that a specifier means by TypeScript's rules. A package can name one only by its whole path. */
-function findSource(specifier: string, importer: string | undefined, format: 'module' | 'commonjs') {
-  const isWhole = isAbsolute(specifier) || specifier.startsWith('file:')
-  if (!isWhole && (importer === undefined || isInNodeModules(importer) || isFinding)) return undefined
-  isFinding = true
-  try {
-    const file = tryResolve(specifier, importer ?? process.execPath, format)
-    return file !== undefined && isAbsolute(file) && !isInNodeModules(file) ? file : undefined
-  } finally {
-    isFinding = false
+function sendToRunner(): void {
+  serveRequire()
+  serveImport()
+  legacyHooks?.precedeOthersHooks(() => serveImport(true))
+}
+
+function compileInThread(tsconfig: string | undefined): void {
+  const start = () => hookImportsInThread(ownFile('cjs/hook-thread.js'), { entry: program.entry, tsconfig })
+  if (legacyHooks) {
+    // An old Node's `require` of an ES module asks no hook, so there the runner takes it.
+    serveRequire()
+    start()
+    return
   }
+  // Synchronous hooks lie above those of the thread. So where a tool adds its own there, ours move beneath them, or
+  // a tracer or a mocking library would be handed TypeScript.
+  aroundOthersHooks((proceed) => {
+    start()
+    return proceed()
+  })
 }
 
-/** Our own resolver asks Node about packages, and so comes by here again. */
-let isFinding = false
+const ownFile = (name: string) => fileURLToPath(new URL(name, import.meta.url))
 
-function findImported(specifier: string, parentUrl: string | undefined): string | undefined {
-  const file = findSource(specifier, parentUrl?.startsWith('file:') ? fileURLToPath(parentUrl) : undefined, 'module')
-  if (file === undefined) return undefined
-  const { search, hash } = specifier.startsWith('#') ? { search: '', hash: '' } : new URL(specifier, 'file:///')
-  return pathToFileURL(file).href + search + hash
+/** The flags by which another process or thread runs TypeScript. */
+export function preloadFlags(): string[] {
+  return ['--require', ownFile('cjs/register.js')]
 }
 
-/** Packages look here to see whether they may load TypeScript. Enumerable ones would change how Node resolves. */
-function showExtensions(): void {
-  const value = (module: NodeJS.Module, file: string) => {
-    module.exports = nodeRequire(file)
-  }
-  for (const extension of ['.ts', '.tsx', '.cts', '.mts'])
-    if (!(extension in nodeRequire.extensions))
-      Object.defineProperty(nodeRequire.extensions, extension, { value, writable: true, configurable: true })
+/** A thread that is given flags of its own gets none of the process's. One that a package starts for itself needs none. */
+function preloadInThreads(): void {
+  patch('threads', (proceed, args) => {
+    const [file, options] = args
+    const path = String(file).startsWith('file:') ? fileURLToPath(file) : String(file)
+    if (Array.isArray(options?.execArgv) && !options.eval && !isInNodeModules(path))
+      args[1] = { ...options, execArgv: [...preloadFlags(), ...options.execArgv] }
+    return proceed()
+  })
 }

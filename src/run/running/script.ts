@@ -7,7 +7,7 @@ import { needsCompiler } from '../../base/extensions.js'
 import { syntaxErrorAt } from '../../base/text/code-frame.js'
 import { parseJson } from '../../base/text/json.js'
 import { type CacheEntry, cacheKey, writeCache } from '../../compile/cache.js'
-import { compileCached, outlineCached, stillHolds } from '../../compile/cached.js'
+import { compileCached, compiledForNode, stillHolds } from '../../compile/cached.js'
 import { bodyOf, COMMONJS_VARIABLES, type Compiled, type Outline } from '../../compile/compiled.js'
 import { type Settings, settingsFor } from '../../compile/settings.js'
 import { inlineUrlIn, locatorAt } from '../../compile/source-map.js'
@@ -118,7 +118,7 @@ function plainScript(file: string, code: string, { declared }: Settings, key: st
     return undefined
   const topLevel = asCommonJsFunction(code, file)
   if (!topLevel) return undefined
-  return { ...COMMONJS, key, body: () => code, outline: () => outlineCached(file), instantiate: () => topLevel }
+  return { ...COMMONJS, key, body: () => code, outline: () => compiledForNode(file), instantiate: () => topLevel }
 }
 
 /** `undefined` if V8 doesn't take the code for CommonJS. */

@@ -14,7 +14,7 @@ import { preloadOrder } from './preload-order.js'
 
 /** Loads files from disk, through Node or the runner. `group` holds the loader's reloadable files, if it has any. */
 export function diskSource(group: ReloadGroup | undefined): ModuleSource {
-  finder.onFirstInstance = serveRequire
+  finder.willServeRequire = serveRequire
 
   const prepare = (): void => {
     if (!group) return

@@ -65,7 +65,7 @@ function waitingFiles(entries: readonly string[], group: ReloadGroup | undefined
   const awaiting: string[] = []
   const graph = new Map<string, readonly string[]>()
   const files = reachable(entries, (file) => {
-    const owner = ownerOf(file, group, !isEntry.has(file))
+    const owner = ownerOf(file, group, isEntry.has(file) ? 'outside' : 'import')
     const module = owner === 'node' ? undefined : instanceOf(file, owner === 'runner' ? undefined : owner)
     if (owner === 'node' ? awaitingInNode(file).length === 0 : module && isEvaluated(module)) return []
     const { files: imports, awaits } = importsIfSound(file)

@@ -1,12 +1,9 @@
-// On Node 20, hooks from `module.register` run in a thread of their own, and only an asynchronous import asks them.
-// Starting that thread is slow, so this joins it only where something else has started it.
-
-import Module from 'node:module'
+// Gives Node the runner's facades through the thread of `module.register`, whose hooks ask the main thread for each.
 import { pathToFileURL } from 'node:url'
 import type { MessagePort } from 'node:worker_threads'
 import { type ImportSite, virtualPath } from '../bridge.js'
-import { dataUrl, linkLater } from '../bridge-linking.js'
-import { patch } from '../patches.js'
+import { linkLater } from '../bridge-linking.js'
+import { aroundOthersHooks, registerInThread } from '../hook-thread.js'
 
 /** A URL with this query stands for a virtual module, and holds its source. */
 const SOURCE_QUERY = 'typewerk-source'
@@ -18,8 +15,7 @@ const VIRTUAL_MODULE_HOOKS = `
 export const resolve = (specifier, context, next) =>
   specifier.includes('?${SOURCE_QUERY}=') ? { url: specifier, format: 'module', shortCircuit: true } : next(specifier, context)
 export const load = (url, context, next) =>
-  url.includes('?${SOURCE_QUERY}=') ? { format: 'module', source: new URL(url).searchParams.get('${SOURCE_QUERY}'), shortCircuit: true } : next(url, context)
-//# sourceURL=typewerk:virtual-modules`
+  url.includes('?${SOURCE_QUERY}=') ? { format: 'module', source: new URL(url).searchParams.get('${SOURCE_QUERY}'), shortCircuit: true } : next(url, context)`
 
 const HOOKS = `
 import { MessageChannel, MessagePort, receiveMessageOnPort } from 'node:worker_threads'
@@ -40,8 +36,12 @@ export function initialize(data) {
     return this.off(type, handle)
   }
 }
+const nodes = new Set()
 function listen() {
-  for (let news; (news = receiveMessageOnPort(port)); ) Object.assign(told, news.message)
+  for (let news; (news = receiveMessageOnPort(port)); ) {
+    Object.assign(told, news.message)
+    for (const url of news.message.nodes ?? []) nodes.add(url)
+  }
 }
 const hookModules = new Set()
 export async function resolve(specifier, context, next) {
@@ -52,12 +52,12 @@ export async function resolve(specifier, context, next) {
     hookModules.add(resolved.url)
     return resolved
   }
-  return next(specifier === told.from ? told.to : specifier, context)
+  return next(specifier, context)
 }
 function ask(url) {
   listen()
   if (told.registering !== undefined && hookModules.has(url)) return undefined
-  if (url.includes('/node_modules/') && /\\.(?:[cm]?js|json)$/.test(url)) return undefined
+  if (nodes.has(url) || url.endsWith('.json') || (url.includes('/node_modules/') && /\\.[cm]?js$/.test(url))) return undefined
   if (!told.places.some((place) => url.startsWith(place))) return undefined
   const { port1, port2: reply } = new MessageChannel()
   port.postMessage({ url, reply }, [reply])
@@ -71,32 +71,28 @@ function ask(url) {
 export async function load(url, context, next) {
   const source = context.format !== 'commonjs' && (await ask(url))
   return source ? { format: 'module', source, shortCircuit: true } : next(url, context)
-}
-//# sourceURL=typewerk:hooks`
-
-let isRunning = false
-let modulesSeen = 0
-
-/** Node has no public way to ask, but it loads this internal module only to start the thread. */
-export function hasHookThread(): boolean {
-  const loaded: readonly string[] = Reflect.get(process, 'moduleLoadList') ?? []
-  isRunning ||= loaded.includes('NativeModule internal/modules/esm/hooks', modulesSeen)
-  modulesSeen = loaded.length
-  return isRunning
-}
+}`
 
 let port: MessagePort | undefined
-let serve: (url: string) => Promise<string | undefined> = async () => undefined
-/** As it was before anything wrapped it. */
-const { register } = Module
+export type Ask = (url: string) => Promise<string | undefined>
+let serve: Ask = async () => undefined
+/** The URLs of files that Node evaluates, until there is a thread to tell. */
+const untold: string[] = []
 
 function join(): MessagePort {
   if (port) return port
   const { port1, port2 } = new (process.getBuiltinModule('node:worker_threads').MessageChannel)()
-  register(dataUrl(HOOKS), { data: { port: port2 }, transferList: [port2] })
+  registerInThread(HOOKS, { data: { port: port2 }, transferList: [port2] })
   port = port1.on('message', async ({ url, reply }) => reply.postMessage(await serve(url)))
   port.unref()
+  port.postMessage({ nodes: untold.splice(0) })
   return port
+}
+
+/** Keeps the thread from asking about a file. From Node 22.15 the main thread may be blocked in a load of that file. */
+export function leaveToNode(file: string): void {
+  untold.push(pathToFileURL(file).href)
+  port?.postMessage({ nodes: untold.splice(0) })
 }
 
 let told = ''
@@ -104,7 +100,7 @@ let told = ''
 let areVirtualHooksOutermost = false
 
 /** Has the thread ask `sourceFor` about each URL that begins with one of `places`. */
-export function serveThroughThread(places: readonly string[], sourceFor: typeof serve): void {
+export function serveThroughThread(places: readonly string[], sourceFor: Ask): void {
   serve = sourceFor
   if (told === places.join('\0')) return
   told = places.join('\0')
@@ -112,11 +108,11 @@ export function serveThroughThread(places: readonly string[], sourceFor: typeof 
 }
 
 /** Calls `joinFirst` before another tool registers hooks, so that ours go in first and theirs see what ours give. */
-export function precedeOtherHooks(joinFirst: () => void): void {
-  patch('otherHooks', (proceed, [specifier]) => {
+export function precedeOthersHooks(joinFirst: () => void): void {
+  aroundOthersHooks((proceed, specifier) => {
     joinFirst()
     // The hook module and its imports run in the thread while this one is blocked, so it must not ask us about them.
-    join().postMessage({ registering: String(specifier) })
+    join().postMessage({ registering: specifier })
     try {
       return proceed()
     } finally {
@@ -126,14 +122,9 @@ export function precedeOtherHooks(joinFirst: () => void): void {
   })
 }
 
-/** Has the thread take one URL for another. */
-export function redirectThroughThread(from: string, to: string): void {
-  join().postMessage({ from, to })
-}
-
 /** As `linkLater`, from the importer's own directory, so that hooks see the specifier as it was written. */
 export function linkThroughHooks(site: ImportSite): Promise<void> {
-  if (!areVirtualHooksOutermost) register(dataUrl(VIRTUAL_MODULE_HOOKS))
+  if (!areVirtualHooksOutermost) registerInThread(VIRTUAL_MODULE_HOOKS)
   areVirtualHooksOutermost = true
   const url = pathToFileURL(virtualPath(site.importer))
   return linkLater(site, (source) => new URL(`?${SOURCE_QUERY}=${encodeURIComponent(source)}`, url).href)

@@ -1,0 +1,50 @@
+// The hooks of `module.register` run in a thread of their own, which Node starts for the first of them.
+import Module from 'node:module'
+import { HIDDEN } from './bridge.js'
+import { dataUrl } from './bridge-linking.js'
+import { patch } from './patches.js'
+
+let isRunning = false
+let modulesSeen = 0
+
+/** Node has no public way to ask, but it loads this internal module only to start the thread. */
+export function hasHookThread(): boolean {
+  const loaded: readonly string[] = Reflect.get(process, 'moduleLoadList') ?? []
+  isRunning ||= loaded.includes('NativeModule internal/modules/esm/hooks', modulesSeen)
+  modulesSeen = loaded.length
+  return isRunning
+}
+
+/** As it was before anything wrapped it. */
+const { register } = Module
+
+/** Whether we started the thread, and no other tool has registered hooks since. */
+let isOursAlone = false
+
+export function hasOthersHooks(): boolean {
+  // node:test registers the hooks of `mock.module` by an internal function, which we can't watch.
+  return hasHookThread() && (!isOursAlone || hasFlag('experimental-test-module-mocks'))
+}
+
+/** Whether Node was started with one of these flags, on the command line or in NODE_OPTIONS. */
+export function hasFlag(...names: string[]): boolean {
+  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')]
+  return flags.some((flag) => names.includes(/^"?--([\w-]+)/.exec(flag)?.[1]?.replaceAll('_', '-') ?? ''))
+}
+
+/** Registers the hooks that an ES module with this source exports. */
+export function registerInThread(source: string, options?: Module.RegisterOptions<object>): void {
+  if (!hasHookThread()) {
+    isOursAlone = true
+    aroundOthersHooks((proceed) => {
+      isOursAlone = false
+      return proceed()
+    })
+  }
+  register(dataUrl(source + HIDDEN), options)
+}
+
+/** Calls `around` when another tool registers hooks. What it registers first lies beneath those, so they see its results. */
+export function aroundOthersHooks(around: (proceed: () => unknown, specifier: string) => unknown): void {
+  patch('otherHooks', (proceed, [specifier]) => around(proceed, String(specifier)))
+}

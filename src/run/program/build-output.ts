@@ -1,0 +1,35 @@
+import { dirname, join, resolve } from 'node:path'
+import { SOURCE_EXTENSION } from '../../base/extensions.js'
+import { isInNodeModules, isWithin } from '../../base/paths.js'
+import { tsconfigOf } from '../../compile/project/tsconfig.js'
+import { program } from '../program.js'
+
+/** The directory to warn of. It is `null` where there is none, and once the warning has been given. */
+let outDir: string | null | undefined
+
+/** A glob such as TypeORM's `dist/**\/*.entity.js` gives second copies of the program's classes, from the last build. */
+export function warnIfBuildOutput(file: string): void {
+  if (outDir === null || !program.isRegistered || isInNodeModules(file) || !SOURCE_EXTENSION.test(file)) return
+  outDir ??= ownOutDir() ?? null
+  if (outDir === null || !isWithin(file, outDir)) return
+  process.emitWarning(
+    `The program runs from source, but loads ${file}, which its last build wrote. That is a second copy, and may be ` +
+      `out of date. Name the source instead of ${outDir}, for example by a path that is relative to the file that names it.`,
+    { code: 'TYPEWERK_BUILD_OUTPUT' },
+  )
+  outDir = null
+}
+
+function ownOutDir(): string | undefined {
+  // Under a tool such as Mocha or TypeORM's command, the project is the working directory.
+  const { entry } = program
+  const source = entry === undefined || isInNodeModules(entry) ? join(process.cwd(), 'index.ts') : entry
+  try {
+    const config = tsconfigOf(source)
+    const directory = config?.options.outDir && resolve(dirname(config.path), config.options.outDir)
+    return directory && !isWithin(source, directory) ? directory : undefined
+  } catch {
+    // A broken tsconfig is reported when a file is compiled with it.
+    return undefined
+  }
+}
