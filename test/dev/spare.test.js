@@ -45,6 +45,18 @@ test('real packages are loaded ahead, and work', async (t) => {
   for (const name of ['express', 'typeorm']) assert.match(output, new RegExp(`${name}/index.js was loaded ahead`))
 })
 
+test('a pause in the boot keeps no later package from being loaded ahead', async (t) => {
+  const main = `import { once } from 'node:events'
+    console.log('paused'), await once(process.stdin, 'data'), await import('late'), process.exit()`
+  const dev = await startDev(t, { 'node_modules/late/index.js': 'exports.a = 1', 'main.ts': main }, { ready: /paused/ })
+  await dev.spareIsReady()
+  dev.child.stdin.write('go')
+  await dev.until(/runs again/)
+  await dev.spareIsReady()
+  dev.save({ 'main.ts': "import 'late'" })
+  assert.match(await dev.until(/runs again/), /late\/index.js was loaded ahead/)
+})
+
 test('the process looks the same', async (t) => {
   const head = `import { createRequire } from 'node:module'; import 'lib'
     const { TYPEWERK_ACTIVITY_LOG, ...env } = process.env

@@ -21,8 +21,11 @@ export class Spares {
   /** Starts a spare for what this run has loaded. If the run has crashed, an earlier one that got further counts. */
   warmAfter({ loadEvents, child }: Run, hasCrashed: boolean): void {
     const { read } = child.activity
-    if (!hasCrashed || isHooked(loadEvents) || loadEvents.length > this.#events.length) this.#events = loadEvents
+    const knowsMore = loadEvents.length > this.#events.length
+    if (!hasCrashed || isHooked(loadEvents) || knowsMore) this.#events = [...loadEvents]
     if (!hasCrashed || read.size > this.#files.length) this.#files = [...read]
+    // If there is a spare already, a pause in a slow boot was taken for its end, and that spare has loaded too little.
+    if (knowsMore) void this.discard()
     if (!this.#spare) this.#warm()
   }
 

@@ -140,8 +140,6 @@ export class Supervisor {
 
   #onListening(run: Run): void {
     this.#printRestart()
-    // If there is a spare already, a pause in a slow boot was taken for its end, and that spare has loaded too little.
-    void this.#spares?.discard()
     // Not at once, so that a request that has been waiting gets the processor first.
     setTimeout(() => this.#warmSpare(run), 50)
   }
