@@ -18,7 +18,8 @@ export class Executor {
     checkCallback(work)
     const { units } = this
     if (units.idle) return await work()
-    // A job that starts the next as its last step has ended by then. Were they one unit, it would never see a save.
+    // A job may start the next as its last step. Joined, they would be one endless unit that never sees a save, so
+    // the first gets a turn of the event loop to end.
     if (units.context.current()?.isOrphan) await nextTurn()
     const hold = units.open(units.context.current(), work)
     let result: Awaited<T>

@@ -41,7 +41,7 @@ export class Log {
       this.#printLater = undefined
       console.error('%s', statusLine('green', `reloaded ${time}`, listFiles(causes)))
     }
-    // The work that has been waiting comes first.
+    // Writing to a terminal is slow, so the requests that have waited for the reload are served first.
     setImmediate(() => this.#printLater?.())
   }
 
@@ -58,10 +58,10 @@ export class Log {
     }
   }
 
-  /** The application may catch the error and say nothing. */
+  /** Logs why code has failed to load, since the application may catch the error and say nothing. */
   loadError(error: unknown): void {
     const explanation = explain(error)
-    if (this.#shown.has(gistOf(explanation))) return
+    if (this.#shown.has(summaryOf(explanation))) return
     const file = (error instanceof NameError ? error.file : undefined) ?? explanation.position?.file
     this.warn(`can't load ${file === undefined ? 'the code' : listFiles([file])}`, error)
   }
@@ -83,10 +83,10 @@ export class Log {
   }
 
   #describe(explanation: Explanation): string {
-    const gist = gistOf(explanation)
-    const isKnown = this.#shown.has(gist)
+    const summary = summaryOf(explanation)
+    const isKnown = this.#shown.has(summary)
     if (this.#shown.size >= MAX_REMEMBERED) this.#shown.clear()
-    this.#shown.add(gist)
+    this.#shown.add(summary)
     if (this.#logger) return errorText(explanation)
     const shown = isKnown ? saying(explanation.name, explanation.message) : explanation
     return errorText(shown, (style, text) => paintFor(process.stderr, style, text))
@@ -108,7 +108,7 @@ export function describeHook(hook: Hook): string {
   return printable(hook.name || String(hook).replace(/\s+/g, ' ').slice(0, 60))
 }
 
-function gistOf({ name, message, position }: Explanation): string {
+function summaryOf({ name, message, position }: Explanation): string {
   return `${name} ${message} ${position && placeOf(position)}`
 }
 

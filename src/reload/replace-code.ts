@@ -63,7 +63,7 @@ export class CodeReplacer {
       transaction.release()
     }
     transaction.redo()
-    commit({ transaction, staged }, report)
+    commit(transaction, staged, report)
     forgetDisk()
     const leftBehind = transaction.leftBehind(paths !== undefined)
     await this.#runHooks('afterUnload', report)

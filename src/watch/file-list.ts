@@ -2,8 +2,8 @@ import { basename, resolve } from 'node:path'
 import { disk } from '../base/disk/file-system.js'
 import { onDemand } from '../base/on-demand.js'
 import { isWithin, type PathLike, segmentsBelow, toPath, toPosix } from '../base/paths.js'
-import type { Filter } from './folder.js'
-import type { Snapshot } from './snapshot.js'
+import type { Filter, Report } from './folder.js'
+import { Snapshot } from './snapshot.js'
 
 /** Whether it is what an editor leaves beside a file while it saves that. */
 export function isLeftover(name: string): boolean {
@@ -38,11 +38,14 @@ export class FileList {
     })
   }
 
-  trackIn(snapshot: Snapshot): void {
+  /** A snapshot that reports the changes of these files alone. */
+  snapshot(report: Report): Snapshot {
+    const snapshot = new Snapshot((path, realPath, stamp) => this.includes(path) && report(path, realPath, stamp))
     for (const { base } of this.#patterns) {
       const sharing = this.#patterns.filter((pattern) => pattern.base === base)
       snapshot.track(base, (path, kind) => sharing.some(({ filter }) => filter(path, kind)))
     }
+    return snapshot
   }
 
   includes(file: string): boolean {

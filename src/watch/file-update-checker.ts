@@ -1,7 +1,7 @@
 import { checkCallback } from '../autoload/loader/callbacks.js'
 import type { PathLike } from '../base/paths.js'
 import { FileList } from './file-list.js'
-import { Snapshot } from './snapshot.js'
+import type { Snapshot } from './snapshot.js'
 
 /** Runs a function when files have changed: routes, configuration, locales. It checks by `stat`, when it is asked. */
 export class FileUpdateChecker<T = unknown> {
@@ -12,11 +12,9 @@ export class FileUpdateChecker<T = unknown> {
   /** `paths` are files, directories or globs. They need not exist yet. */
   constructor(paths: PathLike | readonly PathLike[], callback: () => T) {
     this.#callback = checkCallback(callback)
-    const files = new FileList(paths)
-    this.#snapshot = new Snapshot((path) => {
-      this.#updated ||= files.includes(path)
+    this.#snapshot = new FileList(paths).snapshot(() => {
+      this.#updated = true
     })
-    files.trackIn(this.#snapshot)
   }
 
   /** Whether a file has been edited, added or removed since the checker was made or last executed. */

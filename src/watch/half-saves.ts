@@ -11,25 +11,19 @@ const MOST_COMPILED = 20
 
 /** Tells a save that is under way from one that is meant, by how long ago the file was touched. */
 export class HalfSaves {
-  /** By path, until when the file may be waiting for its text. */
-  readonly #absent = new Map<string, number>()
-  /** The same for files that have some. */
-  readonly #fresh = new Map<string, number>()
+  /** By path, until when the file may be waiting for its text. The latest is last. */
+  readonly #recent = new Map<string, { readonly hasText: boolean; readonly until: number }>()
 
   note(path: string, stamp: Stamp | undefined): void {
-    const now = Date.now()
-    const touched = Math.min(now, (stamp ?? statOf(dirname(path), true))?.ctimeMs ?? now)
-    const start = performance.now() - (now - touched)
-    this.#absent.delete(path)
-    this.#fresh.delete(path)
-    if (stamp?.size) this.#fresh.set(path, start + CUT_SHORT_MS)
-    else this.#absent.set(path, start + ABSENT_MS)
+    const age = Math.max(0, Date.now() - ((stamp ?? statOf(dirname(path), true))?.ctimeMs ?? Date.now()))
+    const hasText = Boolean(stamp?.size)
+    this.#recent.delete(path)
+    this.#recent.set(path, { hasText, until: performance.now() - age + (hasText ? CUT_SHORT_MS : ABSENT_MS) })
   }
 
   isAnyUnderWay(isCutShort: (path: string) => boolean): boolean {
-    const now = performance.now()
-    for (const deadlines of [this.#absent, this.#fresh])
-      for (const [path, deadline] of deadlines) if (deadline < now) deadlines.delete(path)
-    return this.#absent.size > 0 || [...this.#fresh.keys()].slice(-MOST_COMPILED).some(isCutShort)
+    for (const [path, { until }] of this.#recent) if (until < performance.now()) this.#recent.delete(path)
+    const isAnyAbsent = [...this.#recent.values()].some(({ hasText }) => !hasText)
+    return isAnyAbsent || [...this.#recent.keys()].slice(-MOST_COMPILED).some(isCutShort)
   }
 }

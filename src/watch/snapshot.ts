@@ -5,7 +5,7 @@ import { type Filter, Folder, type FolderObserver, type Report } from './folder.
 /** Links can lead to one directory a great many times. */
 const MAX_FOLDERS = 100_000
 
-/** The state of some files and directories on disk. It is the one judge of change: a watcher only says where to look. */
+/** The state of some files and directories on disk. Only this decides what has changed: a watcher says where to look. */
 export class Snapshot implements FolderObserver {
   readonly folders = new Set<Folder>()
   /** The folders that hold links to files. */

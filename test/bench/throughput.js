@@ -35,7 +35,9 @@ export async function throughput(rounds) {
   const samples = { bare: [], watching: [], off: [] }
   // Two processes that run the same code differ by a few per cent for as long as they live, so several are tried.
   for (let generation = 0; generation < 3; generation++) {
-    const starters = Object.fromEntries(modes.map((mode) => [mode, () => startServer(dir, ['serve-handler.js', mode])]))
+    // When V8 shrinks the heap of an idle server, Node's `nextTick` can get five times slower for good, in any mode.
+    const start = (mode) => startServer(dir, ['--no-memory-reducer', 'serve-handler.js', mode])
+    const starters = Object.fromEntries(modes.map((mode) => [mode, () => start(mode)]))
     await withServers(starters, async (servers) => {
       const measurements = Object.fromEntries(modes.map((mode) => [mode, () => requestsPerSecond(servers[mode])]))
       await interleave(1, measurements)

@@ -28,14 +28,14 @@ import { Globals } from './globals.js'
 import { readImported } from './imported.js'
 import { type Logger, writeLog } from './logger.js'
 import type { LoaderOptions } from './options.js'
-import type { Generation, LoaderInputs, LoaderNames } from './roles.js'
+import type { Generation, LoaderNames } from './roles.js'
 import { anchorsOf, pushListedRoots } from './roots.js'
 
 /** Every loader of the process, in the order they were made. */
 export const registry = new Set<LoaderCore>()
 
 /** The state behind a `Loader`, closed to users. */
-export class LoaderCore implements LoaderNames, LoaderInputs {
+export class LoaderCore implements LoaderNames {
   /** The `Loader` that users hold. */
   readonly loader: object
   readonly name: string
@@ -47,6 +47,7 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   modules: ModuleSource
   group: ReloadGroup | undefined
   generation: Generation | undefined
+  /** From `setup` to `unload`. A failed reload leaves it on, so that the next one can recover. */
   isSetUp = false
   sealed = false
   /** Whether the configuration has changed since the last scan, which a partial reload can't follow. */
@@ -56,6 +57,7 @@ export class LoaderCore implements LoaderNames, LoaderInputs {
   readonly onUnload = new NameCallbacks()
   readonly setupFiles = new Set<string>()
   readonly stubs = new Map<string, Array<{ value: unknown }>>()
+  /** What `recordDependency` was told: for a path, the files and directories that depend on it. */
   readonly recordedDependencies = new Map<string, Set<string>>()
   readonly preloaded = new Set<string>()
   /** The longest that a call of `preload` has taken, which is how long a reload may expect to. */

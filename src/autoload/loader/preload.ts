@@ -8,7 +8,7 @@ import { walk } from '../tree/walk.js'
 import { eagerLoad } from './eager-load.js'
 import { eagerLoadDir } from './eager-load-part.js'
 import { existing } from './load-file.js'
-import type { LoaderInputs, LoaderNames } from './roles.js'
+import type { LoaderNames } from './roles.js'
 
 interface Wanted {
   readonly realPath: string
@@ -48,7 +48,7 @@ export async function preload(
 }
 
 /** Preloads what the loader has been told to before, as far as that is still there. */
-export async function preloadAgain(core: LoaderNames & LoaderInputs, waitForFile?: WaitForFile): Promise<void> {
+export async function preloadAgain(core: LoaderNames, waitForFile?: WaitForFile): Promise<void> {
   const paths = [...core.preloaded].filter((path) => path === EVERYTHING || core.tree.fileSystem.kindOf(path))
   if (paths.length > 0) await preload(core, paths, [], waitForFile)
 }

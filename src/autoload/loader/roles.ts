@@ -2,7 +2,6 @@
 
 import type { Owner, Scope, Slot } from '../namespace/model.js'
 import type { FileFacts } from '../sources/module-source.js'
-import type { ReloadGroup } from '../tracking/reload-group.js'
 import type { Tree } from '../tree/tree.js'
 import type { NameCallbacks } from './callbacks.js'
 
@@ -40,17 +39,7 @@ export interface LoaderNames extends LoaderLayout, Owner {
   readonly generation: Generation | undefined
   /** By cpath, the latest last. */
   readonly stubs: Map<string, Array<{ value: unknown }>>
-  requireSetup(method: string): Generation
-}
-
-/** The paths that a loader's code depends on, for whoever watches them. */
-export interface LoaderInputs {
-  readonly tree: Tree
-  readonly group: ReloadGroup | undefined
-  /** From `setup` to `unload`. A failed reload leaves it on, so that the next one can recover. */
-  readonly isSetUp: boolean
   /** What has been given to `preload`; `'all'` stands for a call with no argument. */
   readonly preloaded: Set<string>
-  /** What `recordDependency` was told: for a path, the files and directories that depend on it. */
-  readonly recordedDependencies: Map<string, Set<string>>
+  requireSetup(method: string): Generation
 }

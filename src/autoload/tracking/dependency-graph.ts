@@ -3,7 +3,7 @@ import { put } from './transaction.js'
 // A node is the real path of a file, or a key that the namespace makes for a name. The graph holds strings only, so
 // it can never keep old code alive, and it outlives reloads: an edge from a file that is not loaded costs nothing.
 const dependencies = new Map<string, Set<string>>()
-/** Only ever grows, and may hold edges that `dependencies` has lost. */
+/** The edges turned around. None is ever removed, so each is checked against `dependencies` before it is used. */
 const possibleDependents = new Map<string, Set<string>>()
 
 /** Called when a file is about to be evaluated afresh. */

@@ -36,7 +36,7 @@ export class PartialReload implements Changes {
     for (const path of changed) this.outdate(path)
     if (reshaped.length > 0) this.#reshape(reshaped)
     for (const { group } of asked) {
-      // What was shared with Node has no recorded imports, so any change may concern it.
+      // Node evaluated the adopted files, so we don't know what they import, and any change may concern them.
       for (const file of group?.adopted ?? []) this.outdate(file)
       if (group) assign(group, 'adopted', undefined)
     }

@@ -3,7 +3,7 @@ import type { LoaderCore } from '../loader/core.js'
 import type { ReloadOptions } from '../loader/options.js'
 import { preloadAgain } from '../loader/preload.js'
 import { assertNotReloading } from '../tracking/transaction.js'
-import { attempt, commit, pathsToReload, pendingReloadOf, replace, setUpAgain, stage } from './staging.js'
+import { pathsToReload, pendingReloadOf, replace, setUpAgain, stage, transact } from './staging.js'
 
 /** Reloads the loaders as one: none is set up again before all have been unloaded. */
 export function reload(cores: readonly LoaderCore[], options: ReloadOptions): void {
@@ -11,15 +11,13 @@ export function reload(cores: readonly LoaderCore[], options: ReloadOptions): vo
   const paths = pathsToReload(cores, options.only)
   const errors: unknown[] = []
   const report = (error: unknown) => void errors.push(error)
-  if (options.rollback) {
-    const passed = attempt(() => {
-      const staged = stage(cores, paths, true)
-      staged.loadNewCode()
-      return staged
-    })
-    commit(passed, report)
-    setUpAgain(passed.staged.affected).forEach(report)
-  } else errors.push(...callAll([() => setUpAgain(replace(cores, paths, report)).forEach(report)]))
+  const stageAndLoad = () => {
+    const staged = stage(cores, paths, true)
+    staged.loadNewCode()
+    return staged
+  }
+  const change = () => (options.rollback ? transact(stageAndLoad, report) : replace(cores, paths, report))
+  errors.push(...callAll([() => setUpAgain(change()).forEach(report)]))
   throwCollected(errors)
 }
 

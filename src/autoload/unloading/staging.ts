@@ -24,11 +24,6 @@ export interface Staged {
   loadNewCode(): void
 }
 
-export interface Attempt {
-  readonly transaction: Transaction
-  readonly staged: Staged
-}
-
 /** The paths of a partial reload, or `undefined` for a full one. */
 export type Paths = readonly string[] | undefined
 /** Takes the errors of callbacks that don't make the reload fail. */
@@ -55,32 +50,30 @@ export function pendingReloadOf(cores: readonly LoaderCore[]): Promise<void> | u
 
 /** Drops the old code for good, and gives the loaders that lost some. */
 export function replace(cores: readonly LoaderCore[], paths: Paths, report: Report): readonly LoaderCore[] {
-  if (paths) {
-    const partial = attempt(() => stage(cores, paths))
-    commit(partial, report)
-    return partial.staged.affected
-  }
-  const others = attempt(() => stageFollowers(cores))
-  commit(others, report)
+  if (paths) return transact(() => stage(cores, paths), report)
+  const others = transact(() => stageFollowers(cores), report)
   callAll(cores.flatMap(unloadCallsOf)).forEach(report)
   reopen(cores)
-  return [...cores, ...others.staged.affected]
+  return [...cores, ...others]
 }
 
-/** Leaves everything as it was if `change` throws. */
-export function attempt(change: () => Staged): Attempt {
+/** Makes the change and commits it, or leaves everything as it was if it throws. Gives the loaders that lost code. */
+export function transact(change: () => Staged, report: Report): readonly LoaderCore[] {
   const transaction = new Transaction()
+  let staged: Staged
   transaction.record(true)
   try {
-    return { transaction, staged: change() }
+    staged = change()
   } catch (error) {
     transaction.undo()
     throw error
   } finally {
     transaction.record(false)
   }
+  return commit(transaction, staged, report)
 }
 
+/** Drops the old names and defines the new. With `willLoad` it notes which were in use, so as to load those again. */
 export function stage(cores: readonly LoaderCore[], paths: Paths, willLoad = false): Staged {
   if (paths) return stagePart(cores, paths)
   const others = stageFollowers(cores)
@@ -95,12 +88,13 @@ export function stage(cores: readonly LoaderCore[], paths: Paths, willLoad = fal
   return { unloadCalls, affected: [...cores, ...others.affected], loadNewCode }
 }
 
-export function commit({ transaction, staged }: Attempt, report: Report): void {
-  if (staged.unloadCalls.length === 0) return
+export function commit(transaction: Transaction, staged: Staged, report: Report): readonly LoaderCore[] {
+  if (staged.unloadCalls.length === 0) return staged.affected
   // `onUnload` runs while the old names can still be read.
   transaction.undo()
   callAll(staged.unloadCalls).forEach(report)
   transaction.redo()
+  return staged.affected
 }
 
 /** Gives what the callbacks threw. */
@@ -139,7 +133,7 @@ function nodesOf(core: LoaderCore): string[] {
   return [...(core.group?.modules.keys() ?? []), ...core.loadedSlots().map(({ key }) => key)]
 }
 
-/** To save a task that is not eager loaded must not perform it. */
+/** A file that is not eager loaded may be a script that acts as it loads, and saving it must not run it. */
 function loadIfEager(core: LoaderCore, path: string): void {
   const kind = core.tree.fileSystem.kindOf(path)
   const entry = kind && locate(core.tree, path, kind)

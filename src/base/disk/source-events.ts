@@ -1,6 +1,6 @@
 import { Listeners } from '../listeners.js'
 
-/** Tell which files the code of this process comes from. Each comes before the read, so that no save is missed. */
+/** Tell which files the code of this process comes from. Each is told before the read, so no save is missed. */
 export const sourceEvents = {
   willRead: new Listeners<[file: string]>(),
   /** A file is looked for at this path, and may not be there. */

@@ -13,7 +13,7 @@ export function untilReload<T>(look: (key: string) => T): (key: string) => T {
   }
 }
 
-/** Called at each setup and reload, and after a failed load, since the user may mend anything before the next try. */
+/** Called at each setup and reload, and after a failed load, since the user may change any file before the next load. */
 export function forgetDisk(): void {
   for (const table of tables) table.clear()
 }

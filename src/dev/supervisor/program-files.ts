@@ -60,9 +60,7 @@ export class ProgramFiles {
     this.#listener = listener
     this.#excluded = new FileList(settings.exclude)
     const always = this.#finder('always')
-    const [setup, files] = [new Snapshot(always), new FileList(settings.include)]
-    const included = new Snapshot((path, realPath) => files.includes(path) && always(path, realPath))
-    files.trackIn(included)
+    const [setup, included] = [new Snapshot(always), new FileList(settings.include).snapshot(always)]
     for (const directory of settings.projectDirs)
       setup.track(directory, (path, kind) => kind === 'file' && isSetup(path))
     for (const file of [settings.entry, ...settings.envFiles, ...installMarks(settings.projectDirs)])

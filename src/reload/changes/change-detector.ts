@@ -6,7 +6,7 @@ import { afterPoll, pause } from '../../base/timing.js'
 import { scriptFor } from '../../run/running/script.js'
 import { FileList } from '../../watch/file-list.js'
 import { HalfSaves } from '../../watch/half-saves.js'
-import { Snapshot } from '../../watch/snapshot.js'
+import type { Snapshot } from '../../watch/snapshot.js'
 import { identityOf, type Stamp } from '../../watch/stamp.js'
 import { Watcher } from '../../watch/watcher.js'
 import type { Log } from '../log.js'
@@ -144,14 +144,11 @@ export class ChangeDetector {
 
   /** With no callback, a change reloads everything. */
   watchFiles(paths: PathLike | readonly PathLike[], callback: Hook | undefined): void {
-    const files = new FileList(paths)
-    const snapshot = new Snapshot((path, _realPath, stamp) => {
-      if (!files.includes(path)) return
+    const snapshot = new FileList(paths).snapshot((path, _realPath, stamp) => {
       this.#saw(path, stamp)
       if (callback) this.callbacks.add(callback)
       else this.changes.configChanged(path)
     })
-    files.trackIn(snapshot)
     this.#snapshots.push(snapshot)
     this.#checkSwaps()
     this.#watching?.watchers.push(this.#watcherFor(snapshot, this.#watching.polling))

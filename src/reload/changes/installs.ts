@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import type { LoaderInputs } from '../../autoload/loader/roles.js'
+import type { LoaderCore } from '../../autoload/loader/core.js'
 import { missedImports } from '../../base/disk/read-text.js'
 import { codeOf } from '../../base/errors.js'
 import { ancestorsOf } from '../../base/paths.js'
@@ -11,10 +11,10 @@ export const INSTALL_MARKS = ['.package-lock.json', '.modules.yaml', '.yarn-stat
 
 /** Notices an install, but looks for one only while a load has failed for want of a module. */
 export class Installs {
-  readonly #cores: readonly LoaderInputs[]
+  readonly #cores: readonly LoaderCore[]
   #awaited: { readonly missed: readonly [string, string] | undefined; readonly state: string } | undefined
 
-  constructor(cores: readonly LoaderInputs[]) {
+  constructor(cores: readonly LoaderCore[]) {
     this.#cores = cores
   }
 
@@ -29,7 +29,7 @@ export class Installs {
     this.#awaited = undefined
   }
 
-  /** Gives true once. */
+  /** Gives true once for each install. */
   hasHappened(): boolean {
     if (!this.#awaited || this.#state(this.#awaited.missed) === this.#awaited.state) return false
     this.forget()

@@ -1,5 +1,5 @@
 import type { AsyncHook } from 'node:async_hooks'
-import type { LoaderInputs } from '../../autoload/loader/roles.js'
+import type { LoaderCore } from '../../autoload/loader/core.js'
 import { topLevelWrappers } from '../../autoload/tracking/evaluation.js'
 import { groupOwning } from '../../autoload/tracking/reload-group.js'
 import { listFiles } from '../../base/text/terminal-text.js'
@@ -12,7 +12,7 @@ import { type Kind, kindOf, listenerKind, SOCKET, THREAD, TIMER } from './resour
 
 /** How long a server, a thread or a connection may take to end after its code has gone. */
 const GRACE_MS = 1000
-/** A pool may gain a connection under one version of a file after another, but seldom under this many. */
+/** Requests may each add a connection to a shared pool. That is taken for a leak only when this many versions have. */
 const VERSIONS_FOR_POOLED = 4
 const SWEEP_AT = 2000
 
@@ -31,7 +31,7 @@ interface Started {
 
 /** Finds what unloaded code has left running, and warns once for each file and kind. */
 export class Leaks {
-  readonly #cores: readonly LoaderInputs[]
+  readonly #cores: readonly LoaderCore[]
   readonly #engine: Engine
   readonly #runs = new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<Run | undefined>()
   #started: Started[] = []
@@ -45,7 +45,7 @@ export class Leaks {
   #hook: AsyncHook | undefined
   readonly #later = new Chore(() => this.#check())
 
-  constructor(cores: readonly LoaderInputs[], engine: Engine) {
+  constructor(cores: readonly LoaderCore[], engine: Engine) {
     this.#cores = cores
     this.#engine = engine
   }
@@ -135,7 +135,7 @@ export class Leaks {
     if (this.#started.push(started) > this.#sweepAt) this.#sweep()
   }
 
-  /** A loop of timers is never the same timer for long, but old code that goes on setting them is running. */
+  /** A loop of `setTimeout` leaves no one timer running for long. It shows by unloaded code that goes on setting them. */
   #noteTicking(started: Started): void {
     const since = this.#ticking.get(started.version) ?? Date.now()
     this.#ticking.set(started.version, since)

@@ -12,9 +12,9 @@ const CONNECTING_MS = 1000
 export interface Origin {
   readonly file: string
   readonly line: number | undefined
-  /** Whether no package stands between. A package may start one thing for all its users. */
+  /** Whether the project's code started it itself. A package may start one thing that all its users share. */
   readonly isDirect: boolean
-  /** What follows from a file's top level, from a hook of the Reloader, or from anything else. */
+  /** Whether it was started by a file's top level, by a hook of the Reloader, or by any other code. */
   readonly during: 'load' | 'hook' | 'work'
   /** Which instance of the file it was. A hook may be in a file that has only one. */
   readonly version: number | undefined
@@ -22,7 +22,7 @@ export interface Origin {
 
 export type Boundary = (...args: never[]) => unknown
 
-/** One run of a reloadable file's top level. All that follows from it carries this. */
+/** One run of a reloadable file's top level. It is the async context of all that the top level starts. */
 export interface Run {
   readonly file: string
   readonly version: number | undefined

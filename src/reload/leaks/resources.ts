@@ -1,11 +1,11 @@
 // What Node's async hooks say has been made, as things that can be asked whether they still run.
 
 export interface Kind {
-  /** As in "… has left a timer running". */
+  /** As in "… has started a timer". */
   readonly noun: string
   /** The call that ends one. */
   readonly remedy: string
-  /** Whether one ends by itself as a rule, or may belong to a pool that outlives reloads. */
+  /** Whether one often ends by itself, as a timer does, or belongs to a pool that outlives reloads. */
   readonly mayBeTemporary: boolean
   /** Whether it takes a while to end once it is told to. */
   readonly endsSlowly: boolean
@@ -36,28 +36,28 @@ function isOpen(handle: object): boolean {
   return owner !== undefined && owner._handle !== null && !owner.destroyed
 }
 
-const lasting = { mayBeTemporary: false, endsSlowly: true, isRunning: isOpen }
+const DEFAULTS = { mayBeTemporary: false, endsSlowly: true, isRunning: isOpen }
 
 const INTERVAL: Kind = {
-  ...lasting,
+  ...DEFAULTS,
   noun: 'an interval',
   remedy: 'clearInterval()',
   endsSlowly: false,
   isRunning: isPending,
 }
 export const TIMER: Kind = {
-  ...lasting,
+  ...DEFAULTS,
   noun: 'a timer',
   remedy: 'clearTimeout()',
   mayBeTemporary: true,
   isRunning: isPending,
 }
-const SERVER: Kind = { ...lasting, noun: 'a server', remedy: 'its close()' }
-const WATCHER: Kind = { ...lasting, noun: 'a file watcher', remedy: 'its close()' }
-const CHILD: Kind = { ...lasting, noun: 'a child process', remedy: 'its kill()', mayBeTemporary: true }
+const SERVER: Kind = { ...DEFAULTS, noun: 'a server', remedy: 'its close()' }
+const WATCHER: Kind = { ...DEFAULTS, noun: 'a file watcher', remedy: 'its close()' }
+const CHILD: Kind = { ...DEFAULTS, noun: 'a child process', remedy: 'its kill()', mayBeTemporary: true }
 
 export const SOCKET: Kind = {
-  ...lasting,
+  ...DEFAULTS,
   noun: 'a connection',
   remedy: "its end(), or its client's",
   mayBeTemporary: true,
@@ -66,14 +66,14 @@ export const SOCKET: Kind = {
 }
 
 const DATAGRAMS: Kind = {
-  ...lasting,
+  ...DEFAULTS,
   noun: 'a UDP socket',
   remedy: 'its close()',
   isRunning: (handle) => (handle as { getsockname(into: object): number }).getsockname({}) === 0,
 }
 
 export const THREAD: Kind = {
-  ...lasting,
+  ...DEFAULTS,
   noun: 'a worker thread',
   remedy: "its terminate(), or its owner's end()",
   isRunning: (worker) => (worker as { threadId: number }).threadId !== -1,

@@ -8,13 +8,13 @@ interface ExpressApp {
 }
 
 export function expressMiddleware(requests: Requests): Middleware {
-  const equipped = new WeakSet<ExpressApp>()
+  const withErrorPage = new WeakSet<ExpressApp>()
 
   /** Express gives an error only to handlers that come later. So ours goes last, once the application has its own. */
   const addErrorPage = (app: ExpressApp | undefined): void => {
     if (app?.parent) addErrorPage(app.parent)
-    else if (typeof app?.use === 'function' && !equipped.has(app)) {
-      equipped.add(app)
+    else if (typeof app?.use === 'function' && !withErrorPage.has(app)) {
+      withErrorPage.add(app)
       app.use((error, request, response, next) => {
         if (isServerError(error)) sendError(requests, error, request, response)
         else next(error)

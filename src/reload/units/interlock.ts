@@ -9,11 +9,11 @@ export interface Failure {
 
 /** What must be done between units of work, with none of them running: to reload, and to run hooks. */
 export interface Upkeep {
-  /** Whether there will never be any, unless hooks are added. */
+  /** Whether there is nothing to do, now or later, unless a hook is added. */
   readonly idle: boolean
-  /** Whether it has ended for good. Units then run on whatever is loaded. */
+  /** Whether the Reloader has been closed. Units then run on whatever is loaded. */
   readonly isClosed: boolean
-  /** Whether the first preparation is over. */
+  /** Whether the first `toPrepare` hooks have run. Until then, skipped requests wait too. */
   readonly booted: boolean
   /** Why no unit can run. */
   readonly failure?: Failure | undefined
@@ -96,7 +96,7 @@ export class Interlock {
 
   /** Does what a unit would have to wait for, though none has come. */
   requestUpkeep(): void {
-    // The upkeep has logged it.
+    // If it fails, that has been logged, and no unit waits for the error.
     this.#arrive().promise.catch(() => {})
   }
 

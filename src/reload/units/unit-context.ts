@@ -1,11 +1,11 @@
 import type { Hold } from './unit.js'
 
-/** A unit that was entered with no block around it. */
+/** The context that `executor.run()` gives its caller, which has no callback that a context could be put around. */
 interface Entry {
-  /** Left empty until the task starts, so that two tasks begun in one tick are not taken for parent and child. */
+  /** Empty until the unit starts. Of two calls of `run` in one tick, the second would else take the first for its parent. */
   hold: Hold | undefined
   readonly outer: Hold | undefined
-  /** Before Node 24 an entry sticks to the socket or timer whose callback made it, and shows in its later callbacks. */
+  /** The async id of the callback. Before Node 24, later callbacks of the same socket or timer see the entry too. */
   readonly madeIn: number
 }
 
@@ -16,7 +16,7 @@ export class UnitContext {
   readonly #storage = new (asyncHooks().AsyncLocalStorage)<Hold | Entry>()
   #isEnabled = false
 
-  /** A timer or a socket keeps the context of the task that made it for ever, so one that is over counts as none. */
+  /** A timer or a socket keeps its context for ever, so a hold that has been closed counts as none. */
   current(): Hold | undefined {
     const stored = this.#storage.getStore()
     return (stored && 'madeIn' in stored ? holdOf(stored) : stored)?.running
@@ -28,7 +28,7 @@ export class UnitContext {
     return this.#isEnabled ? this.#storage.run(hold, work) : work()
   }
 
-  /** Puts the rest of the calling task under the hold that is later given to the returned function. */
+  /** Puts the rest of the calling function under the hold that is later given to the returned function. */
   enter(outer: Hold | undefined): (hold: Hold) => void {
     const entry: Entry = { hold: undefined, outer, madeIn: asyncHooks().executionAsyncId() }
     this.#isEnabled = true

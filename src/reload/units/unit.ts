@@ -1,8 +1,8 @@
 export type Hook = () => unknown
 
-/** One request, job or message, with all the child tasks that it wraps. */
+/** One request, job or message, with all the calls of `wrap` inside it. */
 export class Unit {
-  /** Its own work and each child that is still running. It is over when none is left. */
+  /** How many holds are open. It is over when none is left. */
   holds = 1
   /** Settles when it may start. There is none if it need not wait. */
   admitted: Promise<void> | undefined
@@ -24,7 +24,7 @@ export class Unit {
   }
 }
 
-/** One task's part in a unit: the unit's own work, or a child's. Only a task that is still running can add a child. */
+/** Keeps a unit open while one call of `wrap` or `run` lasts. A call inside that one is its child, with a hold of its own. */
 export class Hold {
   isOpen = true
   readonly unit: Unit
@@ -38,12 +38,12 @@ export class Hold {
     this.#outer = outer
   }
 
-  /** Itself, or else the nearest task around it that is running. */
+  /** Itself, or else the nearest hold around it that is open. */
   get running(): Hold | undefined {
     return this.isOpen ? this : this.#outer?.running
   }
 
-  /** Whether it is a child that has outlived every task around it. */
+  /** Whether it is a child that has outlived every hold around it. */
   get isOrphan(): boolean {
     return !this.isFirst && this.#outer?.running === undefined
   }

@@ -17,7 +17,7 @@ export class Units {
 
   /** Joins `parent`, or else makes a unit. Either way, `release` must follow. */
   open(parent: Hold | undefined, subject?: Subject, skipped = false): Hold {
-    // A parent that holds up no reload can't protect its child, and can't deadlock with it either.
+    // Reloads don't wait for a detached unit, so work inside one needs a unit of its own to be waited for.
     if (parent && (skipped || !parent.unit.detached)) {
       parent.unit.holds++
       return new Hold(parent.unit, parent)
