@@ -8,7 +8,7 @@ import type { Snapshot } from './snapshot.js'
 /** The kernel drops events without a word once its queue is full. A burst this large may have lost some. */
 const BURST = 4096
 /** chokidar begins by looking at every file. Thousands of those looks at once would swell the heap for good. */
-const STARTING_AT_ONCE = 2
+const STARTING_AT_ONCE = 8
 
 export interface WatcherOptions {
   /** `true`, or the interval in ms. */
@@ -55,7 +55,8 @@ export class Watcher {
     while (this.#pending.size > 0) await Promise.all(this.#pending)
   }
 
-  check(): void {
+  /** A routine check, which nobody waits for, leaves out the folders whose watch is about to start and look at them. */
+  check(isRoutine = false): void {
     const { folders, linking, report } = this.#snapshot
     if (this.#hints.size + this.#unwatched.size + linking.size === 0) return
     const hints = [...this.#hints]
@@ -69,7 +70,7 @@ export class Watcher {
       else folder.check(report)
     }
     for (const folder of [...this.#unwatched]) {
-      if (!folders.has(folder)) continue
+      if (!folders.has(folder) || (isRoutine && this.#queue.has(folder))) continue
       this.#start(folder)
       folder.check(report)
     }

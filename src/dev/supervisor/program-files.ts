@@ -87,9 +87,9 @@ export class ProgramFiles {
   }
 
   /** With `thoroughly`, it looks at every file: a volume may give no events, and a parent may have been renamed. */
-  check(thoroughly = false): void {
+  check(thoroughly = false, isRoutine = false): void {
     if (thoroughly) for (const snapshot of this.#snapshots) snapshot.checkAll()
-    for (const watcher of this.#watchers) watcher.check()
+    for (const watcher of this.#watchers) watcher.check(isRoutine)
     // After the disk, so that the log has each write of the program's that caused a change.
     for (const use of this.#activity?.catchUp() ?? []) this.#track(use)
     if (this.#found.length === 0) return

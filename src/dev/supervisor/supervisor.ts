@@ -217,7 +217,7 @@ export class Supervisor {
   #tick(): void {
     const now = performance.now()
     const isThorough = now > this.#nextThoroughCheck
-    this.#files.check(isThorough)
+    this.#files.check(isThorough, true)
     // The next look at every file waits a hundred times as long as this one took, so they cost 1% of a core.
     if (isThorough) this.#nextThoroughCheck = now + Math.max(1000, 100 * (performance.now() - now))
     this.#keyboard.update()
