@@ -60,9 +60,7 @@ export class ProgramFiles {
     this.#listener = listener
     this.#excluded = new FileList(settings.exclude)
     const always = this.#finder('always')
-    const [setup, files] = [new Snapshot(always), new FileList(settings.include)]
-    const included = new Snapshot((path, realPath) => files.includes(path) && always(path, realPath))
-    files.trackIn(included)
+    const [setup, included] = [new Snapshot(always), new FileList(settings.include).snapshot(always)]
     for (const directory of settings.projectDirs)
       setup.track(directory, (path, kind) => kind === 'file' && isSetup(path))
     for (const file of [settings.entry, ...settings.envFiles, ...installMarks(settings.projectDirs)])
@@ -89,9 +87,9 @@ export class ProgramFiles {
   }
 
   /** With `thoroughly`, it looks at every file: a volume may give no events, and a parent may have been renamed. */
-  check(thoroughly = false): void {
+  check(thoroughly = false, isRoutine = false): void {
     if (thoroughly) for (const snapshot of this.#snapshots) snapshot.checkAll()
-    for (const watcher of this.#watchers) watcher.check()
+    for (const watcher of this.#watchers) watcher.check(isRoutine)
     // After the disk, so that the log has each write of the program's that caused a change.
     for (const use of this.#activity?.catchUp() ?? []) this.#track(use)
     if (this.#found.length === 0) return

@@ -140,8 +140,6 @@ export class Supervisor {
 
   #onListening(run: Run): void {
     this.#printRestart()
-    // If there is a spare already, a pause in a slow boot was taken for its end, and that spare has loaded too little.
-    void this.#spares?.discard()
     // Not at once, so that a request that has been waiting gets the processor first.
     setTimeout(() => this.#warmSpare(run), 50)
   }
@@ -219,7 +217,7 @@ export class Supervisor {
   #tick(): void {
     const now = performance.now()
     const isThorough = now > this.#nextThoroughCheck
-    this.#files.check(isThorough)
+    this.#files.check(isThorough, true)
     // The next look at every file waits a hundred times as long as this one took, so they cost 1% of a core.
     if (isThorough) this.#nextThoroughCheck = now + Math.max(1000, 100 * (performance.now() - now))
     this.#keyboard.update()
