@@ -1,5 +1,6 @@
 // The engines print a file anew, without its types and blank lines. This puts the code back on the lines of its source,
 // for all that asks V8 for a line and reads no source map: `util.getCallSites`, node:test, profilers.
+import type { SourceMapSegment } from '@jridgewell/sourcemap-codec'
 import type { Node } from 'oxc-parser'
 import { HELPERS } from '../engines/native.js'
 import type { Edits } from '../syntax/edits.js'
@@ -54,17 +55,27 @@ function anchorsAndSpans({ code, program, comments }: Analysed, edits: Edits) {
     if (isReplaced(node) || appliesDecorators(node, code)) visit.state = { isSkipped: true }
     if (visit.state.isSkipped || type === 'TemplateElement') return true
     while ((segments[next]?.[0] ?? start) < start) next++
-    const [offset, segment] = segments[next] ?? []
-    if (offset !== start || !segment || segment.length === 1 || start === anchors.at(-1)?.offset) return true
+    const segment = segments[next]
+    if (segment?.[0] !== start || segment.length === 1) return true
     // The `export` before a declaration is replaced, together with the space after it.
     const isStatement = (type.endsWith('Statement') || type.endsWith('Declaration')) && key !== 'declaration'
     const mayBreak = isStatement || MAY_END_A_LINE.includes(code[startOfSpace(code, start) - 1] ?? ';')
-    if (mayBreak) anchors.push({ offset, line: segment[2], column: segment[3] })
-    return true
+    if (mayBreak && start !== anchors.at(-1)?.offset)
+      anchors.push({ offset: start, line: segment[2], column: segment[3] })
+    // Most statements are one line both here and in the source, and need no look inside.
+    return !mayBreak || leavesLine(segments, next, end) || breaksIn(code, start, end) > 0
   })
   return { anchors, spans }
 }
 
+/** Whether a segment before the offset `end` is from another line of the source than the segment at `first`. */
+function leavesLine(segments: readonly SourceMapSegment[], first: number, end: number): boolean {
+  for (let index = first + 1; (segments[index]?.[0] ?? end) < end; index++)
+    if (segments[index]?.[2] !== segments[first]?.[2]) return true
+  return false
+}
+
+/** Lowering replaces these as a whole, and spacing inside them would be lost. */
 function isReplaced({ type }: Node): boolean {
   return type === 'MetaProperty' || type === 'ImportAttribute' || type.endsWith('Specifier')
 }
@@ -112,7 +123,8 @@ function startOfSpace(code: string, end: number): number {
 }
 
 function breaksIn(code: string, start: number, end: number): number {
+  const text = code.slice(start, end)
   let breaks = 0
-  for (let at = start; at < end; at++) if (code[at] === '\n') breaks++
+  for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) breaks++
   return breaks
 }

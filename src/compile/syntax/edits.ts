@@ -16,14 +16,11 @@ interface Edit {
   readonly rank: number
 }
 
-/** A segment of a source map, with the offset in the code at which it begins. */
-export type PlacedSegment = readonly [offset: number, segment: SourceMapSegment]
-
 /** Changes to a text, by the offsets of its syntax tree. The source map follows, and only `space` moves a line. */
 export class Edits {
   readonly #input: Mapped
   readonly #edits: Edit[] = []
-  #segments: readonly PlacedSegment[] | undefined
+  #segments: readonly SourceMapSegment[] | undefined
 
   constructor(input: Mapped) {
     this.#input = input
@@ -58,18 +55,16 @@ export class Edits {
     this.#edits.push({ start, end, text, rank: 0 })
   }
 
-  /** The source map of the text before the edits, in the order of that text. */
-  get segments(): readonly PlacedSegment[] {
+  /** The source map of the text before the edits. Each segment begins with its offset in the text, not its column. */
+  get segments(): readonly SourceMapSegment[] {
     if (this.#segments) return this.#segments
     const { code, mappings } = this.#input
     const starts = lineStarts(code)
     const lines =
       mappings === undefined ? wordSegments(code, starts) : onDemand('@jridgewell/sourcemap-codec').decode(mappings)
-    const placed: PlacedSegment[] = []
-    for (const [line, start] of starts.entries())
-      for (const segment of lines[line] ?? []) placed.push([start + segment[0], segment])
-    this.#segments = placed
-    return placed
+    for (const [line, start] of starts.entries()) for (const segment of lines[line] ?? []) segment[0] += start
+    this.#segments = lines.slice(0, starts.length).flat()
+    return this.#segments
   }
 
   apply(): Required<Mapped> {
@@ -84,22 +79,30 @@ export class Edits {
       made.push(edit)
     }
     edited += code.slice(copied)
-    return { code: edited, mappings: moveSegments(this.segments, made, lineStarts(edited)) }
+    const mappings = moveSegments(this.segments, made, lineStarts(edited))
+    this.#segments = undefined
+    return { code: edited, mappings }
   }
 }
 
-/** Gives the `mappings` of the edited text, whose lines begin at `starts`. */
-function moveSegments(segments: readonly PlacedSegment[], edits: readonly Edit[], starts: readonly number[]): string {
+/** Gives the `mappings` of the edited text, whose lines begin at `starts`. It changes the segments, to copy none. */
+function moveSegments(
+  segments: readonly SourceMapSegment[],
+  edits: readonly Edit[],
+  starts: readonly number[],
+): string {
   const lines = starts.map((): SourceMapSegment[] => [])
   let [next, shift, line] = [0, 0, 0]
-  for (const [offset, segment] of segments) {
+  for (const segment of segments) {
+    const offset = segment[0]
     let edit = edits[next]
     // A prefix belongs to the code that follows it, so the segment of that code begins before the prefix.
     for (; edit && edit.end <= offset && (edit.start < offset || edit.rank <= 0); edit = edits[++next])
       shift += edit.text.length - (edit.end - edit.start)
     const moved = shift + (edit && edit.start < offset ? Math.min(offset, edit.start + edit.text.length) : offset)
     while (moved >= (starts[line + 1] ?? Number.POSITIVE_INFINITY)) line++
-    lines[line]?.push(segment.with(0, moved - (starts[line] as number)) as SourceMapSegment)
+    segment[0] = moved - (starts[line] as number)
+    lines[line]?.push(segment)
   }
   return onDemand('@jridgewell/sourcemap-codec').encode(lines)
 }
