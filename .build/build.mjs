@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto'
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { isAbsolute, resolve } from 'node:path'
+import { parseSync } from 'oxc-parser'
 import { build } from 'rolldown'
 import { minifySync } from 'rolldown/utils'
 import { writeDeclarations } from './declarations.mjs'
@@ -28,6 +29,18 @@ const minifying = (files, notice = '') => ({
   generateBundle(_options, chunks) {
     for (const file of files)
       chunks[file].code = minifySync(file, chunks[file].code, { ...MINIFY, module: true }).code + notice
+  },
+})
+
+/** webpack warns of an `import()` of a variable, and the minifier drops the comment that tells it to leave one alone. */
+const markingImports = (file) => ({
+  name: 'mark-imports',
+  generateBundle(_options, chunks) {
+    chunks[file].code = parseSync(file, chunks[file].code).module.dynamicImports.reduceRight(
+      (code, { moduleRequest: { start } }) =>
+        `${code.slice(0, start)}/* webpackIgnore: true */ /* @vite-ignore */${code.slice(start)}`,
+      chunks[file].code,
+    )
   },
 })
 
@@ -93,7 +106,7 @@ for (const [format, extension] of Object.entries({ esm: 'mjs', cjs: 'cjs' })) {
     define: { 'import.meta': '{}' },
     // A bundle in ES form has no `require` for built-in modules.
     intro: format === 'cjs' ? 'var require = process.getBuiltinModule' : '',
-    plugins: [minifying([`copy.${extension}`], CREDIT)],
+    plugins: [minifying([`copy.${extension}`], CREDIT), markingImports(`copy.${extension}`)],
   })
 }
 

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module'
 import { isAbsolute, resolve } from 'node:path'
 import { isInJest } from '../base/builtins.js'
 import { probe } from './bridge.js'
@@ -13,7 +12,8 @@ export function importsInNode(file: string): string[] | undefined {
     try {
       // Node remembers where an absolute path has led, whoever asks.
       if (specifier.startsWith('.')) return nodeRequire.resolve(resolve(file, '..', decodeURI(specifier)))
-      return createRequire(file).resolve(specifier)
+      // webpack would warn of this call if it saw `createRequire` imported.
+      return process.getBuiltinModule('node:module').createRequire(file).resolve(specifier)
     } catch {
       // A package for `import` alone, which holds none of the project's files.
       return []
