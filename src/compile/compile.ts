@@ -3,7 +3,7 @@ import { isBlankScript } from '../base/text/blank-script.js'
 import { CLOSING, COMMONJS_VARIABLES, CONTEXT, type Compiled, SUPPORT } from './compiled.js'
 import { HELPERS } from './engines/native.js'
 import { lowerCommonJs } from './lowering/common-js.js'
-import { linkageOf, lowerEsModule } from './lowering/es-module.js'
+import { type Analysed, linkageOf, lowerEsModule } from './lowering/es-module.js'
 import { adaptCommonJs, adaptEsModule } from './lowering/for-node.js'
 import { keepLines } from './lowering/keep-lines.js'
 import { isBuiltByTsc } from './options.js'
@@ -12,17 +12,15 @@ import type { Plan } from './plan.js'
 import type { Settings } from './settings.js'
 import { inlineSourceMap, sourceMapUrlIn } from './source-map.js'
 import { hasOnlyConstEnums, runEngine } from './standard.js'
-import { Edits } from './syntax/edits.js'
+import { Edits, type Mapped } from './syntax/edits.js'
 
 /** An engine turns the source into standard JavaScript, and that is turned into a function by way of its syntax tree. */
 export function compile(file: string, source: string, settings: Settings, plan: Plan): Compiled {
   const { format, engine, survey, options, mayBeTypes, declarationsUsed } = plan
   const { standard, analysed } = plan.done ?? runEngine(file, source, settings, plan)
-  const { program, uses } = analysed
+  const { uses } = analysed
 
-  const edits = new Edits(standard)
-  if (standard.mappings !== undefined) keepLines(analysed, edits)
-  if (program.hashbang) edits.replace(0, program.hashbang.end, '')
+  const edits = commonEdits(standard, analysed)
   const topLevel = format === 'module' ? lowerEsModule(analysed, edits) : lowerCommonJs(analysed, edits)
   const helpers = engine === 'native' && uses.references.some(({ name }) => name === HELPERS)
   const parameters = [CONTEXT, ...variablesOf(file, settings, plan)]
@@ -48,10 +46,9 @@ export function compile(file: string, source: string, settings: Settings, plan: 
 export function compileForNode(file: string, source: string, settings: Settings, plan: Plan): Compiled {
   const { format, engine, survey, options, mayBeTypes, declarationsUsed } = plan
   const { standard, analysed } = plan.done ?? runEngine(file, source, settings, plan)
-  const { program, uses } = analysed
+  const { uses } = analysed
 
-  const edits = new Edits(standard)
-  if (standard.mappings !== undefined) keepLines(analysed, edits)
+  const edits = commonEdits(standard, analysed)
   const [before, after] =
     format === 'module'
       ? [adaptEsModule(analysed, variablesOf(file, settings, plan), mayBeTypes, edits), '']
@@ -63,12 +60,20 @@ export function compileForNode(file: string, source: string, settings: Settings,
     importsLater: uses.importForms.some(({ node }) => node.type === 'ImportExpression') || undefined,
   }
   if (engine === 'none' && before === '' && format === (settings.declared ?? format)) return { ...facts, code: '' }
-  if (program.hashbang) edits.replace(0, program.hashbang.end, '')
   edits.close(0, before)
   const { code, mappings } = edits.apply()
   const emitsMetadata = options.emitDecoratorMetadata && survey.hasDecorators
   const check = emitsMetadata ? `;${SUPPORT}.warnIfMetadataIsLost(${JSON.stringify(file)});` : ''
   return { ...facts, code: `${code}\n${after}${check}${inlineSourceMap(file, mappings)}` }
+}
+
+/** What both forms need. An engine's output goes back on the source's lines, and a hashbang can't follow our opening. */
+function commonEdits(standard: Mapped, analysed: Analysed): Edits {
+  const edits = new Edits(standard)
+  const { hashbang } = analysed.program
+  if (standard.mappings !== undefined) keepLines(analysed, edits)
+  if (hashbang) edits.replace(0, hashbang.end, '')
+  return edits
 }
 
 /**

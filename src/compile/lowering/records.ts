@@ -1,4 +1,4 @@
-import type { ExportAllDeclaration, ExportNamedDeclaration, ImportDeclaration, Node, Program } from 'oxc-parser'
+import type { ExportAllDeclaration, ExportNamedDeclaration, ImportDeclaration, Program } from 'oxc-parser'
 import { CONTEXT, type Imported, type Request } from '../compiled.js'
 import { declaredNames, nameOf } from '../syntax/walk.js'
 
@@ -8,8 +8,6 @@ export const DEFAULT_VARIABLE = `${CONTEXT}Default`
 /** What the import and export statements of a JavaScript program say. */
 export interface Records {
   readonly requests: Request[]
-  /** The index in `requests`, for each statement that has a `from`. */
-  readonly requestOf: Map<Node, number>
   /** What each imported variable refers to. */
   readonly imports: Map<string, Imported>
   /** The variable, by exported name. */
@@ -21,7 +19,6 @@ export interface Records {
 export function recordsOf({ body }: Program): Records {
   const records: Records = {
     requests: [],
-    requestOf: new Map(),
     imports: new Map(),
     localExports: new Map(),
     indirectExports: [],
@@ -35,7 +32,6 @@ export function recordsOf({ body }: Program): Records {
     const made = entries.length > 0 ? { specifier, attributes: Object.fromEntries(entries) } : { specifier }
     const index = indexes.get(JSON.stringify(made)) ?? records.requests.push(made) - 1
     indexes.set(JSON.stringify(made), index)
-    records.requestOf.set(statement, index)
     return index
   }
 
