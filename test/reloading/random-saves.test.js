@@ -114,9 +114,10 @@ async function play(t, env, seed, faults) {
     for (const edits of fc.sample(fc.array(edit(faults), { minLength: 1, maxLength: 3 }), { seed, numRuns: SAVES })) {
       for (const each of edits) await save(each)
       const answer = await ask()
-      if (!state.includes(null)) assert.equal(answer, JSON.stringify(state), 'a save was not served')
-      else
-        for (const [file, value] of state.entries()) if (value === null) await save({ file, editor: edits[0].editor })
+      const broken = [...state.keys()].filter((file) => state[file] === null)
+      for (const file of broken) await save({ file, editor: edits[0].editor })
+      // A unit that began while a file was missing imports it from the disk, so that must end before the next saves.
+      assert.equal(broken.length > 0 ? await ask() : answer, JSON.stringify(state), 'a save was not served')
     }
   } finally {
     isSaving = false
