@@ -2,6 +2,7 @@ import { throwCollected } from '../autoload/loader/callbacks.js'
 import type { LoaderCore } from '../autoload/loader/core.js'
 import { evaluation } from '../autoload/tracking/evaluation.js'
 import type { GroupObserver } from '../autoload/tracking/reload-group.js'
+import { promiseTracker } from '../autoload/unloading/hidden-transaction.js'
 import type { Report } from '../autoload/unloading/staging.js'
 import { AsyncModuleError, codeOf } from '../base/errors.js'
 import { Listeners } from '../base/listeners.js'
@@ -37,6 +38,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
   /** The loaders that have reloading on. */
   readonly #cores: readonly LoaderCore[]
   readonly #keeps = this.settings.onError === 'keep'
+  readonly #promiseTracker = this.#keeps ? promiseTracker() : undefined
   readonly #replacer: CodeReplacer
   readonly #survival: Survival
   readonly #leaks: Leaks
@@ -83,6 +85,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     for (const { group } of this.#cores) group?.observers.add(this)
     if (this.settings.onError !== 'throw') this.#survival.start()
     this.#leaks.start()
+    this.#promiseTracker?.enable()
     reloaderOpened.tell()
   }
 
@@ -97,6 +100,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     for (const { group } of this.#cores) group?.observers.delete(this)
     this.#survival.stop()
     this.#leaks.stop()
+    this.#promiseTracker?.disable()
     this.#writeTypes.flush()
   }
 

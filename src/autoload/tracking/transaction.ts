@@ -15,7 +15,7 @@ interface UndoLog {
   readonly keyOrders: Map<object, string[]>
 }
 
-/** That of the transaction whose code is on the call stack. There is none between two callbacks. */
+/** That of the transaction which the running code belongs to, if any. */
 let recording: UndoLog | undefined
 
 /**

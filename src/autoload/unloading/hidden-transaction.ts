@@ -1,9 +1,18 @@
+import type { AsyncHook } from 'node:async_hooks'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
 import { type LoaderCore, registry } from '../loader/core.js'
 import { type GroupObserver, groupOwning, type ReloadGroup } from '../tracking/reload-group.js'
 import { Transaction } from '../tracking/transaction.js'
 import { followersOf } from './staging.js'
+
+/**
+ * Node calls `before` only for promises that were made while some hook was on. Code that awaits an older one would see
+ * a hidden transaction, so this must be on from long before one begins.
+ */
+export function promiseTracker(): AsyncHook | undefined {
+  return otherRuntime ? undefined : process.getBuiltinModule('node:async_hooks').createHook({ init() {} })
+}
 
 /**
  * A transaction that only its own code sees. While that awaits, skipped requests and timers go on running: before
@@ -16,7 +25,7 @@ export class HiddenTransaction extends Transaction implements GroupObserver {
   readonly #loadedByOthers = new Set<string>()
   #onReleased = () => {}
   readonly #released = new Promise<void>((resolve) => (this.#onReleased = resolve))
-  #isApplied = true
+  #isApplied = false
   /** The async ids of the callbacks that it has scheduled. */
   readonly #own = new Set<number>()
   /** For each callback on the stack, whether it is one of those. */
@@ -46,8 +55,6 @@ export class HiddenTransaction extends Transaction implements GroupObserver {
       return work()
     } finally {
       if (this.#hook) this.#leave()
-      // A promise that is older than the hook runs its callbacks with no `before`.
-      if (this.#hook) this.#apply(false)
     }
   }
 
@@ -60,7 +67,6 @@ export class HiddenTransaction extends Transaction implements GroupObserver {
   stop(): void {
     this.#hook?.disable()
     this.#stack.length = 0
-    this.record(false)
     this.#apply(false)
   }
 
@@ -93,14 +99,12 @@ export class HiddenTransaction extends Transaction implements GroupObserver {
 
   #enter(isOwn: boolean): void {
     this.#stack.push(isOwn)
-    this.record(isOwn)
     this.#apply(isOwn)
   }
 
   /** After the outermost callback it stays as it is, since the next is most often of the same kind. */
   #leave(): void {
     this.#stack.pop()
-    this.record(this.#isRunning)
     if (this.#stack.length > 0) this.#apply(this.#isRunning)
   }
 
@@ -109,6 +113,7 @@ export class HiddenTransaction extends Transaction implements GroupObserver {
     this.#isApplied = isWanted
     if (isWanted) this.redo()
     else this.undo()
+    this.record(isWanted)
     forgetDisk()
   }
 }
