@@ -18,7 +18,7 @@ import { canEmit } from './project/typescript.js'
 import type { Settings } from './settings.js'
 import { callsFromStaticField, type Survey, surveyOf } from './survey.js'
 import type { Mapped } from './syntax/edits.js'
-import { offsetOf, type Parsed, parseSource } from './syntax/parse.js'
+import { languageOf, offsetOf, type Parsed, parseSource } from './syntax/parse.js'
 
 /** `native` is oxc, `tsc` is the project's TypeScript, and `none` is for JavaScript that runs as it is written. */
 export type Engine = 'none' | 'native' | 'tsc'
@@ -38,17 +38,15 @@ export interface Plan extends Erased {
 }
 
 /** Whether the options ask for something that oxc doesn't do as tsc does. `program` is the source, or oxc's output. */
-export function optionsWantTsc(options: Options, text: string, program: Program): boolean {
+export function optionsWantTsc(options: Options, file: string, text: string, program: Program): boolean {
   const year = yearOf(options.target)
   return (
     // tsc then turns `async` into generators and classes into functions, which a program can notice.
     year < 2017 ||
     (year < 2022 && callsFromStaticField(program)) ||
     (options.importsNotUsedAsValues ?? 'remove').toLowerCase() !== 'remove' ||
-    // oxc also heeds such a comment where tsc doesn't, and takes no `@jsxFrag null`.
-    text.includes('@jsx ') ||
-    text.includes('@jsxFrag') ||
-    text.includes('@jsxRuntime')
+    // oxc heeds a comment such as `@jsx h` in places where tsc doesn't, and takes no `@jsxFrag null`.
+    (languageOf(file) === 'tsx' && text.includes('@jsx'))
   )
 }
 
@@ -81,7 +79,7 @@ export function planFor(file: string, text: string, settings: Settings): Plan {
   const isBeyondNative =
     survey.wantsTsc ||
     (survey.hasDecorators && !hasPlainDecorators) ||
-    (typed && (inlinesEnums || onlyTscObjects || optionsWantTsc(options, text, program))) ||
+    (typed && (inlinesEnums || onlyTscObjects || optionsWantTsc(options, file, text, program))) ||
     (typed && format === 'commonjs' && !isPlainCommonJs(parsed, survey, settings))
   const usesTsc = isBeyondNative && canEmit(settings.typescript, file)
   const mixesFormats = format === 'commonjs' && program.body.some(isModuleStatement)

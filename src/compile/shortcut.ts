@@ -28,7 +28,7 @@ export function quickPlanFor(file: string, text: string, settings: Settings): Pl
   const { program, records, uses } = analysed
   const needsSource = ({ name }: { name: string }) => name === HELPERS || name === 'require' || name === 'module'
   if (uses.hasDecorators || uses.references.some(needsSource)) return undefined
-  if (optionsWantTsc(options, text, program)) return undefined
+  if (optionsWantTsc(options, file, text, program)) return undefined
   if (records.indirectExports.length > 0 || program.body.some(mayBeErased)) return undefined
 
   const survey = emptySurvey()

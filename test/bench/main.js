@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { bootScaling, bootTimes, compiledBootTimes, libraryTimes, rxjsBootTimes, typesScaling } from './boot.js'
+import { coldCommonJs, coldMetadata } from './cold.js'
 import { restartMemory, restartTimes, runTimes } from './dev.js'
 import { compilers, heapGrowth, reads } from './in-process.js'
 import { row } from './report.js'
@@ -13,6 +14,7 @@ const SECTIONS = {
   dev: [restartTimes],
   restarts: [restartMemory],
   run: [runTimes],
+  cold: [coldCommonJs, coldMetadata],
   boot: [bootTimes],
   compiled: [compiledBootTimes, libraryTimes],
   save: [saveTimes],

@@ -31,7 +31,8 @@ export function metadataFor(classes: Iterable<Visit>, inquiry: Inquiry, strictNu
   function ofReference(path: string[], scope: Table): string {
     metadata.names.push([scope, path])
     const found = inquiry.find(scope, path)
-    const type = found && designTypes.of(found)
+    // TypeScript's versions disagree on `globalThis.Date`.
+    const type = found && path[0] !== 'globalThis' && designTypes.of(found)
     if (type) return type === 'itself' ? path.join('.') : type
     metadata.isExact = false
     if (found && inquiry.kindOf({ path }) === 'type') return 'Object'
@@ -122,7 +123,9 @@ export function metadataFor(classes: Iterable<Visit>, inquiry: Inquiry, strictNu
       kept.clear()
       const entries = Object.entries(entriesOf(member, owner, scope))
       const mentions = [...kept].map((name) => `, 0 && ${name}`).join('')
-      const calls = entries.map(([key, value]) => `${HELPERS}.decorateMetadata("design:${key}", ${value}${mentions})`)
+      const calls = entries.map(
+        ([key, value], index) => `${HELPERS}.decorateMetadata("design:${key}", ${value}${index === 0 ? mentions : ''})`,
+      )
       // The helper gives nothing if no package stores metadata.
       const text = calls.map((call) => ` @(${call}${ofItsParameters.length > 0 ? ' ?? (() => {})' : ''}) `).join('')
       metadata.insertions.push({ at: last.end, text })
