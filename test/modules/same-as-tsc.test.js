@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, test } from 'node:test'
+import { CLI } from '../cli/support.js'
 import { nodeJson, run } from '../support/process.js'
 import { CHECKOUT, link, writeFiles, writeProject } from '../support/tree.js'
 import * as samples from './samples.js'
@@ -20,12 +21,12 @@ const PROJECTS = {
     type: 'module',
     options: { module: 'nodenext', target: 'es2021', ...WITH_METADATA },
     always: { ...samples.PLAIN, ...samples.METADATA },
-    withTsc: samples.METADATA_NEEDING_TSC,
+    withTsc: { ...samples.PLAIN_NEEDING_TSC, ...samples.METADATA_NEEDING_TSC },
   },
   CommonJS: {
     options: { module: 'commonjs', target: 'es2022', esModuleInterop: true, ...WITH_METADATA },
     always: { ...samples.PLAIN, ...samples.COMMONJS, ...samples.METADATA },
-    withTsc: { ...samples.PLAIN_NEEDING_TSC, ...samples.METADATA_NEEDING_TSC },
+    withTsc: { ...samples.PLAIN_NEEDING_TSC, ...samples.COMMONJS_NEEDING_TSC, ...samples.METADATA_NEEDING_TSC },
   },
 }
 
@@ -57,15 +58,14 @@ for (const [title, { type, options, always, withTsc }] of Object.entries(PROJECT
             ...Object.fromEntries(all.map(([, text], index) => [`src/sample${index}.ts`, text])),
             'package.json': { type },
             'tsconfig.json': {
-              compilerOptions: { ...options, strict: false, types: ['node'], rootDir: 'src', outDir: 'dist' },
+              compilerOptions: { ...options, strict: false, lib: ['es2022', 'esnext.disposable'], types: ['node'], rootDir: 'src', outDir: 'dist' },
             },
             'main.mjs': MAIN,
           },
           ['reflect-metadata', '@types/node'],
         )
         link(dir, 'node_modules/typescript', join(CHECKOUT, 'node_modules', name))
-        // It emits in spite of the type errors.
-        await run(process.execPath, ['node_modules/typescript/bin/tsc', '--skipLibCheck'], { cwd: dir })
+        await run(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], { cwd: dir })
         link(dir, 'dist/node_modules', join(dir, 'src/node_modules'))
         const resultsOf = async (root, count) => {
           const results = await nodeJson(dir, ['main.mjs', root, String(count)])
@@ -134,6 +134,76 @@ test('an import of a file that comes later is compiled again when it has come', 
   assert.equal(await nodeJson(dir, ['main.js']), 'ERR_MODULE_NOT_FOUND')
   writeFiles(dir, { 'size.ts': 'export const enum Size { Big = 3 }' })
   assert.equal(await nodeJson(dir, ['main.js']), 3)
+})
+
+test('JSX follows the options and comments that tsc follows', async (t) => {
+  const files = { 'tsconfig.json': { files: [], references: samples.JSX.map((_, index) => ({ path: `./app/p${index}` })) } }
+  for (const [index, [options, text]] of samples.JSX.entries()) {
+    files[`app/p${index}/view.tsx`] = text
+    files[`app/p${index}/tsconfig.json`] = {
+      compilerOptions: { module: 'nodenext', lib: ['es5'], types: [], jsx: 'react', outDir: `../../dist/p${index}`, ...options },
+    }
+  }
+  files['main.js'] = `const views = ${JSON.stringify([...samples.JSX.keys()])}.map((n) => import(\`./\${process.argv[2]}/p\${n}/view.js\`))
+    console.log(JSON.stringify((await Promise.all(views)).map(({ result }) => result)))`
+  const dir = projectWithTypeScript(t, files)
+  await run(process.execPath, ['node_modules/typescript/bin/tsc', '--build', '--noCheck'], { cwd: dir })
+  assert.deepEqual(await nodeJson(dir, [CLI, 'run', 'main.js', 'app']), await nodeJson(dir, ['main.js', 'dist']))
+})
+
+const PRINTS_TYPE = (type, imports = '') => `import 'reflect-metadata'\n${imports}
+  class Row { @((() => {}) as any) id: ${type} }
+  console.log(JSON.stringify(Reflect.getMetadata('design:type', Row.prototype, 'id').name))`
+
+const LATER_DECLARATIONS = {
+  'a global in a new .d.ts file': [PRINTS_TYPE('Id'), { 'types/new.d.ts': 'type Id = string' }],
+  'a global block in a module': [PRINTS_TYPE('Id'), { 'other.ts': 'export {}\ndeclare global { type Id = string }' }],
+  'a package of types': [PRINTS_TYPE('Id'), { 'node_modules/@types/ids/index.d.ts': 'type Id = string' }],
+  'types for an untyped package': [
+    PRINTS_TYPE('ids.Id', "import * as ids from 'ids'"),
+    { 'node_modules/@types/ids/index.d.ts': 'export type Id = string' },
+  ],
+  'a declare module block': [
+    PRINTS_TYPE('ids.Id', "import * as ids from 'ids'"),
+    { 'ids.d.ts': "declare module 'ids' { type Id = string }" },
+  ],
+  'a file that an import prefers': [
+    PRINTS_TYPE('Id', "import type { Id } from './lib'"),
+    { 'lib.ts': 'export type Id = string' },
+  ],
+}
+
+describe('the cache gives way to a declaration that comes later', { concurrency: 2 }, () => {
+  for (const [title, [main, later]] of Object.entries(LATER_DECLARATIONS)) {
+    test(title, async (t) => {
+      const dir = projectWithTypeScript(t, {
+        'package.json': {},
+        'tsconfig.json': { compilerOptions: { module: 'commonjs', target: 'es2022', lib: ['es5'], ...WITH_METADATA } },
+        'node_modules/ids/index.js': '',
+        'lib/index.ts': 'export interface Id {}',
+        'main.ts': main,
+      })
+      assert.equal(await nodeJson(dir, [CLI, 'run', 'main.ts']), 'Object')
+      writeFiles(dir, later)
+      assert.equal(await nodeJson(dir, [CLI, 'run', 'main.ts']), 'String')
+    })
+  }
+})
+
+test('common CommonJS with decorators needs no TypeScript to be loaded, and its lines and columns are the source’s', async (t) => {
+  const line = `  @mark async find(@mark id: Id): Promise<Repo> { throw new Error() }`
+  const dir = projectWithTypeScript(t, {
+    'package.json': {},
+    'tsconfig.json': { compilerOptions: { module: 'commonjs', target: 'es2021', ...WITH_METADATA } },
+    'repo.ts': 'export class Repo {}\nexport type Id = string\nexport const mark = (..._: unknown[]) => {}',
+    'main.ts': `import 'reflect-metadata'\nimport { Id, mark, Repo } from './repo'
+      @mark class Users { constructor(readonly repo: Repo) {}\n${line} }
+      new Users(new Repo()).find('').catch(({ stack }) => {
+        const usedTsc = Object.keys(require.cache).some((file) => file.endsWith('typescript.js'))
+        console.log(JSON.stringify([usedTsc, stack.split('\\n')[1].split('main.ts')[1]]))
+      })`,
+  })
+  assert.deepEqual(await nodeJson(dir, [CLI, 'run', 'main.ts']), [false, `:4:${line.indexOf('new Error') + 1})`])
 })
 
 test('a tsconfig that names nothing gets the defaults of the project’s TypeScript, and null clears an option', async (t) => {
