@@ -1,26 +1,22 @@
 import { isTypeScript } from '../base/extensions.js'
-import { isBlankScript } from '../base/text/blank-script.js'
 import { CLOSING, COMMONJS_VARIABLES, CONTEXT, type Compiled, SUPPORT } from './compiled.js'
 import { HELPERS } from './engines/native.js'
 import { lowerCommonJs } from './lowering/common-js.js'
-import { type Analysed, linkageOf, lowerEsModule } from './lowering/es-module.js'
+import { linkageOf, lowerEsModule } from './lowering/es-module.js'
 import { adaptCommonJs, adaptEsModule } from './lowering/for-node.js'
-import { keepLines } from './lowering/keep-lines.js'
 import { isBuiltByTsc } from './options.js'
 import { outlineOf } from './outline.js'
 import type { Plan } from './plan.js'
 import type { Settings } from './settings.js'
 import { inlineSourceMap, sourceMapUrlIn } from './source-map.js'
-import { hasOnlyConstEnums, runEngine } from './standard.js'
-import { Edits, type Mapped } from './syntax/edits.js'
+import { standardJavaScript } from './standard.js'
 
 /** An engine turns the source into standard JavaScript, and that is turned into a function by way of its syntax tree. */
 export function compile(file: string, source: string, settings: Settings, plan: Plan): Compiled {
   const { format, engine, survey, options, mayBeTypes, declarationsUsed } = plan
-  const { standard, analysed } = plan.done ?? runEngine(file, source, settings, plan)
+  const { analysed, edits, isBlank } = standardJavaScript(file, source, settings, plan)
   const { uses } = analysed
 
-  const edits = commonEdits(standard, analysed)
   const topLevel = format === 'module' ? lowerEsModule(analysed, edits) : lowerCommonJs(analysed, edits)
   const helpers = engine === 'native' && uses.references.some(({ name }) => name === HELPERS)
   const parameters = [CONTEXT, ...variablesOf(file, settings, plan)]
@@ -36,7 +32,7 @@ export function compile(file: string, source: string, settings: Settings, plan: 
     linkage: format === 'module' ? { ...linkageOf(analysed), mayBeTypes } : undefined,
     declarationsUsed,
     emitsMetadata: (options.emitDecoratorMetadata && survey.hasDecorators) || undefined,
-    isBlank: isBlankScript(standard.code) || hasOnlyConstEnums(file, settings, plan) || undefined,
+    isBlank: isBlank || undefined,
     makesCode: uses.makesCode || undefined,
     ownSourceMap: sourceMapUrlIn(plan.parsed),
   }
@@ -45,10 +41,9 @@ export function compile(file: string, source: string, settings: Settings, plan: 
 /** The form for Node: the standard JavaScript with its source map, and next to nothing else. */
 export function compileForNode(file: string, source: string, settings: Settings, plan: Plan): Compiled {
   const { format, engine, survey, options, mayBeTypes, declarationsUsed } = plan
-  const { standard, analysed } = plan.done ?? runEngine(file, source, settings, plan)
+  const { analysed, edits, isBlank } = standardJavaScript(file, source, settings, plan)
   const { uses } = analysed
 
-  const edits = commonEdits(standard, analysed)
   const [before, after] =
     format === 'module'
       ? [adaptEsModule(analysed, variablesOf(file, settings, plan), mayBeTypes, edits), '']
@@ -56,7 +51,7 @@ export function compileForNode(file: string, source: string, settings: Settings,
   const facts = {
     ...outlineOf(analysed, format),
     declarationsUsed,
-    isBlank: isBlankScript(standard.code) || hasOnlyConstEnums(file, settings, plan) || undefined,
+    isBlank: isBlank || undefined,
     importsLater: uses.importForms.some(({ node }) => node.type === 'ImportExpression') || undefined,
   }
   if (engine === 'none' && before === '' && format === (settings.declared ?? format)) return { ...facts, code: '' }
@@ -65,15 +60,6 @@ export function compileForNode(file: string, source: string, settings: Settings,
   const emitsMetadata = options.emitDecoratorMetadata && survey.hasDecorators
   const check = emitsMetadata ? `;${SUPPORT}.warnIfMetadataIsLost(${JSON.stringify(file)});` : ''
   return { ...facts, code: `${code}\n${after}${check}${inlineSourceMap(file, mappings)}` }
-}
-
-/** What both forms need. An engine's output goes back on the source's lines, and a hashbang can't follow our opening. */
-function commonEdits(standard: Mapped, analysed: Analysed): Edits {
-  const edits = new Edits(standard)
-  const { hashbang } = analysed.program
-  if (standard.mappings !== undefined) keepLines(analysed, edits)
-  if (hashbang) edits.replace(0, hashbang.end, '')
-  return edits
 }
 
 /**

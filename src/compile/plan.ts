@@ -34,7 +34,7 @@ export interface Plan extends Erased {
   readonly declarationsUsed: DeclarationsUsed | undefined
   readonly metadata?: Metadata
   /** What the engine gives, if it has run already. */
-  readonly done?: { readonly standard: Mapped; readonly analysed: Analysed }
+  readonly done?: { readonly output: Mapped; readonly analysed: Analysed }
 }
 
 /** Whether the options ask for something that oxc doesn't do as tsc does. `program` is the source, or oxc's output. */
@@ -50,12 +50,11 @@ export function optionsWantTsc(options: Options, file: string, text: string, pro
   )
 }
 
-/** Whether `toCommonJs` writes what this TypeScript would. Before 5.7, tsc's helpers and its order of exports differ. */
-function isPlainCommonJs({ program }: Parsed, survey: Survey, { typescript }: Settings): boolean {
-  const [major = 0, minor = 0] = typescript?.version.split('.').map(Number) ?? []
-  return (
-    (major > 5 || (major === 5 && minor >= 7)) && !survey.wantsTscForCommonJs && program.body.some(isModuleStatement)
-  )
+/** Whether `toCommonJs` writes what the project's tsc would. Before 5.7, its helpers and its order of exports differ. */
+export function canWriteCommonJs(program: Program, { typescript }: Settings): boolean {
+  const [major = 6, minor = 0] = typescript?.version.split('.').map(Number) ?? []
+  // Whether tsc takes a file without `import` and `export` for a module depends on several options.
+  return (major > 5 || (major === 5 && minor >= 7)) && program.body.some(isModuleStatement)
 }
 
 export function planFor(file: string, text: string, settings: Settings): Plan {
@@ -80,7 +79,7 @@ export function planFor(file: string, text: string, settings: Settings): Plan {
     survey.wantsTsc ||
     (survey.hasDecorators && !hasPlainDecorators) ||
     (typed && (inlinesEnums || onlyTscObjects || optionsWantTsc(options, file, text, program))) ||
-    (typed && format === 'commonjs' && !isPlainCommonJs(parsed, survey, settings))
+    (typed && format === 'commonjs' && (survey.wantsTscForCommonJs || !canWriteCommonJs(program, settings)))
   const usesTsc = isBeyondNative && canEmit(settings.typescript, file)
   const mixesFormats = format === 'commonjs' && program.body.some(isModuleStatement)
   const engine = usesTsc ? 'tsc' : needsCompiler(file) || survey.hasNewSyntax || mixesFormats ? 'native' : 'none'

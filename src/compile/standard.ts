@@ -4,6 +4,8 @@ import { lineStarts, syntaxErrorAt } from '../base/text/code-frame.js'
 import { compileNatively } from './engines/native.js'
 import { compileWithTsc } from './engines/tsc.js'
 import { lowerDecorators } from './lowering/decorators.js'
+import type { Analysed } from './lowering/es-module.js'
+import { keepLines } from './lowering/keep-lines.js'
 import { withMetadata } from './lowering/metadata.js'
 import { qualifyNamespaceMembers } from './lowering/namespaces.js'
 import { type CommonJsStyle, toCommonJs } from './lowering/to-common-js.js'
@@ -15,25 +17,35 @@ import { locatorFor, sourceMapTo } from './source-map.js'
 import { Edits, type Mapped } from './syntax/edits.js'
 import { languageOf, offsetOf, type Parsed, parse } from './syntax/parse.js'
 
-/** Compiles a source to standard JavaScript, with the engine that its plan names, and parses the result. */
-export function runEngine(file: string, source: string, settings: Settings, plan: Plan): NonNullable<Plan['done']> {
-  const { format, engine } = plan
-  const standard = toJavaScript(file, source, settings, plan)
-  const isParsed = engine === 'none' && (format === 'commonjs' || plan.parsed.program.sourceType === 'module')
-  const analysed = analyse(
-    standard.code,
-    isParsed ? plan.parsed : parseOutput(file, source, standard, format === 'module'),
-  )
-  if (format === 'module' || engine !== 'native') return { standard, analysed }
+/** A file as plain Node could run it: an engine's output, once the `edits` are applied. The caller may add its own. */
+export interface Standard {
+  readonly analysed: Analysed
+  readonly edits: Edits
+  /** Whether tsc leaves nothing of the file. */
+  readonly isBlank: boolean
+}
 
-  const commonJs = toCommonJs(standard, analysed, styleOf(file, plan))
+export function standardJavaScript(file: string, source: string, settings: Settings, plan: Plan): Standard {
+  const { output, analysed } = plan.done ?? runEngine(file, source, settings, plan)
+  const edits = new Edits(output)
+  if (output.mappings !== undefined) keepLines(analysed, edits)
+  const { hashbang } = analysed.program
+  if (hashbang) edits.replace(0, hashbang.end, '')
+  const needsConverting = plan.format === 'commonjs' && plan.engine === 'native'
   return {
-    standard: commonJs,
-    // Only the runner needs this third tree.
-    get analysed() {
-      return analyse(commonJs.code, parseOutput(file, source, commonJs, false))
-    },
+    analysed: needsConverting ? toCommonJs(analysed, styleOf(file, plan), edits) : analysed,
+    edits,
+    isBlank: isBlankScript(output.code) || hasOnlyConstEnums(file, settings, plan),
   }
+}
+
+/** Compiles with the engine that the plan names, and parses the result. */
+function runEngine(file: string, source: string, settings: Settings, plan: Plan): NonNullable<Plan['done']> {
+  const { format, engine } = plan
+  const output = toJavaScript(file, source, settings, plan)
+  const isParsed = engine === 'none' && (format === 'commonjs' || plan.parsed.program.sourceType === 'module')
+  const parsed = isParsed ? plan.parsed : parseOutput(file, source, output, format === 'module')
+  return { output, analysed: analyse(output.code, parsed) }
 }
 
 function styleOf(file: string, { options, survey }: Plan): CommonJsStyle {
@@ -52,22 +64,14 @@ function toJavaScript(file: string, source: string, settings: Settings, plan: Pl
     const typescript = settings.typescript as InstalledTypeScript
     // With `module: es*` tsc would drop `import x = require()`. With `preserve` it writes the `require`.
     const module = survey.importsByRequire && options.module.startsWith('es') ? 'preserve' : options.module
-    return compileWithTsc(
-      file,
-      text,
-      { ...options, module },
-      { typescript, inquiry, source, needsLibrary: Boolean(metadata) },
-    )
+    const context = { typescript, inquiry, source, needsLibrary: metadata !== undefined }
+    return compileWithTsc(file, text, { ...options, module }, context)
   }
   const compile = (given: string) => {
-    const program = () => (given === plan.text ? plan.parsed : parse(given, languageOf(file), false)).program
-    return compileNatively(
-      file,
-      survey.wantsTsc ? qualifyNamespaceMembers(given, program()) : given,
-      format,
-      options,
-      source,
-    )
+    const prepared = survey.wantsTsc
+      ? qualifyNamespaceMembers(given, parse(given, languageOf(file), false).program)
+      : given
+    return compileNatively(file, prepared, format, options, source)
   }
   const native = metadata ? withMetadata(text, metadata, compile) : compile(text)
   // oxc has lowered the decorators of `experimentalDecorators`, but never an `accessor`.
@@ -76,7 +80,7 @@ function toJavaScript(file: string, source: string, settings: Settings, plan: Pl
 }
 
 /** Whether tsc would leave the file empty because its only values are const enums. We keep those, so that they can be read. */
-export function hasOnlyConstEnums(file: string, settings: Settings, plan: Plan): boolean {
+function hasOnlyConstEnums(file: string, settings: Settings, plan: Plan): boolean {
   const { survey, options, parsed, text } = plan
   if (!survey.hasConstEnum || survey.hasDecorators || options.isolatedModules || options.preserveConstEnums)
     return false

@@ -58,7 +58,14 @@ for (const [title, { type, options, always, withTsc }] of Object.entries(PROJECT
             ...Object.fromEntries(all.map(([, text], index) => [`src/sample${index}.ts`, text])),
             'package.json': { type },
             'tsconfig.json': {
-              compilerOptions: { ...options, strict: false, lib: ['es2022', 'esnext.disposable'], types: ['node'], rootDir: 'src', outDir: 'dist' },
+              compilerOptions: {
+                ...options,
+                strict: false,
+                lib: ['es2022', 'esnext.disposable'],
+                types: ['node'],
+                rootDir: 'src',
+                outDir: 'dist',
+              },
             },
             'main.mjs': MAIN,
           },
@@ -137,18 +144,32 @@ test('an import of a file that comes later is compiled again when it has come', 
 })
 
 test('JSX follows the options and comments that tsc follows', async (t) => {
-  const files = { 'tsconfig.json': { files: [], references: samples.JSX.map((_, index) => ({ path: `./app/p${index}` })) } }
+  const files = {
+    'tsconfig.json': { files: [], references: samples.JSX.map((_, index) => ({ path: `./app/p${index}` })) },
+  }
   for (const [index, [options, text]] of samples.JSX.entries()) {
     files[`app/p${index}/view.tsx`] = text
     files[`app/p${index}/tsconfig.json`] = {
-      compilerOptions: { module: 'nodenext', lib: ['es5'], types: [], jsx: 'react', outDir: `../../dist/p${index}`, ...options },
+      compilerOptions: {
+        module: 'nodenext',
+        lib: ['es5'],
+        types: [],
+        jsx: 'react',
+        outDir: `../../dist/p${index}`,
+        ...options,
+      },
     }
   }
-  files['main.js'] = `const views = ${JSON.stringify([...samples.JSX.keys()])}.map((n) => import(\`./\${process.argv[2]}/p\${n}/view.js\`))
-    console.log(JSON.stringify((await Promise.all(views)).map(({ result }) => result)))`
+  for (const [main, root] of [
+    ['main.ts', 'app'],
+    ['built.js', 'dist'],
+  ]) {
+    const imports = samples.JSX.map((_, index) => `import { result as p${index} } from './${root}/p${index}/view.js'`)
+    files[main] = `${imports.join('\n')}\nconsole.log(JSON.stringify([${samples.JSX.map((_, index) => `p${index}`)}]))`
+  }
   const dir = projectWithTypeScript(t, files)
   await run(process.execPath, ['node_modules/typescript/bin/tsc', '--build', '--noCheck'], { cwd: dir })
-  assert.deepEqual(await nodeJson(dir, [CLI, 'run', 'main.js', 'app']), await nodeJson(dir, ['main.js', 'dist']))
+  assert.deepEqual(await nodeJson(dir, [CLI, 'run', 'main.ts']), await nodeJson(dir, ['built.js']))
 })
 
 const PRINTS_TYPE = (type, imports = '') => `import 'reflect-metadata'\n${imports}

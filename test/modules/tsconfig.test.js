@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { CLI } from '../cli/support.js'
 import { appWith } from '../support/loader.js'
-import { nodeJson } from '../support/process.js'
+import { nodeJson, runOk } from '../support/process.js'
 import { writeProject } from '../support/tree.js'
 
 const FIELD = 'export class Field { value?: number }'
@@ -139,6 +140,42 @@ for (const [type, relation] of [
     ])
   })
 }
+
+test('a plugin of the project’s own build is named once, also in a start from the cache', async (t) => {
+  const nest = (config) => ({ 'nest-cli.json': config })
+  const plugins = (...plugins) => ({ 'base.json': { compilerOptions: { plugins } } })
+  for (const [type, files, named] of [
+    ['commonjs', nest({ compilerOptions: { plugins: ['@nestjs/swagger'] } }), '@nestjs/swagger'],
+    [
+      'module',
+      nest({ projects: { api: { compilerOptions: { plugins: [{ name: '@nestjs/graphql' }] } } } }),
+      '@nestjs/graphql',
+    ],
+    ['module', plugins({ name: 'for-the-editor' }, { transform: 'typia/lib/transform' }), 'typia/lib/transform'],
+    [
+      'commonjs',
+      { ...nest('{ broken'), ...plugins({ name: 'for-the-editor' }, { transform: 'types', afterDeclarations: true }) },
+    ],
+  ]) {
+    const dir = writeProject(t, {
+      'package.json': { type },
+      'base.json': {},
+      'tsconfig.json': { extends: './base.json' },
+      'src/main.ts': "import './other.js'",
+      'src/other.ts': 'export {}',
+      ...files,
+    })
+    for (const start of ['cold', 'warm']) {
+      const { stderr } = await runOk(process.execPath, [CLI, 'run', 'src/main.ts'], { cwd: dir })
+      const warnings = [...stderr.matchAll(/TYPEWERK_BUILD_PLUGIN\].* has the build run (\S+), .* typewerk dev dist/g)]
+      assert.deepEqual(
+        warnings.map(([, name]) => name),
+        named ? [named] : [],
+        start,
+      )
+    }
+  }
+})
 
 test('decorator metadata is never silently absent', (t) => {
   const files = {

@@ -21,9 +21,9 @@ export function compileNatively(file: string, text: string, format: Format, opti
   throw syntaxErrorAtOffset(file, source, offset, error.message)
 }
 
-/** Compiles an ES module, unless it has a namespace or an error. */
-export function compileIfPlain(file: string, text: string, options: Options): Mapped | undefined {
-  const { error, hasWarnings, ...mapped } = transform(file, text, 'module', options, false)
+/** Compiles a file, unless it has a namespace or an error. */
+export function compileIfPlain(file: string, text: string, format: Format, options: Options): Mapped | undefined {
+  const { error, hasWarnings, ...mapped } = transform(file, text, format, options, false)
   return hasWarnings ? undefined : mapped
 }
 

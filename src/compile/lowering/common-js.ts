@@ -1,9 +1,10 @@
 import type { Node } from 'oxc-parser'
 import { COMMONJS_VARIABLES, CONTEXT } from '../compiled.js'
 import type { Edits } from '../syntax/edits.js'
-import { declaredNames } from '../syntax/walk.js'
+import { declarationIn, declaredNames } from '../syntax/walk.js'
 import type { Analysed } from './es-module.js'
 import { lowerImportForms } from './expressions.js'
+import { namespacesIn } from './to-common-js.js'
 
 /** Makes CommonJS the body of a function for the runner. Gives the text that opens that function. */
 export function lowerCommonJs({ program, uses }: Analysed, edits: Edits): string {
@@ -13,7 +14,9 @@ export function lowerCommonJs({ program, uses }: Analysed, edits: Edits): string
   return `function (${COMMONJS_VARIABLES.map((name, index) => (lexical.has(name) ? `${CONTEXT}${index}` : name))}) {`
 }
 
-function lexicalNames(node: Node): string[] {
+function lexicalNames(statement: Node): string[] {
+  const node = declarationIn(statement)
+  if (node.type === 'ImportDeclaration') return namespacesIn(node)
   const isLexical = node.type === 'ClassDeclaration' || (node.type === 'VariableDeclaration' && node.kind !== 'var')
   return isLexical ? declaredNames(node) : []
 }

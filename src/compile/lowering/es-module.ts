@@ -20,6 +20,8 @@ export interface Analysed {
   readonly comments: readonly Comment[]
   readonly uses: Uses
   readonly records: Records
+  /** Whether an edit has put `'use strict'` before it. */
+  readonly isMadeStrict?: boolean
 }
 
 /** Makes an ES module the body of a generator. Gives the text that opens that generator. */

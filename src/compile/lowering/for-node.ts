@@ -79,7 +79,8 @@ export function adaptCommonJs(analysed: Analysed, edits: Edits): [before: string
   if (!needsContext && !isWrapped) return ['', '']
 
   // The file's own directive has no effect once code stands before it.
-  const isStrict = program.body.some((node) => 'directive' in node && node.directive === 'use strict')
+  const isStrict =
+    analysed.isMadeStrict || program.body.some((node) => 'directive' in node && node.directive === 'use strict')
   const before = `${isStrict ? "'use strict'; " : ''}const ${CONTEXT} = ${SUPPORT}.contextFor(__filename), ${HELPERS} = ${CONTEXT}.helpers;`
   return isWrapped ? [`${before} (${opening}`, '}).apply(this, arguments);'] : [before, '']
 }

@@ -5,11 +5,12 @@ import type {
   ExportAllDeclaration,
   ExportNamedDeclaration,
   ImportDeclaration,
+  ImportExpression,
   Node,
   VariableDeclaration,
 } from 'oxc-parser'
 import { CONTEXT } from '../compiled.js'
-import { Edits, literal, type Mapped, offsetOfToken } from '../syntax/edits.js'
+import { type Edits, literal, offsetOfToken } from '../syntax/edits.js'
 import type { Reference } from '../syntax/references.js'
 import { boundNames, declarationIn, declaredNames, isFunction, nameOf, stringValue } from '../syntax/walk.js'
 import type { Analysed } from './es-module.js'
@@ -50,15 +51,27 @@ const HELPERS = {
   }`,
 }
 
-export function toCommonJs(input: Mapped, analysed: Analysed, style: CommonJsStyle): Mapped {
-  return new Conversion(input, analysed, style).apply()
+/** Adds the edits, and gives what is true of the program once they are made. */
+export function toCommonJs(analysed: Analysed, style: CommonJsStyle, edits: Edits): Analysed {
+  const { program, uses } = analysed
+  const declared = new Set([...uses.declared, ...program.body.flatMap(namespacesIn)])
+  const isMadeStrict = style.alwaysStrict || program.body.some(isModuleStatement)
+  const converted = uses.importForms.filter(({ node }) => style.importsByRequire && node.type === 'ImportExpression')
+  const later = converted.flatMap(({ node }) => stringValue((node as ImportExpression).source) ?? [])
+  const requires = [...uses.requires, ...later.map((specifier) => ({ specifier, later: true }))]
+  const importForms = uses.importForms.filter((place) => !converted.includes(place))
+  const result = { ...analysed, uses: { ...uses, declared, requires, importForms }, isMadeStrict }
+  new Conversion(result, style, edits).run(converted.map(({ node }) => node as ImportExpression))
+  return result
 }
 
 class Conversion {
   readonly #analysed: Analysed
   readonly #style: CommonJsStyle
   readonly #edits: Edits
+  /** The names of these two variables of CommonJS. They have others if the file declares its own. */
   readonly #exports: string
+  readonly #requireFunction: string
   /** What stands for a variable in the code: `user_1.User` for an import, `exports.rate` for `export const rate`. */
   readonly #reads = new Map<string, string>()
   /** By variable, the exports that hold a copy of it, which each assignment must update. */
@@ -66,33 +79,36 @@ class Conversion {
   readonly #helpers = new Set<keyof typeof HELPERS>()
   readonly #newNames = new Set<string>()
 
-  constructor(input: Mapped, analysed: Analysed, style: CommonJsStyle) {
+  constructor(analysed: Analysed, style: CommonJsStyle, edits: Edits) {
     this.#analysed = analysed
     this.#style = style
-    this.#edits = new Edits(input)
+    this.#edits = edits
     this.#exports = analysed.uses.declared.has('exports') ? `${CONTEXT}Exports` : 'exports'
+    this.#requireFunction = analysed.uses.declared.has('require') ? `${CONTEXT}Require` : 'require'
   }
 
-  apply(): Mapped {
-    const { code, program, uses } = this.#analysed
-    const isModule = program.body.some(isModuleStatement)
-    const strict = isModule || this.#style.alwaysStrict ? '"use strict"; ' : ''
-    const opening = isModule && !this.#style.assignsExports ? this.#declareExports() : ''
-    this.#edits.close(program.hashbang ? Math.min(program.hashbang.end + 1, code.length) : 0, strict + opening)
+  run(dynamicImports: readonly ImportExpression[]): void {
+    const { code, program, uses, isMadeStrict } = this.#analysed
+    const opening = [
+      isMadeStrict ? '"use strict"; ' : '',
+      uses.declared.has('exports') ? `const ${this.#exports} = arguments[0]; ` : '',
+      uses.declared.has('require') ? `const ${this.#requireFunction} = arguments[1]; ` : '',
+      program.body.some(isModuleStatement) && !this.#style.assignsExports ? this.#declareExports() : '',
+    ]
+    this.#edits.close(0, opening.join(''))
     for (const statement of program.body) this.#convert(statement)
     for (const reference of uses.references) this.#redirect(reference)
-    if (this.#style.importsByRequire) for (const { node } of uses.importForms) this.#requireLater(node)
+    for (const node of dynamicImports) this.#requireLater(node)
 
     if (this.#helpers.has('__exportStar') || this.#helpers.has('__importStar')) this.#helpers.add('__createBinding')
     // At the end they move no line.
-    const helpers = [...this.#helpers].map((name) => `\n${HELPERS[name].replaceAll('Object.', `${this.#object}.`)}`)
-    const converted = this.#edits.apply()
-    return { ...converted, code: converted.code + helpers.join('') }
+    for (const name of this.#helpers)
+      this.#edits.open(code.length, `\n${HELPERS[name].replaceAll('Object.', `${this.#object}.`)}`)
   }
 
   /** The code that gives `exports` its keys before anything is imported. Only functions have their values that early. */
   #declareExports(): string {
-    const { program, uses } = this.#analysed
+    const { program } = this.#analysed
     const functions = new Set(program.body.map(declarationIn).filter(isFunction).flatMap(declaredNames))
     const early = new Set<string>()
     const later: string[] = []
@@ -118,9 +134,8 @@ class Conversion {
       }
     }
     const keys = later.map((name) => `${member(this.#exports, name)} = void 0; `)
-    const alias = uses.declared.has('exports') ? `const ${this.#exports} = this; ` : ''
     const marker = `${this.#object}.defineProperty(${this.#exports}, "__esModule", { value: true }); `
-    return alias + marker + keys.join('') + [...early].map((variable) => this.#copy(variable)).join('')
+    return marker + keys.join('') + [...early].map((variable) => this.#copy(variable)).join('')
   }
 
   /** The variable of a function or class that is the default export. One without a name is given tsc's. */
@@ -194,15 +209,18 @@ class Conversion {
 
   /** `export const rate = 2` becomes `exports.rate = 2`. A function keeps its variable too, since that names it. */
   #moveIntoExports({ start, kind, declarations }: VariableDeclaration): void {
-    let previousEnd = start
-    for (const { id, init, ...place } of declarations) {
-      this.#edits.replace(previousEnd, place.start, previousEnd === start ? '' : ';')
-      previousEnd = place.end
+    this.#edits.replace(start, start + kind.length, '')
+    for (const declarator of declarations) {
+      const { id, init, end } = declarator
+      if (declarator !== declarations.at(-1)) {
+        const comma = offsetOfToken(this.#analysed.code, ',', end)
+        this.#edits.replace(comma, comma + 1, ';')
+      }
       if (id.type === 'Identifier' && !(init && (isFunction(init) || init.type === 'ClassExpression'))) {
         this.#edits.replace(id.start, id.end, init ? this.#read(id.name) : '')
       } else {
         const copies = boundNames(id).map((name) => `; ${this.#read(name)} = ${name}`)
-        this.#edits.wrap(place, `${kind} `, copies.join(''))
+        this.#edits.wrap(declarator, `${kind} `, copies.join(''))
       }
     }
   }
@@ -211,10 +229,10 @@ class Conversion {
     const { name, place, assignment } = reference
     const { node, key, parent } = place
     const copies = assignment ? (this.#copies.get(name) ?? []).map((as) => `${member(this.#exports, as)} = `) : []
-    if (assignment && copies.length > 0) {
+    // tsc misses the assignment in `for (rate of rates)`, so we do too.
+    if (assignment && copies.length > 0 && !('body' in assignment)) {
       const update = copies.join('') + this.#read(name)
-      if ('body' in assignment) this.#edits.wrap(assignment.body as Node, `{ ${update}; `, ' }')
-      else if (assignment.type === 'AssignmentExpression' && assignment.left === node)
+      if (assignment.type === 'AssignmentExpression' && assignment.left === node)
         this.#edits.open(assignment.start, copies.join(''))
       else this.#edits.wrap(assignment, '[', `, ${update}][0]`)
     }
@@ -226,15 +244,15 @@ class Conversion {
     this.#edits.replace(node.start, node.end, isCalled ? `(0, ${read})` : read)
   }
 
-  #requireLater(node: Node): void {
-    if (node.type !== 'ImportExpression') return
-    const specifier = stringValue(node.source)
-    const load = (argument: string) => this.#withInterop('__importStar', `${this.#requireFunction}(${argument})`)
-    if (specifier !== undefined && !node.options)
-      this.#edits.replace(node.start, node.end, `Promise.resolve().then(() => ${load(literal(specifier))})`)
-    else {
-      const callee = `((given) => Promise.resolve(\`\${given}\`).then((specifier) => ${load('specifier')}))`
-      this.#edits.replace(node.start, node.start + 'import'.length, callee)
+  #requireLater({ start, end, source }: ImportExpression): void {
+    const [before, after] = this.#withInterop('__importStar', `${this.#requireFunction}…`).split('…')
+    if (stringValue(source) !== undefined) {
+      this.#edits.replace(start, start + 'import'.length, `Promise.resolve().then(() => ${before}`)
+      this.#edits.close(end, `${after})`)
+    } else {
+      // The specifier is evaluated at once, and the file is loaded later.
+      const callee = `((given) => Promise.resolve(\`\${given}\`).then((specifier) => ${before}(specifier)${after}))`
+      this.#edits.replace(start, start + 'import'.length, callee)
     }
   }
 
@@ -254,11 +272,6 @@ class Conversion {
 
   #require(specifier: string): string {
     return `${this.#requireFunction}(${literal(specifier)})`
-  }
-
-  /** Source that is written as an ES module often makes a `require` of its own, with `createRequire`. */
-  get #requireFunction(): string {
-    return this.#analysed.uses.declared.has('require') ? 'module.require' : 'require'
   }
 
   /** The file may declare a class named `Object`. */
@@ -282,6 +295,12 @@ class Conversion {
       return name
     }
   }
+}
+
+/** The variable of `import * as name`, which becomes a constant. Other imports become properties. */
+export function namespacesIn(statement: Node): string[] {
+  const specifiers = statement.type === 'ImportDeclaration' ? statement.specifiers : []
+  return specifiers.filter((specifier) => importedName(specifier) === null).map(({ local }) => local.name)
 }
 
 export function isModuleStatement({ type }: Node): boolean {

@@ -8,6 +8,7 @@ import { isInNodeModules } from '../../base/paths.js'
 import { parseJson } from '../../base/text/json.js'
 import { compiledForNode } from '../../compile/cached.js'
 import { SUPPORT } from '../../compile/compiled.js'
+import { warnOfBuildPlugins } from '../../compile/project/build-plugins.js'
 import {
   isPath,
   missingTargetIn,
@@ -83,6 +84,7 @@ export const load: LoadHook = (url, context, next) => {
   if (context.format === 'module' && file.endsWith('.json'))
     return importOfRequired('importJson', file, namesInJson(parseJson(file, readText(file))))
   warnIfBuildOutput(file)
+  warnOfBuildPlugins(file)
   if (!isCompiledForNode(file) || (!needsCompiler(file) && compiledForNode(file).code === '')) return next(url, context)
 
   // Hooks that were registered before ours are asked for the source. With this format, Node leaves the types in.

@@ -4,6 +4,7 @@ import { isAbsolute } from 'node:path'
 import { codeOf } from '../../base/errors.js'
 import { isInNodeModules } from '../../base/paths.js'
 import { compiledForNode } from '../../compile/cached.js'
+import { warnOfBuildPlugins } from '../../compile/project/build-plugins.js'
 import { isPath, resolveInProject, sourceOfAnswer, tryResolve } from '../../compile/project/resolve.js'
 import type { commonJsLoader } from '../../node/common-js-loader.js'
 import { shareCommonJs } from '../../node/facade.js'
@@ -59,6 +60,7 @@ function orIfMissing(askNode: () => string, find: () => string | undefined): str
 }
 
 function runCompiled(module: NodeJS.Module, file: string): void {
+  warnOfBuildPlugins(file)
   const { code, format } = compiledForNode(file)
   ;(module as unknown as typeof commonJsLoader.prototype)._compile(code, file, format)
   shareCommonJs(file, module.exports)

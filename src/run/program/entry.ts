@@ -1,5 +1,6 @@
 import { isAbsolute, resolve as resolvePath } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
+import { warnOfBuildPlugins } from '../../compile/project/build-plugins.js'
 import { type Resolution, resolve } from '../../compile/project/resolve.js'
 import { commonJsLoader } from '../../node/common-js-loader.js'
 import { hasFlag } from '../../node/hook-thread.js'
@@ -35,6 +36,8 @@ export function followEntry(): void {
 function adopt(given: string | undefined): string | undefined {
   const found = given === undefined ? undefined : findEntry(given)
   program.entry = found?.id
+  // Before Node 22.15 an ES entry is compiled in another thread, which gives no such warning.
+  if (found) warnOfBuildPlugins(found.id)
   if (found && process.argv[1] === given) process.argv[1] = found.path
   return found?.path ?? given
 }

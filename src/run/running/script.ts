@@ -9,6 +9,7 @@ import { parseJson } from '../../base/text/json.js'
 import { type CacheEntry, cacheKey, writeCache } from '../../compile/cache.js'
 import { compileCached, compiledForNode, stillHolds } from '../../compile/cached.js'
 import { bodyOf, COMMONJS_VARIABLES, type Compiled, type Outline } from '../../compile/compiled.js'
+import { warnOfBuildPlugins } from '../../compile/project/build-plugins.js'
 import { type Settings, settingsFor } from '../../compile/settings.js'
 import { inlineUrlIn, locatorAt } from '../../compile/source-map.js'
 import { tooDeep } from '../../compile/syntax/depth.js'
@@ -78,6 +79,7 @@ export function scriptFor(file: string): Script {
 }
 
 function compiledScript(file: string, text: string, settings: Settings, key: string): Script {
+  warnOfBuildPlugins(file)
   const { entry, wasCached } = compileCached({ file, text, settings, key })
   const { bytecode: _, ...compiled } = entry
   try {
