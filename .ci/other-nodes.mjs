@@ -5,10 +5,15 @@ import { toolPath, unavailable } from '../test/support/tools.js'
 
 const CORE = ['modules/', 'loader/', 'reloading/', 'runners/', 'dev/']
 
+/** For the releases whose `module.registerHooks` is faulty, where the hook thread stands in. */
+const FAULTY_HOOKS = ['modules/hooks', 'modules/identity', 'modules/node-facts', 'dev/run']
+
 /** The arguments of test/run.js, by the name that test/support/tools.js has for the release. */
 const MATRIX = {
   node20: CORE,
   node22: CORE,
+  node22_21: FAULTY_HOOKS,
+  node24_11: FAULTY_HOOKS,
   node24: [...CORE, 'cli/', 'bundling/', 'types/'],
   node26: ['loader/', 'modules/node-facts', 'modules/identity', 'reloading/changes', 'dev/run', 'dev/restarts'],
 }

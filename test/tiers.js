@@ -27,6 +27,7 @@ export const SLOW = [
   'bundling/other-tools',
   'installs/package-managers',
   'installs/plug-n-play',
+  'runners/mocks-and-coverage',
   'runners/vitest',
   'runtimes/',
   'types/editor',

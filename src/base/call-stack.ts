@@ -1,5 +1,5 @@
 // Reads call stacks: the present one from V8's call sites, and an error's from its text.
-import { dirname, isAbsolute } from 'node:path'
+import { dirname, isAbsolute, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { disk } from './disk/file-system.js'
 import type { SourcePosition } from './text/code-frame.js'
@@ -78,5 +78,6 @@ let ownDirectory: string | undefined
 /** Whether the file is one of Typewerk's own. A copy that is linked into a project is not under node_modules. */
 export function isTypewerk(file: string): boolean {
   ownDirectory ??= dirname(fileOfScript(import.meta.url ?? '') ?? '')
-  return dirname(file) === ownDirectory
+  const directory = dirname(file)
+  return directory === ownDirectory || directory === `${ownDirectory}${sep}cjs`
 }

@@ -59,7 +59,8 @@ export function compileForNode(file: string, source: string, settings: Settings,
   const { code, mappings } = edits.apply()
   const emitsMetadata = options.emitDecoratorMetadata && survey.hasDecorators
   const check = emitsMetadata ? `;${SUPPORT}.warnIfMetadataIsLost(${JSON.stringify(file)});` : ''
-  return { ...facts, code: `${code}\n${after}${check}${inlineSourceMap(file, mappings)}` }
+  const bodyStart = after ? before.length : undefined
+  return { ...facts, bodyStart, code: `${code}${after}\n${check}${inlineSourceMap(file, mappings)}` }
 }
 
 /**

@@ -85,7 +85,7 @@ export interface Compiled extends Outline {
 export const CLOSING = '\n}) })\n'
 
 export function bodyOf({ code, bodyStart }: Compiled): string {
-  return code.slice(bodyStart, code.lastIndexOf(CLOSING))
+  return bodyStart === undefined ? code : code.slice(bodyStart, code.lastIndexOf(CLOSING))
 }
 
 /** An export of a file, and whether it was a value or a type. An edit that changes no such answer needs no compile. */

@@ -21,9 +21,11 @@ const { register } = Module
 /** Whether we started the thread, and no other tool has registered hooks since. */
 let isOursAlone = false
 
+export const MOCKS_FLAG = 'experimental-test-module-mocks'
+
 export function hasOthersHooks(): boolean {
   // node:test registers the hooks of `mock.module` by an internal function, which we can't watch.
-  return hasHookThread() && (!isOursAlone || hasFlag('experimental-test-module-mocks'))
+  return hasHookThread() && (!isOursAlone || hasFlag(MOCKS_FLAG))
 }
 
 /** Whether Node was started with one of these flags, on the command line or in NODE_OPTIONS. */

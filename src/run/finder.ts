@@ -6,7 +6,7 @@ import { isInNodeModules } from '../base/paths.js'
 import type { Request } from '../compile/compiled.js'
 import { type Resolution, resolve } from '../compile/project/resolve.js'
 import { tsconfigOf } from '../compile/project/tsconfig.js'
-import { legacyHooks } from '../node/features.js'
+import { hasSkippedHooks, legacyHooks } from '../node/features.js'
 import type { Format } from '../node/loaded-module.js'
 import { declaredFormat } from '../node/package-json.js'
 import { isInScope } from './hooks/scope.js'
@@ -16,6 +16,7 @@ import { EsModule } from './instances/es-module.js'
 import type { RunnerInstance, Services } from './instances/instance.js'
 import type { ModuleRecord } from './language/record.js'
 import { NodeModule } from './node-module.js'
+import { mockedUrlOf, showToTools } from './node-tools.js'
 import { ownerOf, type Reach, warnOfStaleImport } from './ownership.js'
 import { discard, enlist, instanceOf, type RunnerModule } from './registry.js'
 import { scriptFor } from './running/script.js'
@@ -58,7 +59,11 @@ export class Finder {
     const found = this.#resolve(request.specifier, importer, 'module')
     checkRequest(request, found, importer.file, how.strict)
     const module = this.#reach(found, importer, 'import', !how.isDynamic)
-    return module ? asRecord(module, request.attributes?.type) : NodeModule.of(found, request, importer.file)
+    if (module) return asRecord(module, request.attributes?.type)
+    // A mock has a new URL at each import, and the runner asks Node twice: to link it, and to run it.
+    const mocked = isAbsolute(found.id) && !hasSkippedHooks() ? mockedUrlOf(found.id) : undefined
+    const query = mocked && new URL(mocked).search
+    return NodeModule.of(query ? { ...found, query, byNode: false } : found, request, importer.file)
   }
 
   required(specifier: string, importer: RunnerInstance): Resolution & { module: RunnerModule | undefined } {
@@ -109,6 +114,7 @@ export class Finder {
     )
     if (group && !group.modules.has(file)) resetDependencies(file)
     enlist(module)
+    showToTools(module)
     if (!group) return module
     for (const config of tsconfigOf(file)?.sources.keys() ?? []) addDependency(file, config)
     for (const [declaring] of script.declarationsUsed?.files ?? []) {

@@ -8,6 +8,7 @@ import { forgetFailures } from './failures.js'
 import { isInScope } from './hooks/scope.js'
 import { EsModule } from './instances/es-module.js'
 import { finder, importFile, isLeftToNode, requireFrom, requireModule, retrying } from './load.js'
+import { noteRequire } from './node-tools.js'
 import { warnOfStaleImport } from './ownership.js'
 import { program } from './program.js'
 import { instanceOf } from './registry.js'
@@ -18,6 +19,7 @@ export function serveRequire(): void {
   if (isServing || otherRuntime) return
   isServing = true
   interceptRequire('require', answer)
+  noteRequire()
 }
 
 function answer({ request, parent, isMain, resolve, proceed }: Requirement): unknown {

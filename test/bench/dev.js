@@ -18,10 +18,11 @@ const APART_MS = 3000
 
 export async function runTimes(rounds) {
   const dir = await generatedProject('run', 1000)
-  const isOld = process.version.startsWith('v20.')
-  for (const [title, program, answer, atMost] of [
-    ['one controller', 'import-one', { version: CONTROLLER.version }, isOld ? 0.5 : 0.7],
-    ['all 1,000 files', 'import-all', { version: CONTROLLER.version, classes: 1000 }, isOld ? 0.4 : 0.6],
+  // Node 20 runs hooks in a thread, which it must start first.
+  const atMost = process.version.startsWith('v20.') ? 0.7 : 0.45
+  for (const [title, program, answer] of [
+    ['one controller', 'import-one', { version: CONTROLLER.version }],
+    ['all 1,000 files', 'import-all', { version: CONTROLLER.version, classes: 1000 }],
   ]) {
     const entry = program === 'import-one' ? `./${CONTROLLER.file.slice(0, -3)}.js` : './all.js'
     const count = answer.classes ? ', classes: Object.keys(all).length' : ''

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { describe, test } from 'node:test'
 import { runOk } from '../support/process.js'
 import { sharedInstall } from '../support/tarball.js'
+import { toolPath } from '../support/tools.js'
 import { CHECKOUT } from '../support/tree.js'
 import { app, assertCoverage, checks, patching } from './app.js'
 
@@ -19,6 +20,17 @@ test('node:test needs only tsx, and c8 counts autoloaded files', async () => {
   const { stdout } = await node(dir, [program('c8/bin/c8.js'), '--reporter=lcovonly', ...command])
   assert.match(stdout, /^# pass 4$/m)
   assertCoverage(dir)
+})
+
+test('Jest 29 shares its instances too', async () => {
+  const dir = await project({
+    'package.json': {},
+    'app/user.js': 'exports.User = class User {}',
+    'a.test.js': `const { Loader } = require('typewerk')
+      test('one', () => expect(new Loader().pushDir('app').setup().User).toBe(require('./app/user.js').User))`,
+  })
+  const { stderr } = await node(dir, [await toolPath('jest29'), '-i', `--cacheDirectory=${dir}/.cache`])
+  assert.match(stderr, /Tests: +1 passed, 1 total/)
 })
 
 describe('Jest', () => {

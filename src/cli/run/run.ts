@@ -23,6 +23,8 @@ export const run: ProgramCommand = {
     const preload = preloadFlags()
     prepareEnvironment(line)
     const flags = [...(needsTsx() ? tsxFlags() : []), ...process.execArgv, ...nodeFlags]
+    // Without this flag, the process that writes Node's coverage report would ignore the source maps.
+    if (flags.includes('--experimental-test-coverage')) flags.push('--enable-source-maps')
     if (flags.length > 0) return runInChild([...preload, ...flags, ...(hasEntry ? ['--'] : []), ...program])
 
     // This very process becomes the program, which saves starting Node again.

@@ -1,6 +1,6 @@
 // Node runs standard JavaScript as it is. These are the few edits for what Typewerk accepts and Node would refuse.
 import type { ExportNamedDeclaration, ImportDeclaration, Node } from 'oxc-parser'
-import { COMMONJS_VARIABLES, CONTEXT, SUPPORT } from '../compiled.js'
+import { CLOSING, COMMONJS_VARIABLES, CONTEXT, SUPPORT } from '../compiled.js'
 import { HELPERS } from '../engines/native.js'
 import { type Edits, literal } from '../syntax/edits.js'
 import { nameOf } from '../syntax/walk.js'
@@ -82,7 +82,7 @@ export function adaptCommonJs(analysed: Analysed, edits: Edits): [before: string
   const isStrict =
     analysed.isMadeStrict || program.body.some((node) => 'directive' in node && node.directive === 'use strict')
   const before = `${isStrict ? "'use strict'; " : ''}const ${CONTEXT} = ${SUPPORT}.contextFor(__filename), ${HELPERS} = ${CONTEXT}.helpers;`
-  return isWrapped ? [`${before} (${opening}`, '}).apply(this, arguments);'] : [before, '']
+  return isWrapped ? [`${before} (() => { return (${opening}`, `${CLOSING}().apply(this, arguments);`] : [before, '']
 }
 
 function callsHelpers(analysed: Analysed): boolean {

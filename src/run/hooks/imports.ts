@@ -7,7 +7,7 @@ import { needsCompiler } from '../../base/extensions.js'
 import { isInNodeModules } from '../../base/paths.js'
 import { parseJson } from '../../base/text/json.js'
 import { compiledForNode } from '../../compile/cached.js'
-import { SUPPORT } from '../../compile/compiled.js'
+import { bodyOf, SUPPORT } from '../../compile/compiled.js'
 import { warnOfBuildPlugins } from '../../compile/project/build-plugins.js'
 import {
   isPath,
@@ -99,7 +99,7 @@ export const load: LoadHook = (url, context, next) => {
       return importOfRequired(
         'importCommonJs',
         file,
-        namesInCommonJs(file, (each) => compiledForNode(each).code),
+        namesInCommonJs(file, (each) => bodyOf(compiledForNode(each))),
       )
     },
   )

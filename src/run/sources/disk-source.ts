@@ -1,10 +1,15 @@
 import type { ModuleSource } from '../../autoload/sources/module-source.js'
 import { groupOwning, type ReloadGroup } from '../../autoload/tracking/reload-group.js'
 import { AsyncModuleError } from '../../base/errors.js'
+import { siteOf } from '../../node/bridge.js'
+import { linkLater } from '../../node/bridge-linking.js'
+import { legacyHooks } from '../../node/features.js'
 import { importAndKeep, runtime, wasRefused } from '../../node/other-runtimes.js'
+import { declaredFormat } from '../../node/package-json.js'
 import { awaitingInNode } from '../awaiting-in-node.js'
 import { finder, linkFilesAhead, loadFile, preloadFile } from '../load.js'
 import { nodeHas } from '../ownership.js'
+import { program } from '../program.js'
 import { discard, instanceOf, isEvaluated } from '../registry.js'
 import { scriptFor } from '../running/script.js'
 import { serveImport } from '../serve-import.js'
@@ -49,7 +54,7 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
     async preload(files, callers, named, waitForFile) {
       if (runtime === 'deno') await importForDeno(files, callers)
       prepare()
-      await linkFilesAhead(files, group)
+      await linkFilesAhead(group ? files : await linkInHookThread(files), group)
       // All the waiting comes first, because any of the other files may read one that waits at its top level.
       for (const file of preloadOrder(files, group, named)) {
         group?.failedPreloads.delete(file)
@@ -69,6 +74,25 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
       if (module && module.script.key !== scriptFor(file).key) discard(module)
     },
   }
+}
+
+/**
+ * An old Node can load TypeScript only when it may wait. Once it has linked a file, a read gets Node's instance. This
+ * gives the files that it has not linked.
+ */
+async function linkInHookThread(files: readonly string[]): Promise<readonly string[]> {
+  if (!legacyHooks || !program.isRegistered || program.usesRunner) return files
+  const isNodes = (file: string) =>
+    declaredFormat(file) === 'module' && !groupOwning(file) && !instanceOf(file, undefined)
+  // A file that fails here is left for its load to report.
+  const link = (file: string) =>
+    isNodes(file) &&
+    linkLater(siteOf(file)).then(
+      () => true,
+      () => false,
+    )
+  const areLinked = await Promise.all(files.map(link))
+  return files.filter((_, index) => !areLinked[index])
 }
 
 /** Deno can't `require` a graph with top-level await. So what awaits is imported, and so is what it has refused. */
