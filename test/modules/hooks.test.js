@@ -36,7 +36,7 @@ describe('mock.module', { concurrency: 2 }, () => {
       const App = loader.setup()
       mock.module('./app/mailer.ts', { namedExports: { Mailer: () => 'no mail' } })
       mock.module('bank', { namedExports: { charge: () => 'no charge' } })
-      if (way === 'preload') await loader.preload()
+      if (way === 'preload') await loader.preload('app/order.ts')
       console.log(JSON.stringify((way === 'import' ? await import('./app/order.js') : App).Order()))`,
   }
   const mocking = (t, way) => outcome(writeProject(t, files), [...REGISTER, ...MOCKS, 'main.ts', way])
