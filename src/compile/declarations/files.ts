@@ -37,6 +37,27 @@ export function tableAt(file: string): Table | undefined {
   }
 }
 
+const VALUE_KEYWORDS = new Set(['class', 'abstract class', 'function', 'async function', 'const', 'let', 'enum'])
+
+/**
+ * The values that a file exports in the plainest way, as by `export class User`. The parser lists exports without
+ * building a tree, which for a barrel's files would take as long as compiling them.
+ */
+export const plainValuesOf = untilReload((file) => {
+  try {
+    const text = readText(file)
+    const names = parseSource(file, text).module.staticExports.flatMap(({ start, entries }) =>
+      entries.flatMap(({ exportName }) => {
+        const keywords = text.slice(start + 'export'.length, exportName.start ?? start).trim()
+        return (VALUE_KEYWORDS.has(keywords) && exportName.name) || []
+      }),
+    )
+    return { text, names: new Set(names) }
+  } catch {
+    return undefined
+  }
+})
+
 const packageResolver = untilReload((): ResolverFactory => {
   const { ResolverFactory } = onDemand('oxc-resolver')
   return new ResolverFactory({ conditionNames: ['types', 'node', 'import', 'require'] })

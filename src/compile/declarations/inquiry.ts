@@ -3,7 +3,7 @@ import type { Node } from 'oxc-parser'
 import { isDeclarationFile, isTypeScript } from '../../base/extensions.js'
 import { isInNodeModules } from '../../base/paths.js'
 import type { Question } from '../compiled.js'
-import { tableAt, typesOf } from './files.js'
+import { plainValuesOf, tableAt, typesOf } from './files.js'
 import { type GlobalName, type Globals, globalsFor } from './globals.js'
 import { INLINE_IMPORT, pathsIn } from './paths.js'
 import { type Alias, GLOBAL, isInstantiated, scopeOf, type Table, tableOf } from './table.js'
@@ -75,7 +75,7 @@ export class Inquiry {
 
   /** What a name of the file is. With a specifier, what an export of that module is. */
   kindOf(alias: Alias): Kind {
-    const found = this.#find(this.home, alias, this.#exportPathOf(alias))
+    const found = this.#find(this.home, alias, { ...newSearch(), isForKind: true })
     const kind = kindOf(found)
     this.answers.push(`${alias.specifier} ${alias.path} ${kind}`)
     if (found && (kind === 'constEnum' || kind === 'ambient')) this.#describe(found)
@@ -131,8 +131,8 @@ export class Inquiry {
     return imported?.specifier === undefined ? undefined : [...imported.path, ...path.slice(1)]
   }
 
-  #find(table: Table, alias: Alias, exportPath?: readonly string[]): Found | undefined {
-    const search = newSearch()
+  #find(table: Table, alias: Alias, search = newSearch()): Found | undefined {
+    const exportPath = search.isForKind ? this.#exportPathOf(alias) : undefined
     const found = this.#follow(table, alias, [], search)
     for (const link of found?.links ?? search.links) this.links.set(`${link.importer}\0${link.specifier}`, link)
     const relied = found
@@ -227,6 +227,12 @@ export class Inquiry {
 
   #imported(from: Table, specifier: string, path: readonly string[], search: Search): Found | undefined {
     const file = isBuiltin(specifier) ? undefined : typesOf(specifier, from.file)
+    const mayBePlain = file !== undefined && search.isForKind && path.length === 1 && !this.#tables.has(file)
+    const plain = mayBePlain ? plainValuesOf(file) : undefined
+    if (mayBePlain && plain?.names.has(path.join())) {
+      const table = tableOf([], { file, text: plain.text, outer: undefined }, false)
+      return { table, declarations: [], rest: [], links: [{ importer: from.file, specifier, file }], through: [] }
+    }
     const table = file === undefined ? undefined : this.#tableAt(file)
     if (table) {
       const link = { importer: from.file, specifier, file: table.file }
@@ -272,6 +278,8 @@ interface Search {
   readonly links: Link[]
   readonly steps: Set<string>
   readonly depth: number
+  /** Whether only the kind is wanted, so that a value needs no declarations. */
+  readonly isForKind?: boolean
 }
 
 function newSearch(): Search {
