@@ -41,8 +41,8 @@ export interface Plan extends Erased {
 export function optionsWantTsc(options: Options, file: string, text: string, program: Program): boolean {
   const year = yearOf(options.target)
   return (
-    // tsc then turns `async` into generators and classes into functions, which a program can notice.
-    year < 2017 ||
+    // tsc then turns classes into functions, or `async` into generators, which a program can notice.
+    year < (text.includes('async') ? 2017 : 2015) ||
     (year < 2022 && callsFromStaticField(program)) ||
     (options.importsNotUsedAsValues ?? 'remove').toLowerCase() !== 'remove' ||
     // oxc heeds a comment such as `@jsx h` in places where tsc doesn't, and takes no `@jsxFrag null`.
