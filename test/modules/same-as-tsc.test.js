@@ -179,6 +179,11 @@ const PRINTS_TYPE = (type, imports = '') => `import 'reflect-metadata'\n${import
 const LATER_DECLARATIONS = {
   'a global in a new .d.ts file': [PRINTS_TYPE('Id'), { 'types/new.d.ts': 'type Id = string' }],
   'a global block in a module': [PRINTS_TYPE('Id'), { 'other.ts': 'export {}\ndeclare global { type Id = string }' }],
+  'a signature that a second file adds to a global': [
+    PRINTS_TYPE('Known'),
+    { 'types/new.d.ts': 'interface Known { (): void }' },
+    'Function',
+  ],
   'a package of types': [PRINTS_TYPE('Id'), { 'node_modules/@types/ids/index.d.ts': 'type Id = string' }],
   'types for an untyped package': [
     PRINTS_TYPE('ids.Id', "import * as ids from 'ids'"),
@@ -195,18 +200,19 @@ const LATER_DECLARATIONS = {
 }
 
 describe('the cache gives way to a declaration that comes later', { concurrency: 2 }, () => {
-  for (const [title, [main, later]] of Object.entries(LATER_DECLARATIONS)) {
+  for (const [title, [main, later, expected = 'String']] of Object.entries(LATER_DECLARATIONS)) {
     test(title, async (t) => {
       const dir = projectWithTypeScript(t, {
         'package.json': {},
         'tsconfig.json': { compilerOptions: { module: 'commonjs', target: 'es2022', lib: ['es5'], ...WITH_METADATA } },
         'node_modules/ids/index.js': '',
         'lib/index.ts': 'export interface Id {}',
+        'known.d.ts': 'interface Known {}',
         'main.ts': main,
       })
       assert.equal(await nodeJson(dir, [CLI, 'run', 'main.ts']), 'Object')
       writeFiles(dir, later)
-      assert.equal(await nodeJson(dir, [CLI, 'run', 'main.ts']), 'String')
+      assert.equal(await nodeJson(dir, [CLI, 'run', 'main.ts']), expected)
     })
   }
 })

@@ -108,6 +108,8 @@ export const METADATA = {
   'classes, enums and interfaces of other files': `${NOTE}import { Money, Rank, Shape, Tone } from './lib/barrel.js'\nimport { Server, ServerOptions } from 'node:http'
     class A { @note a: Money; @note b: Tone; @note c: Rank; @note d: Shape; @note e: Tone.Warm; @note f: Server; @note g: ServerOptions; @note h: Date }
     export const result = typesOf(A, [...'abcdefgh'])`,
+  'globals that Node’s types add to': `${NOTE}class A { @note a: Array<1>; @note b: Uint8Array; @note c: Error; @note d: Promise<1> }
+    export const result = typesOf(A, [...'abcd'])`,
   'unions, accessors and methods': `${NOTE}import { Id, Money, Rank } from './lib/kinds.js'
     class A {
       @note a: Money | null; @note b: Id | 'x'; @note c: Id | number; @note d: readonly Id[]; @note e: never; @note f?: Rank.First | 2

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { CLI } from '../cli/support.js'
+import { server, startDev } from '../dev/support.js'
 import { appWith } from '../support/loader.js'
 import { nodeJson, runOk } from '../support/process.js'
 import { writeProject } from '../support/tree.js'
@@ -175,6 +176,30 @@ test('a plugin of the project’s own build is named once, also in a start from 
       )
     }
   }
+})
+
+test('dev serves what a build with a transformer writes, and has no warning then', async (t) => {
+  const { default: ts } = await import('typescript5')
+  const shout = (context) =>
+    function visit(node) {
+      if (ts.isStringLiteral(node)) return ts.factory.createStringLiteral(node.text.toUpperCase())
+      return ts.visitEachChild(node, visit, context)
+    }
+  const sourceAndOutput = (word) => {
+    const source = `export const word: string = '${word}'`
+    const options = { compilerOptions: { module: 'esnext' }, transformers: { before: [shout] } }
+    return { 'src/word.ts': source, 'dist/word.js': ts.transpileModule(source, options).outputText }
+  }
+  const files = {
+    'tsconfig.json': { compilerOptions: { rootDir: 'src', outDir: 'dist', plugins: [{ transform: './shout.js' }] } },
+    'dist/main.js': server("import { word } from './word.js'", 'word'),
+    ...sourceAndOutput('one'),
+  }
+  const dev = await startDev(t, files, { args: ['dist/main.js'] })
+  assert.doesNotMatch(dev.firstOutput, /Warning/)
+  assert.equal(await dev.get(), 'ONE')
+  dev.save(sourceAndOutput('two'))
+  assert.equal(await dev.get(), 'TWO')
 })
 
 test('decorator metadata is never silently absent', (t) => {

@@ -50,7 +50,7 @@ export class Inquiry {
   readonly links = new Map<string, Link>()
   /** Imports for which no file of types was found. */
   readonly unresolved = new Map<string, readonly [specifier: string, importer: string]>()
-  /** Globals that were not found. `null` stands for those that were found in a package. */
+  /** Globals that a file of the project may yet declare or add to. `null` stands for those that were found in a package. */
   readonly globals = new Set<GlobalName | null>()
   /** What was found, as text. An edit of another part of those files leaves it the same. */
   readonly answers: string[] = []
@@ -106,7 +106,10 @@ export class Inquiry {
     return names.filter(([, nodes]) => nodes.some(isConstEnum)).map(([name]) => name)
   }
 
-  /** Follows the names in a declaration. A class's members matter only if an alias reads them, as `User['id']` does: that is `inFull`. */
+  /**
+   * Follows the names in a declaration. A class's members matter only if an alias reads them, as `User['id']` does.
+   * Such a declaration is followed `inFull`.
+   */
   #describe(first: Found): void {
     const queue: Array<[Found, boolean]> = [[first, false]]
     for (const [{ declarations }, inFull] of queue) {
@@ -192,12 +195,10 @@ export class Inquiry {
   }
 
   #global(from: Table, path: readonly string[], search: Search): Found | undefined {
-    return this.#amongGlobals(
-      from,
-      path[0] ?? '',
-      search,
-      (block) => this.#declaredIn(block, path, search) ?? undefined,
-    )
+    const [name = ''] = path
+    // Without TypeScript's library, what @types/node adds to `Array` would pass for all of it.
+    if (name in globalThis && !this.#globals?.basicLibrary.size) return undefined
+    return this.#amongGlobals(from, name, search, (block) => this.#declaredIn(block, path, search) ?? undefined)
   }
 
   /** Looks into each block that declares the global or module `name`, and merges what they have, as tsc does. */
@@ -213,8 +214,12 @@ export class Inquiry {
       const least = Math.min(...all.map(({ rest }) => rest.length))
       const found = merged(all.filter(({ rest }) => rest.length === least))
       // `Express.User` may be in a later group than the first `namespace Express`.
-      if (found && (least === 0 || !found.declarations.every(isNamespace))) return found
       partial ??= found
+      if (!found || (least > 0 && found.declarations.every(isNamespace))) continue
+      // Another file of the project may come to add to it, as a member to a const enum. A variable stays one.
+      const isOwn = blocks.some(({ file }) => !isInNodeModules(file) && !this.isLibrary(file))
+      if (isOwn && !(search.isForKind && kindOf(found) === 'value')) this.globals.add(name)
+      return found
     }
     // A file of the project may come to declare it. A package's own names it would not.
     if (this.#globals && !isInNodeModules(from.file)) {
