@@ -21,7 +21,8 @@ function compilerFingerprint() {
 
 /** Users print the names of classes. */
 const KEPT = { function: false, class: true }
-const MINIFY = { compress: { keepNames: KEPT }, mangle: { keepNames: KEPT } }
+/** One character beyond Latin-1 makes V8 hold and scan the whole file at two bytes a character. */
+const MINIFY = { compress: { keepNames: KEPT }, mangle: { keepNames: KEPT }, codegen: { asciiOnly: true } }
 
 /** Node scans every byte of a file that it loads, so the files that a boot waits for are minified. */
 const minifying = (files, notice = '') => ({

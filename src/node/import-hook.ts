@@ -1,8 +1,9 @@
 // Typewerk's place in Node's chains of hooks. It has two jobs there: to give Node compiled source, and to give it a
 // facade for each file that the runner has. The second comes first, so one registration serves both.
 import Module from 'node:module'
+import { sitesAbove } from '../base/call-stack.js'
 import { HAS_SYNC_HOOKS, legacyHooks } from './features.js'
-import { registerInThread } from './hook-thread.js'
+import { hasHookThread, registerInThread } from './hook-thread.js'
 import { otherRuntime } from './other-runtimes.js'
 
 export type Answer<T> = T | Promise<T>
@@ -17,6 +18,7 @@ interface Context {
 export interface Resolved {
   readonly url: string
   readonly format?: string | null
+  readonly shortCircuit?: boolean
 }
 
 export interface Loaded {
@@ -25,11 +27,10 @@ export interface Loaded {
   readonly shortCircuit?: boolean
 }
 
-type Hook<T> = (
-  specifier: string,
-  context: Context,
-  next: (specifier: string, context: Context) => Answer<T>,
-) => Answer<T>
+type Next<T> = (specifier: string, context: Context) => Answer<T>
+
+/** With `isLast`, `next` leads straight to Node's own step, so a hook that knows the answer need not call it. */
+type Hook<T> = (specifier: string, context: Context, next: Next<T>, isLast?: boolean) => Answer<T>
 export type ResolveHook = Hook<Resolved>
 export type LoadHook = Hook<Loaded>
 
@@ -79,25 +80,48 @@ let isLeftToThread = false
 export function hookImportsInThread(path: string, data: object): void {
   if (isLeftToThread) return
   isLeftToThread = true
-  const { port1, port2: port } = new (process.getBuiltinModule('node:worker_threads').MessageChannel)()
+  const { isMainThread, MessageChannel } = process.getBuiltinModule('node:worker_threads')
+  const { port1, port2: port } = new MessageChannel()
   // To import the file itself would have Node scan all of it for its exports.
   const source = `export const { initialize, resolve, load } = process.getBuiltinModule('node:module').createRequire(process.execPath)(${JSON.stringify(path)})`
-  registerInThread(source, { data: { ...data, port }, transferList: [port] })
-  port1.on('message', (warning: [string]) => process.emitWarning(...warning)).unref()
+  registerInThread(source, { data: { ...data, port, isLast: !hasHookThread() }, transferList: [port] })
+  // Each thread of the program would repeat the main one's warnings.
+  if (isMainThread) port1.on('message', (warning: [string]) => process.emitWarning(...warning)).unref()
 }
 
 function registerOnce(): void {
   if (isRegistered || !registerHooks) return
   isRegistered = true
-  const hooksFor = (context: Context) => (isLeftToThread && context.importAttributes ? undefined : compiling)
-  const hooks: Hooks = {
-    resolve: (specifier, context, next) =>
-      hooksFor(context)?.resolve(specifier, context, next) ?? next(specifier, context),
+  const resolve = compilingHook((hooks) => hooks.resolve)
+  const load = compilingHook((hooks) => hooks.load)
+  registerHooks({
+    resolve,
     load(url, context, next) {
       const source = context.importAttributes?.type ? undefined : facades?.sourceFor(url, true)
-      if (source !== undefined) return { format: 'module', source, shortCircuit: true }
-      return hooksFor(context)?.load(url, context, next) ?? next(url, context)
+      return source === undefined ? load(url, context, next) : { format: 'module', source, shortCircuit: true }
     },
+  })
+}
+
+/**
+ * Node's own steps would take a quarter of a warm start, but hooks that were registered before ours must be asked.
+ * Node doesn't say whether there are any. Its steps list the import's attributes, though, and the stack at that moment
+ * shows whether other code lies between them and us. Until that has been seen, `next` is always called.
+ */
+function compilingHook<T>(pick: (hooks: Hooks) => Hook<T>): Hook<T> {
+  let isLast: boolean | undefined
+  return (specifier, context, next) => {
+    const { importAttributes } = context
+    if (!compiling || (isLeftToThread && importAttributes)) return next(specifier, context)
+    if (hasHookThread()) return pick(compiling)(specifier, context, next)
+    if (isLast !== undefined || !importAttributes) return pick(compiling)(specifier, context, next, isLast)
+
+    function ownKeys(target: object) {
+      const scripts = sitesAbove(ownKeys, 30).map((site) => site.getFileName() ?? 'node:')
+      isLast ??= scripts.find((script) => !script.startsWith('node:')) === import.meta.url
+      return Reflect.ownKeys(target)
+    }
+    const watched = new Proxy(importAttributes, { ownKeys })
+    return pick(compiling)(specifier, context, (given, more) => next(given, { ...more, importAttributes: watched }))
   }
-  registerHooks(hooks)
 }

@@ -141,6 +141,21 @@ test("another tool's hooks may be TypeScript, are given JavaScript, and can serv
   ])
 })
 
+test('hooks that were registered before ours are asked for TypeScript too', async (t) => {
+  const dir = writeProject(t, {
+    'hooks.js': `export const resolve = (specifier, context, next) => next(specifier.replace('real.ts', 'fake.ts'), context)
+      export const load = (url, context, next) =>
+        url.endsWith('fake.ts') ? { format: 'module', source: 'export const word: string = "hooked"', shortCircuit: true } : next(url, context)`,
+    'first.js': `import Module from 'node:module'; import * as hooks from './hooks.js'
+      ${HAS_SYNC_HOOKS ? 'Module.registerHooks(hooks)' : "Module.register('./hooks.js', import.meta.url)"}`,
+    'real.ts': 'export const word: string = "real"',
+    'fake.ts': 'export const word: string = "on disk"',
+    'between.ts': `export * from './real.js'`,
+    'main.ts': `import { word } from './between.js'\n${PRINT}print(word)`,
+  })
+  assert.deepEqual(await nodeJson(dir, ['--import', './first.js', ...REGISTER, 'main.ts']), ['hooked'])
+})
+
 test('a preload in TypeScript runs once, and a thread with flags of its own takes TypeScript', async (t) => {
   const dir = writeProject(t, {
     'preload.cts': `require('node:fs').appendFileSync('runs.txt', 'x' as string)`,

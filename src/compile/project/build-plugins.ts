@@ -17,8 +17,8 @@ export function warnOfBuildPlugins(file: string): void {
   if (!config || checked.has(config.path)) return
   const { path, options } = config
   checked.add(path)
-  // Each thread would repeat it.
-  if (!process.getBuiltinModule('node:worker_threads').isMainThread) return
+  // Each thread of the program would repeat it. The hook thread has no port, and compiles for the main one.
+  if (process.getBuiltinModule('node:worker_threads').parentPort) return
   // An entry without `transform` is for the editor. One with `afterDeclarations` changes only the .d.ts files.
   const transformers = listIn(options.plugins).filter((plugin) => plugin?.transform && !plugin.afterDeclarations)
   warn(

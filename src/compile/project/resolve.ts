@@ -90,6 +90,18 @@ export function isPath(specifier: string): boolean {
 /** The half of resolving that needs no answer from Node: a path, or an alias of the tsconfig. */
 export function resolveInProject(specifier: string, importer: string, missed?: Missed): Resolution | undefined {
   if (!isPath(specifier)) return isBuiltin(specifier) ? undefined : findAlias(specifier, importer, false, missed)
+  if (missed) return findPath(specifier, importer, missed)
+  const known = knownPaths(dirname(importer))
+  const found = known.get(specifier) ?? findPath(specifier, importer)
+  // In a package, JavaScript and TypeScript may mean different files by one path.
+  if (found && !isInNodeModules(found.path)) known.set(specifier, found)
+  return found
+}
+
+/** By directory and specifier. A warm start asks twice for each import: to check the cache, and to link. */
+const knownPaths = untilReload(() => new Map<string, Resolution>())
+
+function findPath(specifier: string, importer: string, missed?: Missed): Resolution | undefined {
   if (specifier.startsWith('file:')) {
     const found = findFile(fileURLToPath(specifier), true, missed)
     return found && { ...found, query: queryOf(specifier) }

@@ -16,7 +16,7 @@ import {
   resolveInProject,
   sourceOfAnswer,
 } from '../../compile/project/resolve.js'
-import { HIDDEN } from '../../node/bridge.js'
+import { HIDDEN, isVirtual } from '../../node/bridge.js'
 import { sourceExporting } from '../../node/facade.js'
 import type { Answer, Loaded, LoadHook, Resolved, ResolveHook } from '../../node/import-hook.js'
 import { namesInCommonJs, namesInJson } from '../common-js-exports.js'
@@ -25,16 +25,25 @@ import { program } from '../program.js'
 import { followsNodeRules } from '../strictness.js'
 import { claim, isCompiledForNode, isInScope } from './scope.js'
 
-export const resolve: ResolveHook = (specifier, context, next) => {
+export const resolve: ResolveHook = (specifier, context, next, isLast) => {
   // `require` has no attributes. It comes to require.ts through `next`.
   if (!context.importAttributes) return next(specifier, context)
   const importer = fileAt(context.parentURL)
-  const ask = (found?: Resolution) =>
-    next(found ? pathToFileURL(found.id).href + (found.query ?? '') : specifier, context)
+  const ask = (found?: Resolution) => next(found ? urlOf(found) : specifier, context)
   const askInstead = (error: unknown, found: Resolution | undefined) => {
     if (!found) throw error
     return ask(found)
   }
+  // A read from the namespace imports its file by URL, from a virtual module.
+  if (
+    isLast &&
+    importer &&
+    isVirtual(importer) &&
+    specifier.startsWith('file:') &&
+    specifier.endsWith('.ts') &&
+    isInScope(fileURLToPath(specifier))
+  )
+    return { url: specifier, shortCircuit: true }
   if (importer === undefined || !isInScope(importer))
     return after(
       ask,
@@ -47,9 +56,13 @@ export const resolve: ResolveHook = (specifier, context, next) => {
     if (!program.isRegistered) claim(fileAt(resolved.url) ?? process.execPath)
     return isJson && mayGuess(specifier, importer) ? { ...resolved, format: 'module' } : resolved
   }
-  const found = resolveInProject(specifier, importer)
-  if (found || isPath(specifier))
-    return after(() => ask(found?.guessed && !mayGuess(specifier, importer) ? undefined : found), finish)
+  const own = resolveInProject(specifier, importer)
+  const found = own?.guessed && !mayGuess(specifier, importer) ? undefined : own
+  if (found && isLast && needsCompiler(found.id) && !context.importAttributes.type) {
+    claim(found.id)
+    return { url: urlOf(found), shortCircuit: true }
+  }
+  if (own || isPath(specifier)) return after(() => ask(found), finish)
 
   const askForPackage = () =>
     after(
@@ -77,7 +90,7 @@ function mayGuess(specifier: string, importer: string): boolean {
   return !followsNodeRules(importer) || compiledForNode(importer).requests.some((each) => each.specifier === specifier)
 }
 
-export const load: LoadHook = (url, context, next) => {
+export const load: LoadHook = (url, context, next, isLast) => {
   const file = context.importAttributes?.type ? undefined : fileAt(url)
   if (file === undefined) return next(url, context)
   // `resolve` marks JSON that is imported without its attribute in this way.
@@ -87,20 +100,25 @@ export const load: LoadHook = (url, context, next) => {
   warnOfBuildPlugins(file)
   if (!isCompiledForNode(file) || (!needsCompiler(file) && compiledForNode(file).code === '')) return next(url, context)
 
+  const give = (text: string): Loaded => {
+    const { format, code } = compiledForNode(file, text)
+    if (format === 'module' || !context.importAttributes) return { format, source: code || text, shortCircuit: true }
+    return importOfRequired(
+      'importCommonJs',
+      file,
+      namesInCommonJs(file, (each) => bodyOf(compiledForNode(each))),
+    )
+  }
+  if (isLast) return give(readText(file))
   // Hooks that were registered before ours are asked for the source. With this format, Node leaves the types in.
   return after(
     () => next(url, { ...context, format: 'module' }),
-    (loaded): Loaded => {
+    (loaded) => {
       const text = textOf(file, loaded.source)
-      const { format, code } = compiledForNode(file, text)
-      if (format === 'module' || !context.importAttributes) return { format, source: code || text }
-      // Another hook has given an ES module in place of the file, as a mock does.
-      if (text !== readText(file)) return loaded
-      return importOfRequired(
-        'importCommonJs',
-        file,
-        namesInCommonJs(file, (each) => bodyOf(compiledForNode(each))),
-      )
+      // One of them may give an ES module in place of a CommonJS file, as a mock does.
+      const isReplaced =
+        context.importAttributes && text !== readText(file) && compiledForNode(file).format === 'commonjs'
+      return isReplaced ? loaded : give(text)
     },
   )
 }
@@ -122,8 +140,19 @@ function importOfRequired(method: 'importJson' | 'importCommonJs', file: string,
   return { format: 'module', source: sourceExporting(names, values) + HIDDEN, shortCircuit: true }
 }
 
+/** Both are asked for each import, and converting is slow. */
+const urls = new Map<string, string>()
+const files = new Map<string, string>()
+
+function urlOf({ id, query = '' }: Resolution): string {
+  const url = urls.get(id) ?? pathToFileURL(id).href
+  urls.set(id, url)
+  files.set(url, id)
+  return url + query
+}
+
 function fileAt(url: string | undefined): string | undefined {
-  return url?.startsWith('file:') ? fileURLToPath(url) : undefined
+  return url?.startsWith('file:') ? (files.get(url) ?? fileURLToPath(url)) : undefined
 }
 
 /** As `Promise#then`, but at once if `ask` gives no promise. */

@@ -7,19 +7,30 @@ import { isInNodeModules } from '../../base/paths.js'
 import { isPath } from '../../compile/project/resolve.js'
 import { useTsconfig } from '../../compile/project/tsconfig.js'
 import { HOOK_THREAD_REQUIRES_ES_MODULES } from '../../node/features.js'
+import type { LoadHook, ResolveHook } from '../../node/import-hook.js'
 import { patch } from '../../node/patches.js'
 import { program } from '../program.js'
+import * as imports from './imports.js'
 import { addExtensions, hookRequire } from './require.js'
 import { provideSupport } from './support.js'
 
 export interface ThreadData {
   readonly entry: string | undefined
   readonly tsconfig: string | undefined
+  /** Whether ours are the first hooks in the thread, and so the last to be asked. */
+  readonly isLast: boolean
   /** Takes the warnings, which the main thread prints. */
   readonly port: MessagePort
 }
 
-export async function initialize({ entry, tsconfig, port }: ThreadData): Promise<void> {
+let areHooksLast = false
+
+export const resolve: ResolveHook = (specifier, context, next) =>
+  imports.resolve(specifier, context, next, areHooksLast)
+export const load: LoadHook = (url, context, next) => imports.load(url, context, next, areHooksLast)
+
+export async function initialize({ entry, tsconfig, isLast, port }: ThreadData): Promise<void> {
+  areHooksLast = isLast
   Object.assign(program, { isRegistered: true, entry })
   if (tsconfig) useTsconfig(tsconfig)
   patch('threadWarnings', (_, [warning, ...rest]) =>
