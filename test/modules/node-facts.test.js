@@ -1,4 +1,4 @@
-// The undocumented behaviour of Node that src/host/bridge.ts leans on. If one of these fails on a new
+// The undocumented behaviour of Node that src/node/bridge.ts relies on. If one of these fails on a new
 // release, that file is the one to mend.
 import assert from 'node:assert/strict'
 import Module from 'node:module'

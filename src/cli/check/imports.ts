@@ -1,7 +1,7 @@
 import { dirname } from 'node:path'
 import { reachable, reversed } from '../../base/graph.js'
 import { nodesIn, propertyRead } from '../../generate/source/syntax.js'
-import { homeOf, importedFrom, importsOf, isGenerated, sourcesIn } from '../project/files.js'
+import { importedFrom, importsOf, isGenerated, packageDirOf, sourcesIn } from '../project/files.js'
 import { reloadsByItself } from '../target/intercept.js'
 import type { Target } from '../target/target.js'
 import type { Finding } from './finding.js'
@@ -16,7 +16,7 @@ export interface ImportFindings {
 export function importFindings(target: Target): ImportFindings {
   const found: ImportFindings = { problems: [], warnings: [] }
   if (target.kind === 'directory') return found
-  const sources = sourcesIn(homeOf(target.path) ?? dirname(target.path), target.path)
+  const sources = sourcesIn(packageDirOf(target.path) ?? dirname(target.path), target.path)
   const files = importedFrom([target.path, ...sources.filter((file) => !isGenerated(file))])
   const application = applicationOf(target, files)
   // Reloading is often on in development only, and `check` may run in CI. So any call of it in the text counts.

@@ -5,7 +5,7 @@ import { isWithin } from '../../base/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { stringValue } from '../../compile/syntax/walk.js'
 import { nodesIn } from '../../generate/source/syntax.js'
-import { homeOf, importedFrom, sourceAt } from './files.js'
+import { importedFrom, packageDirOf, sourceAt } from './files.js'
 import { scriptsOf } from './scripts.js'
 
 /** Packages that an entry imports to prepare the process for other files. They are safe to load in its place. */
@@ -23,9 +23,9 @@ const PRELUDES: Readonly<Record<string, string>> = {
  * `reflect-metadata`. Without those, a sound file would fail only because a command has loaded it.
  */
 export function prepareAsEntryWould(target: string): void {
-  const home = homeOf(target)
-  if (home === undefined) return
-  const { starts, entries } = scriptsOf(home)
+  const packageDir = packageDirOf(target)
+  if (packageDir === undefined) return
+  const { starts, entries } = scriptsOf(packageDir)
   const [script = []] = starts
   // In `A=1 node migrate.js && node server.js`, the server gets no A. If no command shows as the server's, all count.
   const own = script.findLast((command) => [...importedFrom(command.entries)].some((file) => isWithin(file, target)))
@@ -36,19 +36,19 @@ export function prepareAsEntryWould(target: string): void {
   const words = script.flatMap((command) => command.words).flatMap((word) => word.split(/=(.*)/s, 2))
   const envFiles = words
     .filter((_, index) => words[index - 1]?.startsWith('--env-file'))
-    .map((path) => resolve(home, path))
+    .map((path) => resolve(packageDir, path))
   // The last file wins, and this call never replaces a variable.
   for (const file of envFiles.reverse()) if (disk.kindOf(file) === 'file') process.loadEnvFile(file)
 
   // `nest start` names no file.
   const started = [...starts.flat().flatMap((command) => command.words), 'src/main.ts'].flatMap(
-    (word) => sourceAt(word, home) ?? [],
+    (word) => sourceAt(word, packageDir) ?? [],
   )
   const early = (started.length > 0 ? started : [...entries]).filter((file) => file !== target)
   const specifiers = [...early, ...early.flatMap(importsForEffect)].flatMap((file) =>
     ['dotenv', 'reflect-metadata'].flatMap((word) => nodesIn(file, word)).map(stringValue),
   )
-  const require = createRequire(join(home, 'package.json'))
+  const require = createRequire(join(packageDir, 'package.json'))
   for (const specifier of [...words, ...specifiers]) {
     try {
       if (specifier !== undefined && Object.hasOwn(PRELUDES, specifier)) require(PRELUDES[specifier] as string)

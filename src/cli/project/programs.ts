@@ -7,7 +7,7 @@ import { disk } from '../../base/disk/file-system.js'
 import { chooseExport, sourceExports } from '../../generate/source/exports.js'
 import { textOf } from '../../generate/source/syntax.js'
 import { NotEvaluated } from '../target/intercept.js'
-import { homeOf, importedFrom, importsOf, sourcesIn } from './files.js'
+import { importedFrom, importsOf, packageDirOf, sourcesIn } from './files.js'
 import { scriptsOf } from './scripts.js'
 import { acts, connects, mentionsExports, runsItself, startsServer } from './top-level.js'
 
@@ -26,8 +26,8 @@ export class NotRun extends NotEvaluated {
 
 /** Wraps a loader's modules so that a program throws `NotRun`. A file that the target imports has run anyway. */
 export function withoutPrograms(core: LoaderLayout, modules: ModuleSource, target: string): ModuleSource {
-  const home = homeOf(target)
-  const { entries, modules: maybeEntries } = scriptsOf(home)
+  const packageDir = packageDirOf(target)
+  const { entries, modules: maybeEntries } = scriptsOf(packageDir)
   const isProgram = (file: string) => {
     const text = textOf(file)
     if (entries.has(file) || text.startsWith('#!') || (maybeEntries.has(file) && acts(file))) return true
@@ -57,7 +57,7 @@ export function withoutPrograms(core: LoaderLayout, modules: ModuleSource, targe
   const isImported = (file: string) => {
     imported ??= new Set(
       [
-        ...(home !== undefined && home === homeOf(file) ? sourcesIn(home, target) : []),
+        ...(packageDir !== undefined && packageDir === packageDirOf(file) ? sourcesIn(packageDir, target) : []),
         ...Array.from(walk(core.tree), ({ realPath }) => realPath),
       ].flatMap(importsOf),
     )

@@ -27,12 +27,12 @@ interface ScriptCommand extends ShellCommand {
   readonly entries: readonly string[]
 }
 
-export function scriptsOf(home: string | undefined): Scripts {
-  if (home === undefined) return { entries: new Set(), modules: new Set(), starts: [] }
-  const { name, version, main, bin, scripts } = fieldsIn(home)
+export function scriptsOf(packageDir: string | undefined): Scripts {
+  if (packageDir === undefined) return { entries: new Set(), modules: new Set(), starts: [] }
+  const { name, version, main, bin, scripts } = fieldsIn(packageDir)
   // The extension may be left out, as in `node dist/main`.
   const fileAt = (path: string) =>
-    sourceAt(path, home) ?? (path.includes('/') ? sourceAt(`${path}.js`, home) : undefined) ?? []
+    sourceAt(path, packageDir) ?? (path.includes('/') ? sourceAt(`${path}.js`, packageDir) : undefined) ?? []
   const fromNpm = { npm_package_name: stringsIn(name)[0], npm_package_version: stringsIn(version)[0] }
   const commandsOf = (script: string) =>
     commandsIn(script, fromNpm).map((command) => ({ ...command, entries: pathsRunBy(command).flatMap(fileAt) }))

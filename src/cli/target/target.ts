@@ -9,7 +9,7 @@ import { TypewerkError } from '../../base/errors.js'
 import { packageOf } from '../../node/package-json.js'
 import { register } from '../../run/program/register.js'
 import { UsageError } from '../command.js'
-import { homeOf } from '../project/files.js'
+import { packageDirOf } from '../project/files.js'
 import { prepareAsEntryWould } from '../project/prelude.js'
 import { withoutPrograms } from '../project/programs.js'
 import { describe, divertStdout, note, shownPath } from '../terminal.js'
@@ -108,9 +108,9 @@ export async function loadTarget(given: string | undefined, options: TargetOptio
 
 /** A dependency's loader, installed or a neighbour in the workspace, is set up by another package for its own files. */
 function belongsTo(target: string, { tree, setupFiles }: LoaderCore): boolean {
-  const homes = [
-    ...[...setupFiles].map(homeOf),
+  const packageDirs = [
+    ...[...setupFiles].map(packageDirOf),
     ...[...tree.roots.values()].map(({ realPath }) => packageOf(realPath)?.directory),
   ]
-  return homes.includes(homeOf(target))
+  return packageDirs.includes(packageDirOf(target))
 }

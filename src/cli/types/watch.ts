@@ -8,7 +8,7 @@ import { plainFiles } from '../../watch/file-list.js'
 import { Snapshot } from '../../watch/snapshot.js'
 import { Watcher } from '../../watch/watcher.js'
 import { FINDINGS, FINE, MISUSE } from '../command.js'
-import { homeOf, importedFrom } from '../project/files.js'
+import { importedFrom, packageDirOf } from '../project/files.js'
 import { findTarget } from '../target/find-target.js'
 import type { Target } from '../target/target.js'
 import { describe, note } from '../terminal.js'
@@ -49,7 +49,7 @@ function configurationOf(target: string): string[] {
   const isModule = disk.kindOf(target) !== 'directory'
   const inside = isModule ? target : join(target, 'index.ts')
   const modules = isModule ? importedFrom([target]) : []
-  const packageFile = join(homeOf(target) ?? dirname(inside), 'package.json')
+  const packageFile = join(packageDirOf(target) ?? dirname(inside), 'package.json')
   try {
     return [...modules, packageFile, ...(tsconfigOf(inside)?.sources.keys() ?? [])]
   } catch {

@@ -8,7 +8,7 @@ import { walk } from '../syntax/walk.js'
 import type { Analysed } from './es-module.js'
 
 /** An offset in the code before which a line may break, and its line and column in the source, from 0. */
-interface Anchor {
+interface BreakPlace {
   readonly offset: number
   readonly line: number
   readonly column: number
@@ -26,27 +26,27 @@ const MAY_END_A_LINE = '([{,.;:?=&|+->})'
 /** For an engine's output, in which every statement ends in a semicolon, so that any two lines can be joined. */
 export function keepLines(analysed: Analysed, edits: Edits): void {
   const { code } = analysed
-  const { anchors, spans } = anchorsAndSpans(analysed, edits)
+  const { places, spans } = breakPlacesAndSpans(analysed, edits)
   let line = 0
   let done = 0
-  for (const anchor of longestRunInOrder(anchors)) {
-    const spaceStart = startOfSpace(code, anchor.offset)
-    const hadBreak = breaksIn(code, spaceStart, anchor.offset) > 0
+  for (const place of longestRunInOrder(places)) {
+    const spaceStart = startOfSpace(code, place.offset)
+    const hadBreak = breaksIn(code, spaceStart, place.offset) > 0
     const breaks = breaksIn(code, done, spaceStart)
-    const isTooLow = line + breaks + Number(hadBreak) > anchor.line
+    const isTooLow = line + breaks + Number(hadBreak) > place.line
     line += isTooLow ? joinLines(code, done, spaceStart, spans, edits) : breaks
-    if (line < anchor.line)
-      edits.space(spaceStart, anchor.offset, '\n'.repeat(anchor.line - line) + ' '.repeat(anchor.column))
-    else if (hadBreak) edits.space(spaceStart, anchor.offset, ' ')
-    line = Math.max(line, anchor.line)
-    done = anchor.offset
+    if (line < place.line)
+      edits.space(spaceStart, place.offset, '\n'.repeat(place.line - line) + ' '.repeat(place.column))
+    else if (hadBreak) edits.space(spaceStart, place.offset, ' ')
+    line = Math.max(line, place.line)
+    done = place.offset
   }
 }
 
-function anchorsAndSpans({ code, program, comments }: Analysed, edits: Edits) {
+function breakPlacesAndSpans({ code, program, comments }: Analysed, edits: Edits) {
   const { segments } = edits
   let next = 0
-  const anchors: Anchor[] = []
+  const places: BreakPlace[] = []
   const spans = new Map<number, Span>(comments.map(({ start, end }) => [start, { end, isComment: true }]))
   walk(program, { isSkipped: false }, (visit) => {
     const { node, key } = visit
@@ -60,12 +60,12 @@ function anchorsAndSpans({ code, program, comments }: Analysed, edits: Edits) {
     // The `export` before a declaration is replaced, together with the space after it.
     const isStatement = (type.endsWith('Statement') || type.endsWith('Declaration')) && key !== 'declaration'
     const mayBreak = isStatement || MAY_END_A_LINE.includes(code[startOfSpace(code, start) - 1] ?? ';')
-    if (mayBreak && start !== anchors.at(-1)?.offset)
-      anchors.push({ offset: start, line: segment[2], column: segment[3] })
+    if (mayBreak && start !== places.at(-1)?.offset)
+      places.push({ offset: start, line: segment[2], column: segment[3] })
     // Most statements are one line both here and in the source, and need no look inside.
     return !mayBreak || leavesLine(segments, next, end) || breaksIn(code, start, end) > 0
   })
-  return { anchors, spans }
+  return { places, spans }
 }
 
 /** Whether a segment before the offset `end` is from another line of the source than the segment at `first`. */
@@ -90,15 +90,15 @@ function appliesDecorators(node: Node, code: string): boolean {
  * An engine moves some code, such as a field's value into the constructor. That can't be on its own line, and must not
  * push the rest down. So this gives the longest subsequence whose lines never go back.
  */
-function longestRunInOrder(anchors: readonly Anchor[]): Anchor[] {
-  type Run = { readonly last: Anchor; readonly before: Run | undefined }
+function longestRunInOrder(places: readonly BreakPlace[]): BreakPlace[] {
+  type Run = { readonly last: BreakPlace; readonly before: Run | undefined }
   /** For each length, the run of that length that ends on the lowest line. */
   const runs: Run[] = []
-  for (const anchor of anchors) {
-    const length = runs.findLastIndex(({ last }) => last.line <= anchor.line) + 1
-    runs[length] = { last: anchor, before: runs[length - 1] }
+  for (const place of places) {
+    const length = runs.findLastIndex(({ last }) => last.line <= place.line) + 1
+    runs[length] = { last: place, before: runs[length - 1] }
   }
-  const longest: Anchor[] = []
+  const longest: BreakPlace[] = []
   for (let run = runs.at(-1); run; run = run.before) longest.push(run.last)
   return longest.reverse()
 }

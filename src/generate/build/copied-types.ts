@@ -8,11 +8,11 @@ import { ADDED, OutputFile } from './output.js'
 
 /** Copies as much of Typewerk's declarations as the package's own use, and points those at the copy. */
 export function copyTypes(directory: string, files: readonly OutputFile[], ownIndex: string): Array<[string, string]> {
-  const home = join(directory, `${ADDED}.types`)
+  const typesDir = join(directory, `${ADDED}.types`)
   const used: Array<string | undefined> = []
   for (const file of files) {
     for (const mention of file.isTypes ? file.typewerkImports : []) {
-      file.edits.replace(mention.literal.start, mention.literal.end, file.specifierFor(join(home, 'index.js')))
+      file.edits.replace(mention.literal.start, mention.literal.end, file.specifierFor(join(typesDir, 'index.js')))
       used.push(...namesUsedBy(mention.node))
     }
   }
@@ -31,10 +31,13 @@ export function copyTypes(directory: string, files: readonly OutputFile[], ownIn
     declarationsOf(new OutputFile(path).mentions, path),
   )
   return [
-    ...[...reached].map((path): [string, string] => [join(home, path.slice(dirname(ownIndex).length)), readText(path)]),
-    [join(home, 'index.d.ts'), wanted.map(({ node }) => `${index.text.slice(node.start, node.end)}\n`).join('')],
+    ...[...reached].map((path): [string, string] => [
+      join(typesDir, path.slice(dirname(ownIndex).length)),
+      readText(path),
+    ]),
+    [join(typesDir, 'index.d.ts'), wanted.map(({ node }) => `${index.text.slice(node.start, node.end)}\n`).join('')],
     // Declarations of either format can import these.
-    [join(home, 'package.json'), '{ "type": "commonjs" }\n'],
+    [join(typesDir, 'package.json'), '{ "type": "commonjs" }\n'],
   ]
 }
 
