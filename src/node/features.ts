@@ -28,8 +28,8 @@ const isFrom = (major: number, minor: number, patch: number) =>
 export const HAS_SYNC_HOOKS =
   SYNC_LOADS_ASK_HOOKS && (isFrom(22, 22, 3) || isFrom(24, 11, 1) || isFrom(25, 1, 0) || NODE_MAJOR >= 26)
 
-/** Whether the hook thread can `require` an ES module that has imports. In several later releases that throws. */
-export const HOOK_THREAD_REQUIRES_ES_MODULES = !SYNC_LOADS_ASK_HOOKS
+/** Whether the hook thread can `require` an ES module that has imports. In later releases and under Yarn that may throw. */
+export const HOOK_THREAD_REQUIRES_ES_MODULES = !SYNC_LOADS_ASK_HOOKS && !IS_PLUG_N_PLAY
 
 /** Later releases strip types by themselves, so `import` may have a TypeScript file with no tool's help. */
 export const IMPORTS_NO_TYPESCRIPT = IS_NODE_20

@@ -20,7 +20,7 @@ export function showToTools({ file, group, script }: RunnerInstance): void {
   warned = true
   const remedy = group
     ? 'it is reloadable. Leave reloading off in tests'
-    : 'this Node has no other way to load it synchronously. Call await loader.preload() after mocking, or use Node 24'
+    : 'this Node has no other way to load it synchronously. After mocking, call await loader.preload() for the importer, or use the latest Node'
   process.emitWarning(
     `A module mock or hook is in use, but can't reach ${file}. Typewerk evaluates that file itself, because ${remedy}, ` +
       'or use loader.stub().',

@@ -27,8 +27,8 @@ export function testRunnerSource(fromDisk: ModuleSource): ModuleSource | undefin
   if (hasTooling() && '__vitest_mocker__' in globalThis) warnOfMissingPlugin()
   // In Jest's sandbox, `createRequire` gives Jest's own `require`.
   if (!isInJest()) return undefined
-  // Jest 29 leaves `process.getBuiltinModule` alone, so the module must be imported.
-  const jestRequire = Module.createRequire(process.execPath)
+  // Jest 29 leaves `process.getBuiltinModule` alone, so the module must be imported. webpack would replace a plain call.
+  const jestRequire = Reflect.get(Module, 'createRequire')(process.execPath)
   return {
     load: (file) => asLoadedModule(whileLoading(file, () => jestRequire(file))),
     async preload() {},

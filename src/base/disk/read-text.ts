@@ -14,6 +14,7 @@ export function readText(file: string): string {
 }
 
 export function decodeText(file: string, bytes: Buffer): string {
+  if (bytes.length > MAX_BYTES) throw tooLarge(file)
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return decodeUtf8(file, bytes.subarray(3))
   const littleEndian = bytes[0] === 0xff && bytes[1] === 0xfe
   if (littleEndian && bytes[2] === 0 && bytes[3] === 0) throw badEncoding(file, 'it is UTF-32')
@@ -42,7 +43,11 @@ function readBytes(file: string): Buffer {
     throw codeOf(error) === 'ENOENT' ? moduleNotFound(file) : error
   }
   if (bytes) return bytes
-  throw new LimitError(`${file} is larger than 32 MB, the most that is compiled\n  Split it, or read it as data`)
+  throw tooLarge(file)
+}
+
+function tooLarge(file: string): LimitError {
+  return new LimitError(`${file} is larger than 32 MB, the most that is compiled\n  Split it, or read it as data`)
 }
 
 function decodeUtf8(file: string, bytes: Buffer): string {

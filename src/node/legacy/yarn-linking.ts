@@ -64,7 +64,8 @@ function findEsLoader(): EsLoader | undefined {
     const objectId = ['[[Scopes]]', '0', 'loader'].reduce(member, resolve)
     ask('Runtime.callFunctionOn', { objectId, functionDeclaration: `function () { ${place} = this }` })
     const loader = Reflect.get(globalThis, key)
-    return loader.defaultResolve && loader.resolveSync ? loader : undefined
+    // The hook thread has no `import.meta.resolve`.
+    return loader?.defaultResolve && loader.resolveSync ? loader : undefined
   } finally {
     session.disconnect()
     Reflect.deleteProperty(globalThis, key)
