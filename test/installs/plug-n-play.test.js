@@ -142,18 +142,13 @@ const cwd = join(root, 'module')
 
 test("under Plug'n'Play, the project's TypeScript compiles, and sees the types of packages", async () => {
   writeFiles(cwd, {
-    'metadata.ts': `import { createRequire } from 'node:module'
-      import type { Count } from 'modern'
+    // Only TypeScript itself can work out a computed type.
+    'metadata.ts': `import type { Count } from 'modern'
       import type { Label } from 'old'
       Object.assign(Reflect, { metadata: (_key: string, types: Function[]) => () => console.log(types.map(({ name }) => name).join()) })
-      @((_: unknown) => {}) class Sample { constructor(count: Count, label: Label) {} }
-      const require = createRequire(import.meta.url)
-      console.log(require.resolve('typescript') in require.cache)`,
+      @((_: unknown) => {}) class Sample { constructor(count: { n: Count }['n'], label: Label) {} }`,
   })
-  assert.equal(
-    (await runOk(process.execPath, [cli, 'run', 'metadata.ts'], { cwd, env })).stdout,
-    'Number,String\ntrue\n',
-  )
+  assert.equal((await runOk(process.execPath, [cli, 'run', 'metadata.ts'], { cwd, env })).stdout, 'Number,String\n')
 })
 
 test("under Plug'n'Play, a file that would overflow the parser's stack gets its error", async () => {
