@@ -235,7 +235,8 @@ for (const [engine, packages] of Object.entries({ oxc: [], TypeScript: ['typescr
           emitDecoratorMetadata: true,
         },
       },
-      'app/lines.ts': ON_THEIR_LINES,
+      // A namespace makes the file one for TypeScript, if that is installed.
+      'app/lines.ts': `${ON_THEIR_LINES}namespace Space { export const n = 1 }`,
       // Another context has its own Error, whose formatter gets the call sites as V8 made them.
       'main.js': `import { runInNewContext } from 'node:vm'
         import { Loader } from 'typewerk'
