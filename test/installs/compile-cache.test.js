@@ -154,7 +154,9 @@ test('a shard over 8 MB loses its oldest entries', async (t) => {
 })
 
 test('an entry gains bytecode at its second use, and gives the same under other V8 flags', async (t) => {
-  const { boot, entries } = project(t)
+  const { boot, dir, entries } = project(t)
+  // Only the runner takes bytecode. Node compiles the files that it runs by itself.
+  writeFiles(dir, { 'main.js': MAIN.replace('.setup()', '.enableReloading().setup()') })
   const sizes = []
   for (const NODE_OPTIONS of ['', '', '', '--max-old-space-size=200 --stack-trace-limit=3']) {
     assert.deepEqual((await boot({ NODE_OPTIONS })).values, [1])

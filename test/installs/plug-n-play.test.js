@@ -146,7 +146,8 @@ test("under Plug'n'Play, the project's TypeScript compiles, and sees the types o
     'metadata.ts': `import type { Count } from 'modern'
       import type { Label } from 'old'
       Object.assign(Reflect, { metadata: (_key: string, types: Function[]) => () => console.log(types.map(({ name }) => name).join()) })
-      @((_: unknown) => {}) class Sample { constructor(count: { n: Count }['n'], label: Label) {} }`,
+      type Loud = Uppercase<Label>
+      @((_: unknown) => {}) class Sample { constructor(count: Count, label: Loud) {} }`,
   })
   assert.equal((await runOk(process.execPath, [cli, 'run', 'metadata.ts'], { cwd, env })).stdout, 'Number,String\n')
 })
