@@ -1,8 +1,8 @@
 // Which of Node's functions a program finds replaced under `typewerk dev`.
 import assert from 'node:assert/strict'
-import Module from 'node:module'
 import { test } from 'node:test'
 import { nodeJson } from '../support/process.js'
+import { HAS_SYNC_HOOKS } from '../support/tools.js'
 import { server, startDev } from './support.js'
 
 /** Describes each function and accessor of the globals, the built-in modules and their members. */
@@ -33,7 +33,7 @@ export function describeNode() {
 
 const inThreeForms = (...names) => names.flatMap((name) => [`fs.${name}`, `fs.${name}Sync`, `fs/promises.${name}`])
 
-/** What `typewerk run` replaces or adds too. */
+/** What it takes to run TypeScript. */
 const RUNNERS = [
   ...[
     'module._load',
@@ -42,15 +42,15 @@ const RUNNERS = [
     'process._fatalException',
     'Error.prepareStackTrace',
   ],
-  ...['.ts', '.tsx', '.cts', '.mts'].map((extension) => `module._extensions.${extension}`),
-  ...('registerHooks' in Module ? [] : ['module.register']),
+  ...['.ts', '.tsx', '.cts', '.mts', '.jsx'].map((extension) => `module._extensions.${extension}`),
+  ...(HAS_SYNC_HOOKS ? [] : ['module.register', 'module._extensions..js']),
 ]
 const DEVS = [
   ...inThreeForms('readFile', 'readdir', 'opendir', 'open', 'writeFile', 'truncate', 'utimes', 'chmod'),
   ...inThreeForms('unlink', 'rm', 'rmdir', 'copyFile', 'cp', 'symlink', 'link', 'rename'),
   ...['fs.read', 'fs.readSync', 'fs/promises.appendFile'],
   ...['child_process.spawnSync', 'child_process.execSync', 'child_process.execFileSync'],
-  ...['module.prototype.load', 'net.Server.prototype._listen2', 'process.stdin'],
+  ...['module.prototype.load', 'net.Server.prototype._listen2', 'process.stdin', 'worker_threads.Worker'],
 ]
 
 async function startComparing(t, args) {

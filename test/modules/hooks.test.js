@@ -7,16 +7,13 @@ import { join } from 'node:path'
 import { describe, test } from 'node:test'
 import { CLI } from '../cli/support.js'
 import { nodeJson, run, runOk } from '../support/process.js'
+import { HAS_SYNC_HOOKS } from '../support/tools.js'
 import { writeFiles, writeProject } from '../support/tree.js'
 
 const REGISTER = ['--import', 'typewerk/register']
 const MOCKS = ['--experimental-test-module-mocks', '--disable-warning=ExperimentalWarning']
 const COMMONJS = { 'package.json': {}, 'tsconfig.json': { compilerOptions: { module: 'commonjs', target: 'es2022' } } }
 const PRINT = 'const print = (...values: unknown[]) => console.log(JSON.stringify(values))\n'
-
-const [major, minor, patch] = process.versions.node.split('.').map(Number)
-/** Whether this Node's `module.registerHooks` is sound, so that a synchronous read can go through it. */
-const HAS_SYNC_HOOKS = major * 1e4 + minor * 100 + patch >= ({ 22: 222203, 24: 241101, 25: 250100 }[major] ?? 260000)
 
 async function outcome(dir, args, options) {
   const { stdout, stderr } = await runOk(process.execPath, args, { cwd: dir, ...options })

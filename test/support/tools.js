@@ -3,6 +3,11 @@ import { join } from 'node:path'
 import { install } from './tarball.js'
 import { CHECKOUT } from './tree.js'
 
+const [major, minor, patch] = process.versions.node.split('.').map(Number)
+/** Whether this Node's `module.registerHooks` is sound, so that a synchronous read can go through it. */
+export const HAS_SYNC_HOOKS =
+  major * 1e4 + minor * 100 + patch >= ({ 22: 222203, 24: 241101, 25: 250100 }[major] ?? 260000)
+
 const LINUX_X64 = process.platform === 'linux' && process.arch === 'x64'
 
 /** Too large, or too particular to a platform, for the dev dependencies. Each is a package, the program in it, and what else it needs. */

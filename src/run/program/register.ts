@@ -70,9 +70,9 @@ function compileInThread(tsconfig: string | undefined): void {
 
 const ownFile = (name: string) => fileURLToPath(new URL(name, import.meta.url))
 
-/** The flags by which another process or thread runs TypeScript. */
+/** The flags by which another process or thread runs TypeScript. Under `dev` it also reports its files. */
 export function preloadFlags(): string[] {
-  return ['--require', ownFile('cjs/register.js')]
+  return ['--require', ownFile(program.usesRunner ? 'cjs/supervised.js' : 'cjs/register.js')]
 }
 
 /** A thread that is given flags of its own gets none of the process's. One that a package starts for itself needs none. */
