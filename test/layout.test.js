@@ -70,12 +70,12 @@ test('no chain of imports leads back to where it began', () => {
   for (const file of graph.keys()) visit(file, [])
 })
 
-test("one file asks for Node's version, and only that file imports what old releases need", () => {
+test("one file asks for Node's version, and one imports what old releases need", () => {
   const isVersion = ({ object, property }) => property.name === 'node' && object.property?.name === 'versions'
   assert.deepEqual(filesWith('MemberExpression', isVersion), ['node/features.ts'])
   const isLegacy = (file) => file.startsWith('node/legacy/')
   const importers = [...graph.keys()].filter((file) => !isLegacy(file) && graph.get(file).some(isLegacy))
-  assert.deepEqual(importers, ['node/features.ts'])
+  assert.deepEqual(importers, ['node/old-node.ts'])
 })
 
 test('each row of the table of patches is asked for by the file that it names as its owner', () => {

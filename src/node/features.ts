@@ -1,11 +1,5 @@
-// The one file that asks which Node this is. It is also the only one that imports legacy/, so when the releases
-// without a sound `module.registerHooks` are no longer supported, the type checker will show all that can go with that folder.
+// The one file that asks which Node this is.
 import Module from 'node:module'
-import { isInJest } from '../base/builtins.js'
-import { hasHookThread, hasOthersHooks } from './hook-thread.js'
-import { answerLoadersReads } from './legacy/answer-reads.js'
-import * as threadFacades from './legacy/thread-facades.js'
-import { linkThroughYarn } from './legacy/yarn-linking.js'
 import { otherRuntime } from './other-runtimes.js'
 import { IS_PLUG_N_PLAY } from './plug-n-play.js'
 
@@ -15,7 +9,7 @@ export const NODE_MAJOR = Number.parseInt(process.versions.node, 10)
 const IS_NODE_20 = !otherRuntime && NODE_MAJOR === 20
 
 /** From Node 22.15, `require` of an ES module asks the hooks of `module.register` too, and waits for their thread. */
-const SYNC_LOADS_ASK_HOOKS = 'registerHooks' in Module
+export const SYNC_LOADS_ASK_HOOKS = 'registerHooks' in Module
 
 const [, MINOR = 0, PATCH = 0] = process.versions.node.split('.').map(Number)
 const isFrom = (major: number, minor: number, patch: number) =>
@@ -31,6 +25,9 @@ export const HAS_SYNC_HOOKS =
 /** Whether the hook thread can `require` an ES module that has imports. In later releases and under Yarn that may throw. */
 export const HOOK_THREAD_REQUIRES_ES_MODULES = !SYNC_LOADS_ASK_HOOKS && !IS_PLUG_N_PLAY
 
+/** Whether the loader reads each ES module by `fs.promises.readFile`, where we can answer in its place. */
+export const READS_MODULES_BY_FS = IS_NODE_20
+
 /** Later releases strip types by themselves, so `import` may have a TypeScript file with no tool's help. */
 export const IMPORTS_NO_TYPESCRIPT = IS_NODE_20
 
@@ -43,21 +40,13 @@ export const FREES_RECOMPILED_SCRIPTS = IS_NODE_20
 /** Whether an import of CommonJS also gives the whole of `module.exports` under that name. */
 export const HAS_MODULE_EXPORTS_NAME = NODE_MAJOR >= 23
 
-/** Whether another tool has hooks that a synchronous load passes by. An older Node asks them only for `import`. */
-export function hasSkippedHooks(): boolean {
-  return !SYNC_LOADS_ASK_HOOKS && !otherRuntime && hasOthersHooks()
-}
+let isRunning = false
+let modulesSeen = 0
 
-/** Node 20 can be given a facade with no thread, which is slow to start. So it joins only one that is running. */
-function serve(places: readonly string[], startThread: boolean, ask: threadFacades.Ask): void {
-  if (startThread || !IS_NODE_20 || hasHookThread()) threadFacades.serveThroughThread(places, ask)
-  else answerLoadersReads(ask)
-}
-
-/** What stands in for `module.registerHooks`. There is none where that is sound, or under Bun and Deno. */
-export const legacyHooks = HAS_SYNC_HOOKS || otherRuntime ? undefined : { ...threadFacades, serve }
-
-/** Lets Node link packages synchronously under Yarn's Plug'n'Play, where it would not ask Yarn's hooks. */
-export function supportPlugAndPlay(): void {
-  if (IS_PLUG_N_PLAY && legacyHooks && !SYNC_LOADS_ASK_HOOKS && !isInJest()) linkThroughYarn()
+/** Whether the thread for `module.register` runs. Node has no public way to ask, but loads this module only for it. */
+export function hasHookThread(): boolean {
+  const loaded: readonly string[] = Reflect.get(process, 'moduleLoadList') ?? []
+  isRunning ||= loaded.includes('NativeModule internal/modules/esm/hooks', modulesSeen)
+  modulesSeen = loaded.length
+  return isRunning
 }

@@ -2,18 +2,8 @@
 import Module from 'node:module'
 import { HIDDEN } from './bridge.js'
 import { dataUrl } from './bridge-linking.js'
+import { hasHookThread } from './features.js'
 import { patch } from './patches.js'
-
-let isRunning = false
-let modulesSeen = 0
-
-/** Node has no public way to ask, but it loads this internal module only to start the thread. */
-export function hasHookThread(): boolean {
-  const loaded: readonly string[] = Reflect.get(process, 'moduleLoadList') ?? []
-  isRunning ||= loaded.includes('NativeModule internal/modules/esm/hooks', modulesSeen)
-  modulesSeen = loaded.length
-  return isRunning
-}
 
 /** As it was before anything wrapped it. */
 const { register } = Module

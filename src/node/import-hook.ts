@@ -2,8 +2,9 @@
 // facade for each file that the runner has. The second comes first, so one registration serves both.
 import Module from 'node:module'
 import { sitesAbove } from '../base/call-stack.js'
-import { HAS_SYNC_HOOKS, legacyHooks } from './features.js'
-import { hasHookThread, registerInThread } from './hook-thread.js'
+import { HAS_SYNC_HOOKS, hasHookThread } from './features.js'
+import { registerInThread } from './hook-thread.js'
+import { legacyHooks } from './old-node.js'
 import { otherRuntime } from './other-runtimes.js'
 
 export type Answer<T> = T | Promise<T>

@@ -14,8 +14,9 @@ import {
   startGraph,
 } from '../node/bridge.js'
 import { importLater, isAsyncGraph, isOneBinding, linkLater, linkNow, resolveAsImport } from '../node/bridge-linking.js'
-import { HAS_SYNC_HOOKS, hasSkippedHooks, legacyHooks } from '../node/features.js'
+import { HAS_SYNC_HOOKS } from '../node/features.js'
 import { createExports, type Exports, namespaceOf } from '../node/loaded-module.js'
+import { hasSkippedHooks, legacyHooks } from '../node/old-node.js'
 import { otherRuntime } from '../node/other-runtimes.js'
 import { declaredFormat } from '../node/package-json.js'
 import { awaitingInNode } from './awaiting-in-node.js'

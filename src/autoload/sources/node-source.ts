@@ -2,7 +2,7 @@
 import { AsyncModuleError, codeOf } from '../../base/errors.js'
 import { needsCompiler } from '../../base/extensions.js'
 import { siteOf, startGraph } from '../../node/bridge.js'
-import { hasSkippedHooks } from '../../node/features.js'
+import { hasHookThread, SYNC_LOADS_ASK_HOOKS } from '../../node/features.js'
 import type { LoadedModule } from '../../node/loaded-module.js'
 import { runsFromSource } from '../../node/require.js'
 import { isToolingInUse, tooling } from '../tooling.js'
@@ -23,7 +23,9 @@ export function nodeFirstSource(): ModuleSource {
   }
   return {
     load(file) {
-      if (isToolingInUse() || needsCompiler(file) || runsFromSource() || hasSkippedHooks()) return runner().load(file)
+      // Where Node would pass another tool's hooks by, the tooling warns of that.
+      const skipsHooks = !SYNC_LOADS_ASK_HOOKS && hasHookThread()
+      if (isToolingInUse() || needsCompiler(file) || runsFromSource() || skipsHooks) return runner().load(file)
       try {
         return askNode(file)
       } catch (error) {

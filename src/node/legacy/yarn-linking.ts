@@ -3,7 +3,7 @@
 import type { Runtime } from 'node:inspector'
 import { fileURLToPath } from 'node:url'
 import { evaluate } from '../bridge.js'
-import { hasHookThread } from '../hook-thread.js'
+import { hasHookThread } from '../features.js'
 import { declaredFormat } from '../package-json.js'
 
 type Resolver = (

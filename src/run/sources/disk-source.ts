@@ -3,7 +3,7 @@ import { groupOwning, type ReloadGroup } from '../../autoload/tracking/reload-gr
 import { AsyncModuleError } from '../../base/errors.js'
 import { siteOf } from '../../node/bridge.js'
 import { linkLater } from '../../node/bridge-linking.js'
-import { legacyHooks } from '../../node/features.js'
+import { legacyHooks } from '../../node/old-node.js'
 import { importAndKeep, runtime, wasRefused } from '../../node/other-runtimes.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { awaitingInNode } from '../awaiting-in-node.js'
