@@ -128,7 +128,7 @@ await bundle('src/entries/whole.ts', {
 })
 await bundle('src/entries/hook-thread.ts', {
   dir: 'dist/cjs',
-  entryFileNames: 'hook-thread.js',
+  entryFileNames: 'typewerk-hook-thread.js',
   format: 'cjs',
   // Typewerk knows its own files by the directory of this URL.
   intro: "const OWN_URL = require('node:url').pathToFileURL(__dirname + '/../index.js').href",

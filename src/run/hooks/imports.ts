@@ -145,7 +145,8 @@ const urls = new Map<string, string>()
 const files = new Map<string, string>()
 
 function urlOf({ id, query = '' }: Resolution): string {
-  const url = urls.get(id) ?? pathToFileURL(id).href
+  // Most paths have nothing to escape.
+  const url = urls.get(id) ?? (/^\/[\w/.@-]*$/.test(id) ? `file://${id}` : pathToFileURL(id).href)
   urls.set(id, url)
   files.set(url, id)
   return url + query

@@ -53,7 +53,7 @@ function sendToRunner(): void {
 }
 
 function compileInThread(tsconfig: string | undefined): void {
-  const start = () => hookImportsInThread(ownFile('cjs/hook-thread.js'), { entry: program.entry, tsconfig })
+  const start = () => hookImportsInThread(ownFile('cjs/typewerk-hook-thread.js'), { entry: program.entry, tsconfig })
   if (legacyHooks) {
     // An old Node's `require` of an ES module asks no hook, so there the runner takes it.
     serveRequire()
