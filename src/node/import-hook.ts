@@ -2,6 +2,7 @@
 // facade for each file that the runner has. The second comes first, so one registration serves both.
 import Module from 'node:module'
 import { sitesAbove } from '../base/call-stack.js'
+import { type WarningOptions, warnOnce } from '../base/warn.js'
 import { HAS_SYNC_HOOKS, hasHookThread } from './features.js'
 import { registerInThread } from './hook-thread.js'
 import { legacyHooks } from './old-node.js'
@@ -87,7 +88,13 @@ export function hookImportsInThread(path: string, data: object): void {
   const source = `export const { initialize, resolve, load } = process.getBuiltinModule('node:module').createRequire(process.execPath)(${JSON.stringify(path)})`
   registerInThread(source, { data: { ...data, port, isLast: !hasHookThread() }, transferList: [port] })
   // Each thread of the program would repeat the main one's warnings.
-  if (isMainThread) port1.on('message', (warning: [string]) => process.emitWarning(...warning)).unref()
+  if (isMainThread) port1.on('message', passWarningOn).unref()
+}
+
+/** Both threads compile, so both may come upon the cause of one of our warnings. */
+function passWarningOn([message, ...rest]: [string, WarningOptions?]): void {
+  if (rest[0]?.code) warnOnce(message, rest[0])
+  else process.emitWarning(message, ...rest)
 }
 
 function registerOnce(): void {

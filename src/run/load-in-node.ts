@@ -8,6 +8,7 @@ import { callsIn } from '../base/call-stack.js'
 import { disk } from '../base/disk/file-system.js'
 import { AsyncModuleError, codeOf, TypewerkError } from '../base/errors.js'
 import { SOURCE_EXTENSION } from '../base/extensions.js'
+import { warnOnce } from '../base/warn.js'
 import { tryResolve } from '../compile/project/resolve.js'
 import { hasInstance, siteOf, startGraph } from '../node/bridge.js'
 import type { LoadedModule } from '../node/loaded-module.js'
@@ -68,21 +69,10 @@ export function loadInNode(file: string, asking: Asking = {}, failure?: Failure)
   }
 }
 
-let warned = false
-
 /** tsx and Yarn have hooks too, but they do nothing to JavaScript that we don't. */
 export function warnIfHooksAreSkipped(id: string): void {
-  if (
-    warned ||
-    !hasSkippedHooks() ||
-    requireHandlesTypeScript() ||
-    IS_PLUG_N_PLAY ||
-    !isAbsolute(id) ||
-    hasInstance(id)
-  )
-    return
-  warned = true
-  process.emitWarning(
+  if (!hasSkippedHooks() || requireHandlesTypeScript() || IS_PLUG_N_PLAY || !isAbsolute(id) || hasInstance(id)) return
+  warnOnce(
     `${id} is loaded synchronously, and this Node asks the hooks from module.register() only for asynchronous imports. ` +
       'If they must see what it imports, call await loader.preload() before the first read, or use Node 22.15 or later.',
     { code: 'TYPEWERK_HOOKS_SKIPPED' },

@@ -1,6 +1,8 @@
 // Node's tools see only the files that Node evaluates. This is what the runner does about those that it has.
+
 import { extname } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { warnOnce } from '../base/warn.js'
 import { resolveAsImport } from '../node/bridge-linking.js'
 import { commonJsLoader } from '../node/common-js-loader.js'
 import { hasFlag, hasOthersHooks, MOCKS_FLAG } from '../node/hook-thread.js'
@@ -16,19 +18,16 @@ export function showToTools({ file, group, script }: RunnerInstance): void {
   // `node --watch` learns of files by this message. A Reloader sees to its own, and needs no restart.
   if (process.env.WATCH_REPORT_DEPENDENCIES && !group?.observers.size) process.send?.({ 'watch:require': [file] })
   if (mockedUrlOf(file) === undefined && !(script.format === 'commonjs' && isRequireWrapped(file))) return
-  if (warned) return
-  warned = true
   const remedy = group
     ? 'it is reloadable. Leave reloading off in tests'
     : 'this Node has no other way to load it synchronously. After mocking, call await loader.preload() for the importer, or use the latest Node'
-  process.emitWarning(
+  warnOnce(
     `A module mock or hook is in use, but can't reach ${file}. Typewerk evaluates that file itself, because ${remedy}, ` +
       'or use loader.stub().',
     { code: 'TYPEWERK_MOCK_SKIPPED' },
   )
 }
 
-let warned = false
 const usesNodesMocks = hasFlag(MOCKS_FLAG)
 
 /** `mock.module` and testdouble send an import to the same URL with a query of their own. So does a tracer, to wrap it. */

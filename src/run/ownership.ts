@@ -1,9 +1,11 @@
 // Decides who evaluates a file, which is what keeps it to one instance. Node evaluates whatever it can, through the
 // hooks if the file must be compiled. The runner takes what is reloadable, and what the hooks can't give Node.
+
 import { extname, isAbsolute } from 'node:path'
 import { groupOwning, type ReloadGroup } from '../autoload/tracking/reload-group.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../base/extensions.js'
 import { isInNodeModules } from '../base/paths.js'
+import { warnOnce } from '../base/warn.js'
 import { compiledForNode } from '../compile/cached.js'
 import { tryResolve } from '../compile/project/resolve.js'
 import { tsconfigOf } from '../compile/project/tsconfig.js'
@@ -101,16 +103,12 @@ function adopts({ adopted, modules }: ReloadGroup, file: string): boolean {
   return true
 }
 
-const warned = new Set<string>()
-
 export function warnOfStaleImport(file: string, importer = 'code that is not reloaded'): void {
   groupOwning(file)?.keptOutside.add(file)
-  if (warned.has(file)) return
-  warned.add(file)
-  process.emitWarning(
+  warnOnce(
     `${file} is reloadable, but ${importer} imports it and will keep the old version after a reload. ` +
       'Read it from the namespace where it is used, or ignore the file. `typewerk check` lists every such import.',
-    { code: 'TYPEWERK_STALE_IMPORT' },
+    { code: 'TYPEWERK_STALE_IMPORT', subject: file },
   )
 }
 

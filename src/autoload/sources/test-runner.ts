@@ -1,6 +1,7 @@
 import Module from 'node:module'
 import { isInJest } from '../../base/builtins.js'
 import { AsyncModuleError } from '../../base/errors.js'
+import { warnOnce } from '../../base/warn.js'
 import { hasTooling } from '../tooling.js'
 import { circularLoad, whileLoading } from '../tracking/evaluation.js'
 import { asLoadedModule, type ModuleSource } from './module-source.js'
@@ -36,12 +37,8 @@ export function testRunnerSource(fromDisk: ModuleSource): ModuleSource | undefin
   }
 }
 
-let warned = false
-
 function warnOfMissingPlugin(): void {
-  if (warned) return
-  warned = true
-  process.emitWarning(
+  warnOnce(
     'Vitest and Typewerk each evaluate files for themselves here, so tests import second copies. ' +
       "Add the plugin from 'typewerk/vite' to the Vitest configuration.",
     { code: 'TYPEWERK_VITEST_PLUGIN' },

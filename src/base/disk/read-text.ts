@@ -1,6 +1,7 @@
 import { util } from '../builtins.js'
 import { codeOf, LimitError, TypewerkError } from '../errors.js'
 import { splitLines } from '../text/code-frame.js'
+import { warnOnce } from '../warn.js'
 import { borrowBytes } from './borrow-bytes.js'
 import { heldFile } from './held.js'
 import { sourceEvents } from './source-events.js'
@@ -58,15 +59,12 @@ function decodeUtf8(file: string, bytes: Buffer): string {
   return text
 }
 
-const warned = new Set<string>()
-
 /** Node and tsc accept such a file, so it loads here too, but not silently. */
 function warnOfLegacyEncoding(file: string, text: string, offset: number): void {
-  if (warned.has(file)) return
-  warned.add(file)
   const line = splitLines(text.slice(0, offset)).length
-  process.emitWarning(`${file}:${line} is not valid UTF-8, so some characters read as U+FFFD. Save it as UTF-8.`, {
+  warnOnce(`${file}:${line} is not valid UTF-8, so some characters read as U+FFFD. Save it as UTF-8.`, {
     code: 'TYPEWERK_ENCODING',
+    subject: file,
   })
 }
 

@@ -1,15 +1,16 @@
 // A project's build may do more than tsc: the Nest CLI runs plugins, and ts-patch runs transformers. We run neither.
+
 import { dirname, join } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { isTypeScript } from '../../base/extensions.js'
 import { findUpwards, isInNodeModules } from '../../base/paths.js'
+import { warnOnce } from '../../base/warn.js'
 import { type Tsconfig, tsconfigOf } from './tsconfig.js'
 
 /** It turns `paths` into relative imports, which we resolve to the same files. */
 const HARMLESS = 'typescript-transform-paths'
 
 const checked = new Set<string>()
-const warned = new Set<string>()
 
 /** Call it for a file that is about to run. It warns once for each config whose plugins would change the code. */
 export function warnOfBuildPlugins(file: string): void {
@@ -65,12 +66,11 @@ function listIn(value: unknown): Array<Record<string, unknown>> {
 }
 
 function warn(file: string, plugins: readonly unknown[]): void {
-  if (plugins.length === 0 || warned.has(file)) return
-  warned.add(file)
-  process.emitWarning(
+  if (plugins.length === 0) return
+  warnOnce(
     `${file} has the build run ${[...new Set(plugins)].join(' and ')}, but Typewerk compiles as plain tsc does, without plugins. ` +
       'If the program needs what they add, keep the build running with --watch, and run its output: typewerk dev dist/main.js. ' +
       'If not, pass --disable-warning=TYPEWERK_BUILD_PLUGIN.',
-    { code: 'TYPEWERK_BUILD_PLUGIN' },
+    { code: 'TYPEWERK_BUILD_PLUGIN', subject: file },
   )
 }

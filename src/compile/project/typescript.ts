@@ -6,6 +6,7 @@ import { readText } from '../../base/disk/read-text.js'
 import { untilReload } from '../../base/disk/until-reload.js'
 import { findUpwards } from '../../base/paths.js'
 import { parseJson } from '../../base/text/json.js'
+import { warnOnce } from '../../base/warn.js'
 import { yarnPackage } from '../../node/plug-n-play.js'
 
 export interface InstalledTypeScript {
@@ -37,20 +38,15 @@ function installedIn(directory: string): InstalledTypeScript | undefined {
   return { directory: disk.realPath(dirname(manifest)), version: String(version) }
 }
 
-let warned = false
-
 /** Whether we can compile with this TypeScript. 7.0 has no API for that, and versions before 5 lack the one we use. */
 export function canEmit(typescript: InstalledTypeScript | undefined, file: string): boolean {
   if (!typescript) return false
   const { version } = typescript
   if (Number.parseInt(version, 10) >= 5 && !version.startsWith('7.0.')) return true
-  if (!warned) {
-    warned = true
-    process.emitWarning(
-      `${file} needs TypeScript's own compiler to be exactly as after tsc, but TypeScript ${version} can't be used for that. ` +
-        'The built-in compiler stands in. Install TypeScript 5, 6, or 7.1 and later.',
-      { code: 'TYPEWERK_TYPESCRIPT' },
-    )
-  }
+  warnOnce(
+    `${file} needs TypeScript's own compiler to be exactly as after tsc, but TypeScript ${version} can't be used for that. ` +
+      'The built-in compiler stands in. Install TypeScript 5, 6, or 7.1 and later.',
+    { code: 'TYPEWERK_TYPESCRIPT' },
+  )
   return false
 }

@@ -1,10 +1,11 @@
 import { dirname, join, resolve } from 'node:path'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { isInNodeModules, isWithin } from '../../base/paths.js'
+import { warnOnce } from '../../base/warn.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { program } from '../program.js'
 
-/** The directory to warn of. It is `null` where there is none, and once the warning has been given. */
+/** The directory to warn of. It is `null` where there is none. */
 let outDir: string | null | undefined
 
 /** A glob such as TypeORM's `dist/**\/*.entity.js` gives second copies of the program's classes, from the last build. */
@@ -12,12 +13,11 @@ export function warnIfBuildOutput(file: string): void {
   if (outDir === null || !program.isRegistered || isInNodeModules(file) || !SOURCE_EXTENSION.test(file)) return
   outDir ??= ownOutDir() ?? null
   if (outDir === null || !isWithin(file, outDir)) return
-  process.emitWarning(
+  warnOnce(
     `The program runs from source, but loads ${file}, which its last build wrote. That is a second copy, and may be ` +
       `out of date. Name the source instead of ${outDir}, for example by a path that is relative to the file that names it.`,
     { code: 'TYPEWERK_BUILD_OUTPUT' },
   )
-  outDir = null
 }
 
 function ownOutDir(): string | undefined {

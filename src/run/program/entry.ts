@@ -36,7 +36,7 @@ export function followEntry(): void {
 function adopt(given: string | undefined): string | undefined {
   const found = given === undefined ? undefined : findEntry(given)
   program.entry = found?.id
-  // Before Node 22.15 an ES entry is compiled in another thread, which gives no such warning.
+  // An old Node compiles an ES entry in the hook thread, and a short program may end before that thread's warning comes.
   if (found) warnOfBuildPlugins(found.id)
   if (found && process.argv[1] === given) process.argv[1] = found.path
   return found?.path ?? given

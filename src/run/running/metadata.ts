@@ -1,10 +1,9 @@
-let warned = false
+import { warnOnce } from '../../base/warn.js'
 
 /** Decorator metadata is handed to `Reflect.metadata`. Without that, the compiled code drops it without a word. */
 export function warnIfMetadataIsLost(file: string): void {
-  if (warned || 'metadata' in Reflect) return
-  warned = true
-  process.emitWarning(
+  if ('metadata' in Reflect) return
+  warnOnce(
     `${file} is compiled with emitDecoratorMetadata, but nothing stores the metadata. ` +
       "Run npm install reflect-metadata, and begin your entry with import 'reflect-metadata'.",
     { code: 'TYPEWERK_NO_METADATA' },
