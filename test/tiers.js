@@ -22,11 +22,19 @@ export const QUICK = [
   'reloading/rules',
 ]
 
-/** Left to .ci/run: the files that install and drive other bundlers, package managers, runtimes and editors. */
+/** Left to .ci/run: the files that install packages, drive other tools, take large inputs or repeat random edits. */
 export const SLOW = [
+  'bundling/bundles',
   'bundling/other-tools',
-  'installs/package-managers',
-  'installs/plug-n-play',
+  'cli/real-trees',
+  'dev/init',
+  'dev/plain-restarts',
+  'docs/examples',
+  'installs/',
+  'modules/extremes',
+  'real-code',
+  'reloading/partial-equals-full',
+  'reloading/under-load',
   'runners/mocks-and-coverage',
   'runners/vitest',
   'runtimes/',

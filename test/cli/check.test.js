@@ -1,29 +1,7 @@
 import assert from 'node:assert/strict'
-import { join } from 'node:path'
 import { test } from 'node:test'
-import { nodeJson } from '../support/process.js'
-import { CHECKOUT, writeFiles, writeProject } from '../support/tree.js'
-import { check, setupModule, typewerk } from './support.js'
-
-/** Pastes what `check` ends with into a setup module. That must then pass `check` and a real eager load. */
-async function paste(dir, roots, expression = 'null') {
-  const write = (calls) => {
-    const pushes = roots.map((root) => `.pushDir(${JSON.stringify(root)})`).join('')
-    writeFiles(dir, {
-      'app.js': `import { Loader } from 'typewerk'
-        export const loader = new Loader()${pushes}\n${calls}\nexport const App = loader.setup()`,
-      'main.js': `import { App, loader } from './app.js'\nloader.eagerLoad()\nconsole.log(JSON.stringify(${expression}))`,
-    })
-  }
-  write('')
-  const { status, stdout } = await typewerk(dir, 'check', 'app.js')
-  assert.equal(status, 1)
-  const [, calls] = stdout.split('These calls make the tree pass. Put them before loader.setup():\n')
-  assert.ok(calls, stdout)
-  write(calls)
-  assert.deepEqual((await check(dir, 'app.js')).problems, [])
-  return nodeJson(dir, ['main.js'])
-}
+import { writeProject } from '../support/tree.js'
+import { check, paste, setupModule, typewerk } from './support.js'
 
 const READS = "import { App } from '../app.js'\n"
 
@@ -113,18 +91,6 @@ test('a printed pattern fits one file, whatever other roots hold and whatever it
     "app/it's\n`odd` */${x}.ts": 'export const a = 4, b = 0',
   })
   assert.deepEqual(await paste(dir, ['app', 'engine'], '[App.Utils, App.Id.a, App.I, App.ItSOdd.X.a]'), [1, 2, 3, 4])
-})
-
-test('three/src is adopted with one command and one paste', async (t) => {
-  const root = join(CHECKOUT, 'node_modules/three/src')
-  const expression = '[new App.Math.Vector3(3, 4, 0).length(), App.Constants.DoubleSide]'
-  assert.deepEqual(await paste(writeProject(t), [root], expression), [5, 2])
-})
-
-test('rxjs/src/internal is adopted with one command and one paste', async (t) => {
-  const root = join(CHECKOUT, 'node_modules/rxjs/src/internal')
-  const expression = 'await App.lastValueFrom(App.Observable.of(1, 2).pipe(App.Operators.map((x) => x * 21)))'
-  assert.equal(await paste(writeProject(t), [root], expression), 42)
 })
 
 test('top-level await is fine once the target preloads it, and doNotEagerLoad is obeyed', async (t) => {

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { EventEmitter, once } from 'node:events'
 import { join } from 'node:path'
-import { run } from '../support/process.js'
-import { CHECKOUT } from '../support/tree.js'
+import { nodeJson, run } from '../support/process.js'
+import { CHECKOUT, writeFiles } from '../support/tree.js'
 
 export const CLI = join(CHECKOUT, 'dist/cli.js')
 
@@ -66,4 +66,24 @@ export async function check(dir, target = 'app.ts') {
   assert.equal(status, report.ok ? 0 : 1)
   const brief = (findings) => findings.map(({ kind, files }) => `${kind}: ${files.join(' ')}`).sort()
   return { ...report, full: report.problems, problems: brief(report.problems), warnings: brief(report.warnings) }
+}
+
+/** Pastes what `check` ends with into a setup module. That must then pass `check` and a real eager load. */
+export async function paste(dir, roots, expression = 'null') {
+  const write = (calls) => {
+    const pushes = roots.map((root) => `.pushDir(${JSON.stringify(root)})`).join('')
+    writeFiles(dir, {
+      'app.js': `import { Loader } from 'typewerk'
+        export const loader = new Loader()${pushes}\n${calls}\nexport const App = loader.setup()`,
+      'main.js': `import { App, loader } from './app.js'\nloader.eagerLoad()\nconsole.log(JSON.stringify(${expression}))`,
+    })
+  }
+  write('')
+  const { status, stdout } = await typewerk(dir, 'check', 'app.js')
+  assert.equal(status, 1)
+  const [, calls] = stdout.split('These calls make the tree pass. Put them before loader.setup():\n')
+  assert.ok(calls, stdout)
+  write(calls)
+  assert.deepEqual((await check(dir, 'app.js')).problems, [])
+  return nodeJson(dir, ['main.js'])
 }
