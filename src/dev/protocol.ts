@@ -42,7 +42,7 @@ export type Message =
   | { readonly type: 'status' }
   | { readonly type: 'release'; readonly key: string }
   /** It listens. Unless it has inherited the socket, it has just sent the handle. */
-  | { readonly type: 'port'; readonly port: Port }
+  | { readonly type: 'port'; readonly port: Port; readonly isInherited: boolean }
   /** It leaves the connection that it has just sent to the next process, with the `bytes` read so far, in base64. */
   | { readonly type: 'connection'; readonly key: string; readonly bytes: string }
   /** It will reload the changed files; it can't; it has answered its last request; it has obeyed `prepare`. */

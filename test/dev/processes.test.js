@@ -25,6 +25,32 @@ test('under load no request is refused or cut, and none gets older code than one
   await Promise.all([{}, {}, {}, {}, { agent: false }, { agent: false }].map(client))
 })
 
+test('each of many idle connections reaches the next process, with its own request', async (t) => {
+  const dev = await startDev(t, {
+    'n.ts': 'export default 0',
+    'main.ts': server("import n from './n.js'", 'n + request.url'),
+  })
+  const paths = Array.from({ length: 100 }, (_, index) => `/${index}`)
+  for (let n = 0; n < 4; n++) {
+    if (n > 0) dev.save({ 'n.ts': `export default ${n}` })
+    assert.deepEqual(
+      await Promise.all(paths.map((path) => dev.get(path))),
+      paths.map((path) => n + path),
+    )
+  }
+})
+
+test('if the process of the error page dies, no request is left waiting', async (t) => {
+  const dev = await startDev(t, { 'main.ts': server('', '1') })
+  dev.save({ 'main.ts': 'throw new Error("broken")' })
+  const [, pid] = /crash-(\d+)/.exec(await dev.get('/', { agent: false, headers: { accept: 'text/html' } }))
+  process.kill(Number(pid), 'SIGKILL')
+  await assert.rejects(dev.get(), { code: /^ECONN(RESET|REFUSED)$/ })
+  dev.save({ 'main.ts': server('', '2') })
+  await dev.until(/listening/)
+  assert.equal(await dev.get(), '2')
+})
+
 test('a request that is under way is answered first, and a stream or an upgrade holds nothing up', async (t) => {
   const main = (n) => `import { createServer } from 'node:http'
     process.on('SIGTERM', () => { console.log('terminated'); server.close(); console.log(server.address()); process.exit() })

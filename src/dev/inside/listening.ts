@@ -78,7 +78,8 @@ export class Listening {
     }
     if (!inherited) this.#send(handle)
     const address = server.address() as AddressInfo
-    tell({ type: 'port', port: { key, number: address.port, tls: sockets.tlsOptionsOf(server) } })
+    const port = { key, number: address.port, tls: sockets.tlsOptionsOf(server) }
+    tell({ type: 'port', port, isInherited: inherited !== undefined })
     this.#attend(server, handle, key, inherited)
     if (!this.hasListened) this.#releaseUnusedLater()
     this.hasListened = true

@@ -36,7 +36,8 @@ export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Ea
   readonly #guard: Guard
   /** The id of its process group, for as long as that may have members. */
   #group: number | undefined
-  #handle: Handle | undefined
+  /** The sockets whose messages have not been read yet. They come by another channel, which may be read first. */
+  readonly #handles: Handle[] = []
 
   constructor(args: readonly string[], stdin: StdinMode, activity: RunActivity, guard: Guard) {
     super()
@@ -59,8 +60,8 @@ export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Ea
       for (const message of parseLine<Message>(line)) (this as EventEmitter).emit(message.type, message)
     })
     child.on('message', (_, handle) => {
-      this.#handle = handle as unknown as Handle
-      if (this.hasEnded) this.takeHandle()?.close()
+      this.#handles.push(handle as unknown as Handle)
+      if (this.hasEnded) this.#closeHandles()
       else this.say(null)
     })
     this.ended = this.#whenEnded()
@@ -79,11 +80,9 @@ export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Ea
     if (this.#process.connected) sendHandles(this.#process, handles)
   }
 
-  /** The socket that it has sent just before the present message, if any. */
-  takeHandle(): Handle | undefined {
-    const handle = this.#handle
-    this.#handle = undefined
-    return handle
+  /** Gives the socket of the present message. It must be called once for each message that has one. */
+  takeHandle(): Handle {
+    return this.#handles.shift() as Handle
   }
 
   /** Makes it ask for its status. */
@@ -114,6 +113,10 @@ export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Ea
     this.#forgetGroup()
   }
 
+  #closeHandles(): void {
+    for (const handle of this.#handles.splice(0)) handle.close()
+  }
+
   #forgetGroup(): void {
     if (this.#group !== undefined) this.#guard.delete(this.#group)
     this.#group = undefined
@@ -130,7 +133,7 @@ export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Ea
     await settlesWithin(closed, 50)
     for (const stream of child.stdio) stream?.destroy()
     this.hasEnded = true
-    this.takeHandle()?.close()
+    this.#closeHandles()
     this.forgetGroupIfEmpty()
     return ending
   }

@@ -1,6 +1,5 @@
 import type { Explanation } from '../../base/text/explanation.js'
 import { settlesWithin } from '../../base/timing.js'
-import type { Handle } from '../../node/sockets.js'
 import type { LoadEvent } from '../protocol.js'
 import type { Child } from './child.js'
 import type { Ports } from './ports.js'
@@ -48,11 +47,12 @@ export class Run {
       clearTimeout(this.#answerTimer)
       this.#answerTimer = undefined
     })
-    child.on('port', ({ port }) => {
-      ports.onListening(port, child.takeHandle(), crash ? undefined : performance.now() - startedAt)
+    child.on('port', ({ port, isInherited }) => {
+      const handle = isInherited ? undefined : child.takeHandle()
+      ports.onListening(port, handle, crash ? undefined : performance.now() - startedAt)
       this.hasListened = true
     })
-    child.on('connection', ({ key, bytes }) => ports.keepConnection(key, child.takeHandle() as Handle, bytes))
+    child.on('connection', ({ key, bytes }) => ports.keepConnection(key, child.takeHandle(), bytes))
     child.on('release', ({ key }) => {
       // If the server closes because we are stopping the process, the next one still needs the port.
       if (!this.isStopping) ports.release(key)

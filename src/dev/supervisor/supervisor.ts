@@ -158,7 +158,10 @@ export class Supervisor {
       const unknown = saying('Stopped', `The program ${describeEnding(ending)}. The terminal may say why.`)
       // Node needs some entry. It never runs, so the preload will do.
       const page = this.#launch(preload, [preload], 'ignore')
-      this.#crashPage = new Run(page, this.#ports, this.#runListener, run.child.activity.crash ?? unknown)
+      const pageRun = new Run(page, this.#ports, this.#runListener, run.child.activity.crash ?? unknown)
+      this.#crashPage = pageRun
+      // If it dies too, nobody answers. A client must then be refused, or it would wait for ever.
+      void page.ended.then(() => pageRun.isStopping || this.#ports.releaseAll())
     }
     this.#warmSpare(run, ending.code !== 0)
   }
