@@ -159,6 +159,15 @@ test('an edited package is loaded anew, whichever its format', async (t) => {
   ])
 })
 
+test('a package is loaded anew after one of its files was removed', async (t) => {
+  const packages = {
+    optional: "try { exports.a = require('./extra.js') } catch { exports.a = 'none' }",
+    'node_modules/optional/extra.js': 'module.exports = 1',
+  }
+  const main = "import { a } from 'optional'; console.log(a)"
+  await sameAsFresh(t, packages, [main, { 'node_modules/optional/extra.js': null, 'main.ts': main }])
+})
+
 test('hooks that a save adds see the packages', async (t) => {
   const packages = {
     driver: 'exports.name = "driver"',

@@ -3,6 +3,7 @@
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../base/extensions.js'
+import { ancestorsOf } from '../../base/paths.js'
 import { compiledForNode } from '../../compile/cached.js'
 import { warmCompiler } from '../../compile/warm.js'
 import { siteOf } from '../../node/bridge.js'
@@ -10,6 +11,7 @@ import { linkNow } from '../../node/bridge-linking.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { patch } from '../../node/patches.js'
 import { program } from '../../run/program.js'
+import { installStackMapping } from '../../run/running/stack-traces.js'
 import { outlineOfFile } from '../../run/static-imports.js'
 import { statOf } from '../../watch/stamp.js'
 import { hear, killSelf, tell } from '../inside/channel.js'
@@ -29,7 +31,7 @@ export class Spare implements Standby {
   readonly #sideEffects = new SideEffects()
   readonly #early = new EarlyLoads()
   readonly #startedAt = Date.now()
-  /** The files of packages that it has read. */
+  /** The files of packages that it has read or looked for. */
   readonly #read = new Set<string>()
   /** What each of the project's files imported when the spare was warmed. */
   readonly #imports = new Map<string, readonly string[]>()
@@ -38,6 +40,11 @@ export class Spare implements Standby {
     this.#recorder?.onHooks()
     return proceed()
   })
+
+  constructor() {
+    // If the runner did this later, a package that was loaded ahead would have seen another `Error.prepareStackTrace`.
+    installStackMapping()
+  }
 
   waitForStart(): StartOrder {
     let order = hear<Order>()
@@ -86,8 +93,7 @@ export class Spare implements Standby {
       return now !== undefined && this.#imports.get(file)?.some((specifier) => !now.includes(specifier))
     }
     const lost = changed.filter((file) => SOURCE_EXTENSION.test(file)).filter(hasLostImport)
-    const isEdited = (file: string) =>
-      (statOf(file, true)?.ctimeMs ?? Number.POSITIVE_INFINITY) > this.#startedAt - CLOCK_LAG_MS
+    const isEdited = (file: string) => lastChangeOf(file) > this.#startedAt - CLOCK_LAG_MS
     const reason = (this.#early.sharePackages ? lost[0] : undefined) ?? [...this.#read].find(isEdited)
     if (reason !== undefined) {
       debug(reason, 'has changed too much for this spare')
@@ -95,6 +101,15 @@ export class Spare implements Standby {
     }
     tell({ type: 'prepared' })
   }
+}
+
+/** A missing file may never have been there. If it has been removed, that has changed the nearest directory that is left. */
+function lastChangeOf(file: string): number {
+  for (const path of ancestorsOf(file)) {
+    const stat = statOf(path, true)
+    if (stat) return stat.ctimeMs
+  }
+  return Number.POSITIVE_INFINITY
 }
 
 function giveUp(unsafeFile?: string): never {

@@ -26,7 +26,7 @@ const versions = new Map<string, Version[]>()
 
 /** Makes stack traces through `code` show positions in `file`. */
 export function mapStackTraces(file: string, code: string, ownSourceMap?: string): void {
-  if (versions.size === 0) install()
+  installStackMapping()
   if (versions.get(file)?.[0]?.code === code) return
   const known = versions.get(file)?.filter((version) => version.code !== code) ?? []
   // The oldest stays: it is what a server goes on running through any number of rolled-back saves.
@@ -40,8 +40,12 @@ type Formatter = (error: Error, sites: NodeJS.CallSite[]) => unknown
 /** Bun counts a line of its own before a compiled function. */
 let extraLines = 0
 
+let isInstalled = false
+
 /** Whatever formatter is set, now or later, is given call sites that have been mapped. */
-function install(): void {
+export function installStackMapping(): void {
+  if (isInstalled) return
+  isInstalled = true
   if (IS_BUN) {
     const stack = vm.compileFunction('return new Error().stack', [], { filename: 'first-line' })()
     extraLines = Number(/first-line:(\d+)/.exec(stack)?.[1] ?? 1) - 1
