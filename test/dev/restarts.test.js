@@ -111,6 +111,7 @@ test('no way in which the program changes a file restarts it', async (t) => {
       ['rename', `${directory}/b.js`, `${directory}/c.js`],
       ['unlink', `${directory}/c.js`],
       ['cp', directory, copy, { recursive: true }],
+      ['writeFile', `${copy}/a.js`, '3'],
       ['rm', copy, { recursive: true }],
     ]) {
       await dev.get('/', { headers: { call: JSON.stringify([form, ...call]) } })
@@ -118,6 +119,24 @@ test('no way in which the program changes a file restarts it', async (t) => {
     }
   }
   assert.equal(await restartsFor(dev, { 'made/sync/a.js': 'saved' }), true)
+})
+
+test("a copied file is the program's own, even if it is dated within the millisecond in which the copy ended", async (t) => {
+  // The log takes its clock from this preload, and so says that the copy ended as early as it can have.
+  const clock = `const { now } = Date, { statSync } = require('node:fs')
+    Date.now = () => (globalThis.copied ? Math.floor(statSync(globalThis.copied).ctimeMs) : now())`
+  const main = server(
+    "import fs from 'node:fs'",
+    "(globalThis.copied = 'made/copy/a.js', fs.cpSync('from', 'made/copy', { recursive: true }), delete globalThis.copied)",
+  )
+  const dev = await startDev(
+    t,
+    { 'clock.cjs': clock, 'from/a.js': '', 'made/b.js': '', 'main.ts': main },
+    { args: ['--include', 'made', 'main.ts'], env: { NODE_OPTIONS: '--require ./clock.cjs' } },
+  )
+  const pid = await dev.get('/pid')
+  await dev.get()
+  assert.equal(await dev.get('/pid'), pid)
 })
 
 test('an edit of the --env-file is all that the next process sees of it', async (t) => {

@@ -1,4 +1,3 @@
-import { dirname } from 'node:path'
 import { ancestorsOf } from '../../base/paths.js'
 
 interface Writes {
@@ -26,17 +25,18 @@ export class OwnWrites {
     if (writes) Object.assign(writes, { underWay: writes.underWay - 1, endedAt: at, ctimeMs })
   }
 
-  /** Whether the file is as the program has left it. `ctimeMs` is `null` if it has gone. */
-  isOwn(path: string, ctimeMs: number | null): boolean {
-    const own = this.#paths.get(path)
-    if (own) return own.underWay > 0 || own.ctimeMs === ctimeMs
-    // It may have come or gone with a directory that the program copied, renamed or removed.
-    return [...ancestorsOf(dirname(path))].some((directory) => {
-      const above = this.#paths.get(directory)
-      if (!above || above.underWay > 0) return above !== undefined
-      return ctimeMs === null
-        ? above.ctimeMs === null && Date.now() - above.endedAt < NOTICE_MS
-        : ctimeMs <= above.endedAt
+  /** Whether the file was as the program had left it, at the time `seenAt`. `ctimeMs` is `null` if it had gone. */
+  isOwn(path: string, ctimeMs: number | null, seenAt: number): boolean {
+    // The file may also have come or gone with a directory that the program copied, renamed or removed.
+    return [...ancestorsOf(path)].some((written) => {
+      const writes = this.#paths.get(written)
+      if (!writes) return false
+      // It was seen in the middle of a write, which may have ended by the time that the log was read.
+      if (writes.underWay > 0 || writes.endedAt >= seenAt) return true
+      if (written === path) return writes.ctimeMs === ctimeMs
+      if (ctimeMs === null) return writes.ctimeMs === null && seenAt - writes.endedAt < NOTICE_MS
+      // A file's time has fractions of a millisecond, which `Date.now()` cuts off.
+      return Math.floor(ctimeMs) <= writes.endedAt
     })
   }
 }

@@ -93,10 +93,11 @@ export class ProgramFiles {
     // After the disk, so that the log has each write of the program's that caused a change.
     for (const use of this.#activity?.catchUp() ?? []) this.#track(use)
     if (this.#found.length === 0) return
+    const seenAt = Date.now()
     const found = this.#found.splice(0).map((change) => ({ ...change, ctimeMs: statOf(change.path, true)?.ctimeMs }))
     for (const use of this.#activity?.catchUp() ?? []) this.#track(use)
     if (found.some(({ path }) => this.#isSetup(path))) this.#listener.setupChanged()
-    const changed = found.filter(({ path, reason, ctimeMs }) => this.#matters(path, reason, ctimeMs ?? null))
+    const changed = found.filter(({ path, reason, ctimeMs }) => this.#matters(path, reason, ctimeMs ?? null, seenAt))
     if (changed.length > 0) this.#listener.changed([...new Set(changed.map(({ path }) => path))])
   }
 
@@ -127,9 +128,9 @@ export class ProgramFiles {
     return isSetup(path) || isInstallMark(path) || this.#settings.envFiles.includes(path)
   }
 
-  #matters(path: string, reason: Reason, ctimeMs: number | null): boolean {
+  #matters(path: string, reason: Reason, ctimeMs: number | null, seenAt: number): boolean {
     const activity = this.#activity
-    if (!activity || this.#excluded.includes(path) || activity.ownWrites.isOwn(path, ctimeMs)) return false
+    if (!activity || this.#excluded.includes(path) || activity.ownWrites.isOwn(path, ctimeMs, seenAt)) return false
     if (reason === 'listing') return [...activity.listed].some((directory) => isWithin(path, directory))
     const isNamed = path === this.#settings.entry || this.#settings.envFiles.includes(path)
     if (reason === 'code' && !activity.looked.has(path) && !isNamed && !isInstallMark(path)) return false
