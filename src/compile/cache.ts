@@ -5,6 +5,9 @@ import { sha256 } from '../base/hash.js'
 import { childPath } from '../base/paths.js'
 import type { Compiled } from './compiled.js'
 
+// A test may stub `fs` and then require a file. The cache must neither call its stubs nor believe them.
+const { lstatSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } = fs
+
 /** A hash of this directory's source and of the ranges of its dependencies. The build fills it in. */
 declare const COMPILER_FINGERPRINT: string
 
@@ -53,10 +56,10 @@ export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry
   // Renamed into place, so that another process never reads half an entry.
   const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}`
   try {
-    if (!shards.has(dirname(path))) fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+    if (!shards.has(dirname(path))) mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
     shards.add(dirname(path))
-    fs.writeFileSync(draft, Buffer.concat([Buffer.from(sha256(content)), content]), { mode: 0o600, flag: 'wx' })
-    fs.renameSync(draft, path)
+    writeFileSync(draft, Buffer.concat([Buffer.from(sha256(content)), content]), { mode: 0o600, flag: 'wx' })
+    renameSync(draft, path)
     // One key in 64 ends like this. So we trim now and then, and processes need not share a counter.
     if (/[048c]0$/.test(key) || content.length > LARGE_ENTRY) trim(dirname(path))
   } catch {
@@ -67,15 +70,15 @@ export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry
 
 /** Deletes the oldest entries of a shard that has grown too large. */
 function trim(shard: string): void {
-  const entries = fs.readdirSync(shard).flatMap((name) => {
+  const entries = readdirSync(shard).flatMap((name) => {
     const path = childPath(shard, name)
-    const stats = fs.statSync(path, { throwIfNoEntry: false })
+    const stats = statSync(path, { throwIfNoEntry: false })
     return stats ? [{ path, size: stats.size, written: stats.mtimeMs }] : []
   })
   let total = 0
   for (const { path, size } of entries.sort((a, b) => b.written - a.written)) {
     total += size
-    if (total > SHARD_BYTES) fs.rmSync(path, { force: true })
+    if (total > SHARD_BYTES) rmSync(path, { force: true })
   }
 }
 
@@ -99,8 +102,8 @@ function openDirectory(): string | null {
   if (chosen === 'off') return null
   const path = join(resolve(chosen || process.getBuiltinModule('node:os').tmpdir()), `typewerk-cache-${uid ?? 'user'}`)
   try {
-    fs.mkdirSync(path, { recursive: true, mode: 0o700 })
-    const stats = fs.lstatSync(path)
+    mkdirSync(path, { recursive: true, mode: 0o700 })
+    const stats = lstatSync(path)
     return stats.isDirectory() && (uid === undefined || (stats.uid === uid && (stats.mode & 0o077) === 0)) ? path : null
   } catch {
     return null

@@ -15,8 +15,6 @@ import { program, requireHandlesTypeScript } from './program.js'
 /** Called for each instance that the runner makes, before it runs. */
 export function showToTools({ file, group, script }: RunnerInstance): void {
   if (program.usesRunner || otherRuntime) return
-  // `node --watch` learns of files by this message. A Reloader sees to its own, and needs no restart.
-  if (process.env.WATCH_REPORT_DEPENDENCIES && !group?.observers.size) process.send?.({ 'watch:require': [file] })
   if (mockedUrlOf(file) === undefined && !(script.format === 'commonjs' && isRequireWrapped(file))) return
   const remedy = group
     ? 'it is reloadable. Leave reloading off in tests'

@@ -19,6 +19,7 @@ import { declaredFormat } from '../node/package-json.js'
 import { nodeRequire, runsFromSource } from '../node/require.js'
 import { installHooks } from './hooks/install.js'
 import { claim, isInScope } from './hooks/scope.js'
+import { warnIfBuildOutput } from './program/build-output.js'
 import { program } from './program.js'
 import { instanceOf } from './registry.js'
 
@@ -34,6 +35,9 @@ export type Reach = 'outside' | 'import' | 'require'
 export function ownerOf(id: string, home: ReloadGroup | undefined, reach: Reach = 'outside'): Owner {
   if (!isAbsolute(id)) return 'node'
   const group = groupOwning(id, home)
+  warnIfBuildOutput(id)
+  // `node --watch` must hear of a file before we compile it, since that may fail. A Reloader needs no restart for its own.
+  if (process.env.WATCH_REPORT_DEPENDENCIES && !group?.observers.size) process.send?.({ 'watch:require': [id] })
   if (group && !adopts(group, id)) return group
   const known = instanceOf(id, undefined) ? 'runner' : owners.get(id)
   if (known) return known

@@ -123,6 +123,15 @@ test("a target in JavaScript gets the command's copy of Typewerk, and that is no
   for (const target of ['app.mjs', 'app.cjs']) assert.equal(await assertFinds(dir, [target]), 'true\n')
 })
 
+test('a target in the output of the build is not warned of', async (t) => {
+  const dir = writeProject(t, {
+    'tsconfig.json': { compilerOptions: { outDir: 'dist' } },
+    'dist/app/user.js': noisy('User'),
+    'dist/app.js': setupModule(),
+  })
+  assert.equal(await assertFinds(dir, ['dist/app.js']), '')
+})
+
 test("a dependency's loader is left out, and left to work", async (t) => {
   const dir = writeProject(t, {
     ...APP,

@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import Module from 'node:module'
 import { join } from 'node:path'
+import { createInterface } from 'node:readline'
 import { describe, test } from 'node:test'
 import { CLI } from '../cli/support.js'
 import { nodeJson, run, runOk } from '../support/process.js'
@@ -164,6 +165,31 @@ test('a preload in TypeScript runs once, and a thread with flags of its own take
   assert.deepEqual(await nodeJson(dir, [CLI, 'run', '--require', './preload.cts', 'main.ts']), ['Thread', 'x'])
 })
 
+test("a package's pool that is given flags takes TypeScript, and so does a thread made from text", async (t) => {
+  const dir = writeProject(t, {
+    'node_modules/pool/thread.js': `const { parentPort, workerData } = require('node:worker_threads')
+      import(workerData).then(({ word }) => parentPort.postMessage(word))`,
+    'job.ts': `export const word: string = 'job'`,
+    'main.ts': `import { once } from 'node:events'; import { readFileSync } from 'node:fs'; import { Worker } from 'node:worker_threads'
+      const [thread, workerData] = [import.meta.dirname + '/node_modules/pool/thread.js', new URL('./job.js', import.meta.url).href]
+      const pooled = await once(new Worker(thread, { workerData, execArgv: ['--no-warnings'] }), 'message')
+      const fromText = await once(new Worker(readFileSync(thread, 'utf8'), { workerData, eval: true, execArgv: [] }), 'message')
+      ${PRINT}print(...pooled, ...fromText)`,
+  })
+  assert.deepEqual(await nodeJson(dir, [...REGISTER, 'main.ts']), ['job', 'job'])
+})
+
+test('a file that is compiled while fs is stubbed calls no stub that writes', async (t) => {
+  const dir = writeProject(t, {
+    ...COMMONJS,
+    'late.ts': 'export const late: number = 1',
+    'main.ts': `const fs = require('node:fs'), calls: string[] = []
+      for (const name of ['writeFileSync', 'mkdirSync', 'renameSync']) fs[name] = () => calls.push(name)
+      ${PRINT}print(require('./late').late, calls)`,
+  })
+  assert.deepEqual(await nodeJson(dir, [CLI, 'run', 'main.ts']), [1, []])
+})
+
 test('imported CommonJS keeps its whole require, also beside a reloading loader', async (t) => {
   const dir = writeProject(t, {
     'node_modules/old/index.js': 'exports.whole = Boolean(require.cache && require.extensions)',
@@ -216,8 +242,13 @@ test("a program that loads its own build's output gets one warning, and the outp
     'out/main.js': `import './a.js'; console.log(1)`,
     'src/imports.ts': `await import('../out/a.js'); await import('../out/b.js'); console.log(1)`,
     'src/requires.cts': `require('../out/c.cjs'); console.log(1)`,
+    'src/reloads.ts': `import { Loader } from 'typewerk'
+      new Loader().pushDir('out').asModule('a.js').enableReloading().setup().A; console.log(1)`,
+    'other/tsconfig.json': { compilerOptions: { module: 'nodenext' } },
+    'other/tsconfig.build.json': { extends: './tsconfig.json', compilerOptions: { outDir: '../out' } },
+    'other/main.ts': `await import('../out/a.js'); console.log(1)`,
   })
-  for (const entry of ['src/imports.ts', 'src/requires.cts'])
+  for (const entry of ['src/imports.ts', 'src/requires.cts', 'src/reloads.ts', 'other/main.ts'])
     assert.deepEqual(await outcome(dir, [CLI, 'run', entry]), [1, ['BUILD_OUTPUT']])
   assert.deepEqual(await outcome(dir, [CLI, 'run', 'out/main.js']), [1, []])
 })
@@ -245,4 +276,22 @@ test('node --watch runs again for a file that is imported, and for one that is r
   await ran('ba')
   writeFiles(dir, { 'app/name.ts': 'export const Name: string = "b"' })
   await ran('bb')
+})
+
+test('node --watch runs again when a required file that never compiled is mended', async (t) => {
+  const dir = writeProject(t, {
+    ...COMMONJS,
+    'word.ts': 'export const word = = 1',
+    'main.ts': `import { word } from './word'\nconsole.log('saw', word)`,
+  })
+  const { NODE_TEST_CONTEXT: _, ...env } = process.env
+  const child = spawn(process.execPath, ['--require', 'typewerk/register', '--watch', 'main.ts'], { cwd: dir, env })
+  t.after(() => child.kill())
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]()
+  const printed = async (text) => {
+    while (!(await lines.next()).value.includes(text));
+  }
+  await printed('Failed running')
+  writeFiles(dir, { 'word.ts': 'export const word: string = "mended"' })
+  await printed('saw mended')
 })

@@ -2,7 +2,12 @@ import type { Server } from 'node:net'
 import { codeOf, TypewerkError } from '../../base/errors.js'
 import { patch } from '../../node/patches.js'
 
-const CAUSED_BY_THE_COMMAND = new Set<unknown>(['TYPEWERK_STALE_IMPORT', 'TYPEWERK_HOOKS_SKIPPED'])
+/** A command turns reloading on, adds a hook, and may be given compiled code. */
+const CAUSED_BY_THE_COMMAND = new Set<unknown>([
+  'TYPEWERK_STALE_IMPORT',
+  'TYPEWERK_HOOKS_SKIPPED',
+  'TYPEWERK_BUILD_OUTPUT',
+])
 
 /**
  * Keeps the application from taking a port or ending the command, until the returned function is called. `onStray`

@@ -73,7 +73,8 @@ function projectIncluding(file: string, config: Tsconfig, seen: Set<string>): Ts
 
 const parsed = new Map<string, Tsconfig>()
 
-const configAt = untilReload((path): Tsconfig | undefined => {
+/** The config in this very file, if there is one. */
+export const configAt = untilReload((path): Tsconfig | undefined => {
   const known = parsed.get(path)
   const unchanged = ([file, text]: [string, string]) => sourceDisk.kindOf(file) === 'file' && readText(file) === text
   if (known && [...known.sources].every(unchanged)) return known

@@ -2,7 +2,7 @@ import { dirname, join, resolve } from 'node:path'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { isInNodeModules, isWithin } from '../../base/paths.js'
 import { warnOnce } from '../../base/warn.js'
-import { tsconfigOf } from '../../compile/project/tsconfig.js'
+import { configAt, tsconfigOf } from '../../compile/project/tsconfig.js'
 import { program } from '../program.js'
 
 /** The directory to warn of. It is `null` where there is none. */
@@ -25,7 +25,9 @@ function ownOutDir(): string | undefined {
   const { entry } = program
   const source = entry === undefined || isInNodeModules(entry) ? join(process.cwd(), 'index.ts') : entry
   try {
-    const config = tsconfigOf(source)
+    const usual = tsconfigOf(source)
+    // Many projects emit only by a second config, which leaves the tests out.
+    const config = usual && !usual.options.outDir ? configAt(join(dirname(usual.path), 'tsconfig.build.json')) : usual
     const directory = config?.options.outDir && resolve(dirname(config.path), config.options.outDir)
     return directory && !isWithin(source, directory) ? directory : undefined
   } catch {

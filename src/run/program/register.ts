@@ -75,13 +75,15 @@ export function preloadFlags(): string[] {
   return ['--require', ownFile(program.usesRunner ? 'cjs/supervised.js' : 'cjs/register.js')]
 }
 
-/** A thread that is given flags of its own gets none of the process's. One that a package starts for itself needs none. */
+/** A thread that is given flags of its own gets none of the process's, and so would lack our preload. */
 function preloadInThreads(): void {
   patch('threads', (proceed, args) => {
     const [file, options] = args
     const path = String(file).startsWith('file:') ? fileURLToPath(file) : String(file)
-    if (Array.isArray(options?.execArgv) && !options.eval && !isInNodeModules(path))
-      args[1] = { ...options, execArgv: [...preloadFlags(), ...options.execArgv] }
+    const flags = options?.execArgv
+    // A package such as esbuild gives its thread an empty list just to keep preloads out. A pool passes the user's on.
+    if (Array.isArray(flags) && (flags.length > 0 || options.eval || !isInNodeModules(path)))
+      args[1] = { ...options, execArgv: [...preloadFlags(), ...flags] }
     return proceed()
   })
 }
