@@ -11,11 +11,12 @@ const { register } = Module
 /** Whether we started the thread, and no other tool has registered hooks since. */
 let isOursAlone = false
 
-export const MOCKS_FLAG = 'experimental-test-module-mocks'
+/** Whether the program may call `mock.module` of node:test. */
+export const USES_NODES_MOCKS = hasFlag('experimental-test-module-mocks')
 
 export function hasOthersHooks(): boolean {
   // node:test registers the hooks of `mock.module` by an internal function, which we can't watch.
-  return hasHookThread() && (!isOursAlone || hasFlag(MOCKS_FLAG))
+  return hasHookThread() && (!isOursAlone || USES_NODES_MOCKS)
 }
 
 /** Whether Node was started with one of these flags, on the command line or in NODE_OPTIONS. */
@@ -34,6 +35,22 @@ export function registerInThread(source: string, options?: Module.RegisterOption
     })
   }
   register(dataUrl(source + HIDDEN), options)
+}
+
+/**
+ * A mocking library may add a query to every URL, so that each import runs its file anew. This puts a hook above each
+ * tool's, by which the files whose URL begins with `prefix` keep their one instance.
+ */
+export function hideFromOthersHooks(prefix: string): void {
+  const source = `export function resolve(specifier, context, next) {
+    const url = URL.parse(specifier, context.parentURL)?.href
+    return url?.startsWith(${JSON.stringify(prefix)}) ? { url, shortCircuit: true } : next(specifier, context)
+  }`
+  aroundOthersHooks((proceed) => {
+    const result = proceed()
+    registerInThread(source)
+    return result
+  })
 }
 
 /** Calls `around` when another tool registers hooks. What it registers first lies beneath those, so they see its results. */

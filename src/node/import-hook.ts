@@ -13,8 +13,8 @@ export type Answer<T> = T | Promise<T>
 interface Context {
   readonly parentURL?: string
   readonly format?: string | null
-  /** There are none when `require` asks. */
-  readonly importAttributes?: { readonly type?: string }
+  /** They are missing when `require` asks. In some releases they are null when `mock.module` does. */
+  readonly importAttributes?: { readonly type?: string } | null
 }
 
 export interface Resolved {

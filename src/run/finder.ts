@@ -61,7 +61,8 @@ export class Finder {
     const module = this.#reach(found, importer, 'import', !how.isDynamic)
     if (module) return asRecord(module, request.attributes?.type)
     // A mock has a new URL at each import, and the runner asks Node twice: to link it, and to run it.
-    const mocked = isAbsolute(found.id) && !hasSkippedHooks() ? mockedUrlOf(found.id) : undefined
+    const mayBeMocked = found.id.startsWith('node:') || (isAbsolute(found.id) && !hasSkippedHooks())
+    const mocked = mayBeMocked ? mockedUrlOf(found.id) : undefined
     const query = mocked && new URL(mocked).search
     return NodeModule.of(query ? { ...found, query, byNode: false } : found, request, importer.file)
   }

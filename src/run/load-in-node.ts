@@ -15,6 +15,7 @@ import type { LoadedModule } from '../node/loaded-module.js'
 import { hasSkippedHooks } from '../node/old-node.js'
 import { declaredFormat } from '../node/package-json.js'
 import { IS_PLUG_N_PLAY } from '../node/plug-n-play.js'
+import { nodeRequire } from '../node/require.js'
 import { awaitingInNode, isPreloaded } from './awaiting-in-node.js'
 import { isCompiledForNode } from './hooks/scope.js'
 import { nodeHas, takeOver } from './ownership.js'
@@ -72,9 +73,24 @@ export function loadInNode(file: string, asking: Asking = {}, failure?: Failure)
 /** tsx and Yarn have hooks too, but they do nothing to JavaScript that we don't. */
 export function warnIfHooksAreSkipped(id: string): void {
   if (!hasSkippedHooks() || requireHandlesTypeScript() || IS_PLUG_N_PLAY || !isAbsolute(id) || hasInstance(id)) return
+  warnOfSkippedHooks(id)
+}
+
+/**
+ * Before Node 22.15 a synchronous import passes a mock by, and a later 22 fails at `mock.module`'s CommonJS in place of
+ * a built-in module. That mock applies to `require` too. For a mock that does not, this gives nothing.
+ */
+export function loadMockOfBuiltin(id: string, isLinkedAhead: boolean): LoadedModule | undefined {
+  const exports = nodeRequire(id)
+  if (exports !== process.getBuiltinModule(id)) return { format: 'commonjs', exports }
+  if (hasSkippedHooks() && !isLinkedAhead) warnOfSkippedHooks(id)
+  return undefined
+}
+
+function warnOfSkippedHooks(id: string): void {
   warnOnce(
     `${id} is loaded synchronously, and this Node asks the hooks from module.register() only for asynchronous imports. ` +
-      'If they must see what it imports, call await loader.preload() before the first read, or use Node 22.15 or later.',
+      'If they must see what it imports, call await loader.preload() before the first read, or use the latest Node.',
     { code: 'TYPEWERK_HOOKS_SKIPPED' },
   )
 }

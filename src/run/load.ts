@@ -21,6 +21,7 @@ import type { ModuleRecord } from './language/record.js'
 import { Graph } from './link.js'
 import { askNode, loadInNode, RefusedByNode } from './load-in-node.js'
 import { NodeModule } from './node-module.js'
+import { requireByAnyName } from './node-tools.js'
 import { discard, isEvaluated, type RunnerModule } from './registry.js'
 import { facadesToFinish, requiredExports, shareEsModule, shareFailure, shareWhileAwaiting } from './share.js'
 import { followsNodeRules } from './strictness.js'
@@ -47,7 +48,7 @@ export function loadFile(file: string, home: ReloadGroup | undefined, failure?: 
   forgetFailures()
   return retrying(() => {
     const module = finder.instanceFor(file, home)
-    if (!module) return askNode(file, [], () => loadInNode(file, {}, failure))
+    if (!module) return askNode(file, [], () => loadInNode(file, { require: () => requireByAnyName(file) }, failure))
     if (module instanceof EsModule) return { format: 'module', exports: namespaceOfRecord(evaluateNow(module)) }
     if (module.isRunning) throw circularLoad(file)
     return { format: 'commonjs', exports: module.load(), wasReplaced: module.wasReplaced }

@@ -22,7 +22,7 @@ import { declaredFormat } from '../node/package-json.js'
 import { awaitingInNode } from './awaiting-in-node.js'
 import { isCompiledForNode } from './hooks/scope.js'
 import { type Binding, type Getter, ModuleRecord } from './language/record.js'
-import { askNode, explainFailure, loadInNode, warnIfHooksAreSkipped } from './load-in-node.js'
+import { askNode, explainFailure, loadInNode, loadMockOfBuiltin, warnIfHooksAreSkipped } from './load-in-node.js'
 
 const records = new Map<string, NodeModule>()
 
@@ -39,6 +39,7 @@ export class NodeModule extends ModuleRecord {
   #site: ImportSite
   #names = new Map<string, string>()
   #isLinkedAhead = false
+  #isMockedBuiltin = false
   #isImported = false
   #hasRun = false
 
@@ -52,6 +53,7 @@ export class NodeModule extends ModuleRecord {
       const site =
         byNode && importer && !otherRuntime ? { specifier, importer, attributes } : { specifier: url, attributes }
       record = new NodeModule(id, key, url, site)
+      record.#isMockedBuiltin = id.startsWith('node:') && query !== ''
       records.set(key, record)
     }
     return record
@@ -121,7 +123,9 @@ export class NodeModule extends ModuleRecord {
     const loaded =
       this.isRequired || (otherRuntime && isAbsolute(file))
         ? loadInNode(file, { importer: 'module', isCompiled: false })
-        : undefined
+        : this.#isMockedBuiltin
+          ? loadMockOfBuiltin(file, this.#isLinkedAhead)
+          : undefined
     const namespace = loaded ? namespaceOf(loaded) : importNow(this.#site)
     this.#hasRun = true
     return loaded && this.#site.attributes?.type === 'json'

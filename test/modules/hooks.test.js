@@ -49,10 +49,45 @@ describe('mock.module', { concurrency: 2 }, () => {
     else assert.deepEqual([result[0], warnings.includes('MOCK_SKIPPED')], ['sent', true])
   })
 
+  test('finds a file by each name that an import may use', async (t) => {
+    const names = ['./a.js', './b', '~/c.js']
+    const dir = writeProject(t, {
+      'tsconfig.json': { compilerOptions: { module: 'nodenext', paths: { '~/*': ['./*'] } } },
+      ...Object.fromEntries(['a.ts', 'b.ts', 'c.ts'].map((file) => [file, 'export const kind: string = "real"'])),
+      'main.ts': `import { mock } from 'node:test'
+        for (const name of ${JSON.stringify(names)}) mock.module(name, { namedExports: { kind: name } })
+        ${PRINT}print(...(await Promise.all(['./a.js', './b.js', './c.js'].map(async (name) => (await import(name)).kind))))`,
+    })
+    assert.deepEqual(await outcome(dir, [...REGISTER, ...MOCKS, 'main.ts']), [names, []])
+  })
+
+  test('replaces a built-in module for a file that the runner has', async (t) => {
+    const dir = writeProject(t, {
+      'app/host.ts': `import { hostname } from 'node:os'; export const Host: string = hostname()`,
+      'main.ts': `import { mock } from 'node:test'; import { Loader } from 'typewerk'
+        mock.module('node:os', { namedExports: { hostname: () => 'mocked' } })
+        ${PRINT}print(new Loader().pushDir('app').enableReloading().setup().Host)`,
+    })
+    assert.deepEqual(await outcome(dir, [...REGISTER, ...MOCKS, 'main.ts']), [['mocked'], []])
+  })
+
   test('warns that it misses a reloadable file, but reaches its packages where a read asks hooks', async (t) => {
     const [result, warnings] = await mocking(t, 'reloading')
     assert.deepEqual([result, warnings[0]], [['sent', Module.registerHooks ? 'no charge' : 'charged'], 'MOCK_SKIPPED'])
   })
+})
+
+test('a hook that adds a query to every URL makes no second copy of Typewerk', async (t) => {
+  const dir = writeProject(t, {
+    'hooks.js': `export async function resolve(specifier, context, next) {
+      const { url } = await next(specifier, context)
+      return { url: url.startsWith('file:') ? url + '?anew' : url }
+    }`,
+    'main.ts': `import { register } from 'node:module'; import { Loader } from 'typewerk'
+      register('./hooks.js', import.meta.url)
+      ${PRINT}print((await import('typewerk')).Loader === Loader)`,
+  })
+  assert.deepEqual(await nodeJson(dir, [...REGISTER, 'main.ts']), [true])
 })
 
 test("CommonJS goes through Node's require, so its cache and its patches apply, or a warning says why not", async (t) => {

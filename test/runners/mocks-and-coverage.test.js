@@ -6,6 +6,7 @@ import { join } from 'node:path'
 import { test } from 'node:test'
 import { nodeJson, runOk } from '../support/process.js'
 import { sharedInstall } from '../support/tarball.js'
+import { HAS_SYNC_HOOKS } from '../support/tools.js'
 
 const project = sharedInstall({ specs: ['esmock@2', 'testdouble@3', 'proxyquire@2', 'nyc@17', 'c8@10'] })
 const REGISTER = ['--import', 'typewerk/register']
@@ -42,6 +43,27 @@ for (const [tool, type, mocking] of [
     assert.equal(await nodeJson(dir, [...REGISTER, 'main.ts']), 'no mail')
   })
 }
+
+const MAILER = { 'app/mailer.ts': 'export const Mailer = (): string => "sent"' }
+const SETUP = `import { Loader } from 'typewerk'\nconst App = new Loader().pushDir('app').setup()`
+
+for (const name of ['./app/mailer', './app/mailer.js', './app/mailer.ts']) {
+  test(`testdouble's replacement of ${name} is what the name gives, and other names are real`, async () => {
+    const main = `${SETUP}\nrequire('testdouble').replace('${name}', { Mailer: () => 'no mail' })
+      console.log(JSON.stringify([App.Mailer(), App.Other]))`
+    const other = { 'app/other.ts': 'export const Other: string = "real"' }
+    const dir = await project({ ...MAILER, ...other, 'package.json': { type: 'commonjs' }, 'main.ts': main })
+    assert.deepEqual(await nodeJson(dir, [...REGISTER, 'main.ts']), ['no mail', 'real'])
+  })
+}
+
+test("testdouble's replacement of an ES module is what the name gives, or an old Node says that it is not", async () => {
+  const main = `${SETUP}\nawait (await import('testdouble')).replaceEsm('./app/mailer.ts', { Mailer: () => 'no mail' })
+    console.log(App.Mailer())`
+  const dir = await project({ ...MAILER, 'package.json': { type: 'module' }, 'main.ts': main })
+  const { stdout, stderr } = await runOk(process.execPath, [...REGISTER, 'main.ts'], { cwd: dir })
+  assert.deepEqual([stdout, stderr.includes('MOCK_SKIPPED')], HAS_SYNC_HOOKS ? ['no mail\n', false] : ['sent\n', true])
+})
 
 const TEST = `import { test } from 'node:test'; import { signup } from './signup.js'\ntest('signs up', () => void signup())`
 

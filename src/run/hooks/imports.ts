@@ -18,6 +18,7 @@ import {
 } from '../../compile/project/resolve.js'
 import { HIDDEN, isVirtual } from '../../node/bridge.js'
 import { sourceExporting } from '../../node/facade.js'
+import { USES_NODES_MOCKS } from '../../node/hook-thread.js'
 import type { Answer, Loaded, LoadHook, Resolved, ResolveHook } from '../../node/import-hook.js'
 import { namesInCommonJs, namesInJson } from '../common-js-exports.js'
 import { warnIfBuildOutput } from '../program/build-output.js'
@@ -27,7 +28,7 @@ import { claim, isCompiledForNode, isInScope } from './scope.js'
 
 export const resolve: ResolveHook = (specifier, context, next, isLast) => {
   // `require` has no attributes. It comes to require.ts through `next`.
-  if (!context.importAttributes) return next(specifier, context)
+  if (context.importAttributes === undefined) return next(specifier, context)
   const importer = fileAt(context.parentURL)
   const ask = (found?: Resolution) => next(found ? urlOf(found) : specifier, context)
   const askInstead = (error: unknown, found: Resolution | undefined) => {
@@ -57,8 +58,9 @@ export const resolve: ResolveHook = (specifier, context, next, isLast) => {
     return isJson && mayGuess(specifier, importer) ? { ...resolved, format: 'module' } : resolved
   }
   const own = resolveInProject(specifier, importer)
-  const found = own?.guessed && !mayGuess(specifier, importer) ? undefined : own
-  if (found && isLast && needsCompiler(found.id) && !context.importAttributes.type) {
+  // A hook can't tell `mock.module` from `import()`, and a mock may name its file as a static import does.
+  const found = own?.guessed && !USES_NODES_MOCKS && !mayGuess(specifier, importer) ? undefined : own
+  if (found && isLast && needsCompiler(found.id) && !context.importAttributes?.type) {
     claim(found.id)
     return { url: urlOf(found), shortCircuit: true }
   }

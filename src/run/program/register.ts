@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isInNodeModules } from '../../base/paths.js'
 import { useTsconfig } from '../../compile/project/tsconfig.js'
-import { aroundOthersHooks } from '../../node/hook-thread.js'
+import { aroundOthersHooks, hideFromOthersHooks } from '../../node/hook-thread.js'
 import { hookImportsInThread } from '../../node/import-hook.js'
 import { legacyHooks } from '../../node/old-node.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
@@ -10,6 +10,7 @@ import { patch } from '../../node/patches.js'
 import { hasFallenBackToTsx } from '../../node/require.js'
 import { installHooks } from '../hooks/install.js'
 import { addExtensions } from '../hooks/require.js'
+import { noteRequire } from '../node-tools.js'
 import { program } from '../program.js'
 import { serveImport } from '../serve-import.js'
 import { serveRequire } from '../serve-require.js'
@@ -54,6 +55,9 @@ function sendToRunner(): void {
 
 function compileInThread(tsconfig: string | undefined): void {
   const start = () => hookImportsInThread(ownFile('cjs/typewerk-hook-thread.js'), { entry: program.entry, tsconfig })
+  // A second copy of Typewerk's bundles would not know that this thread is registered.
+  hideFromOthersHooks(new URL('typewerk-', import.meta.url).href)
+  noteRequire()
   if (legacyHooks) {
     // An old Node's `require` of an ES module asks no hook, so there the runner takes it.
     serveRequire()
