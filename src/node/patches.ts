@@ -81,7 +81,8 @@ export const PATCHES = {
   },
   otherHooks: {
     owner: 'node/hook-thread.ts',
-    reason: "Our hooks must lie beneath another tool's, so that a tracer or a mock is given JavaScript.",
+    reason:
+      "Our hooks must lie beneath another tool's, so that a tracer or a mock is given JavaScript, and one above keeps Typewerk to one copy.",
     targets: () => [[Module, 'register']],
     isImported: true,
   },
