@@ -102,6 +102,7 @@ test("a preload may be TypeScript, and its hooks see the entry's packages", (t) 
       'node_modules/driver/index.js': 'export const query = () => "rows"',
       'tracing.ts': `import { register } from 'node:module'
         import { Hook } from 'import-in-the-middle'
+        process.noDeprecation = true // Node 26 warns of the next call.
         register('import-in-the-middle/hook.mjs', import.meta.url)
         new Hook(['driver'], (exported: any) => { exported.query = () => 'traced' })`,
       'main.ts': "import { query } from 'driver'\nconsole.log(query() as string)",
