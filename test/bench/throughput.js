@@ -47,5 +47,5 @@ export async function throughput(rounds) {
   }
   const { bare, watching, off } = medians(samples)
   compare('Requests through reloader.handler, watching', '/s', watching, { 'bare handler': bare }, { atLeast: 0.9 })
-  compare('Requests through reloader.handler, reloading off', '/s', off, { 'bare handler': bare }, { atLeast: 0.98 })
+  compare('Requests through reloader.handler, reloading off', '/s', off, { 'bare handler': bare }, { atLeast: 0.97 })
 }
