@@ -81,6 +81,15 @@ test("the program's own write restarts nothing, but a save of the same file does
   assert.equal(await dev.get(), '2')
 })
 
+test('a config that Typewerk looks for in vain restarts nothing', async (t) => {
+  const dev = await startDev(t, {
+    'tsconfig.json': { compilerOptions: { module: 'nodenext' } },
+    'word.js': 'export const word = "word"',
+    'main.ts': server(`import { word } from './word.js'`, 'word'),
+  })
+  assert.doesNotMatch(dev.firstOutput + (await dev.spareIsReady()), /restarted/)
+})
+
 test('no way in which the program changes a file restarts it', async (t) => {
   const dev = await startDev(
     t,

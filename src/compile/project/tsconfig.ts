@@ -73,7 +73,7 @@ function projectIncluding(file: string, config: Tsconfig, seen: Set<string>): Ts
 
 const parsed = new Map<string, Tsconfig>()
 
-/** The config in this very file, if there is one. */
+/** The config in this very file, which must exist: `typewerk dev` takes a failed read for a file that has been deleted. */
 export const configAt = untilReload((path): Tsconfig | undefined => {
   const known = parsed.get(path)
   const unchanged = ([file, text]: [string, string]) => sourceDisk.kindOf(file) === 'file' && readText(file) === text

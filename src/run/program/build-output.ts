@@ -1,4 +1,5 @@
 import { dirname, join, resolve } from 'node:path'
+import { disk } from '../../base/disk/file-system.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { isInNodeModules, isWithin } from '../../base/paths.js'
 import { warnOnce } from '../../base/warn.js'
@@ -27,7 +28,8 @@ function ownOutDir(): string | undefined {
   try {
     const usual = tsconfigOf(source)
     // Many projects emit only by a second config, which leaves the tests out.
-    const config = usual && !usual.options.outDir ? configAt(join(dirname(usual.path), 'tsconfig.build.json')) : usual
+    const second = usual && !usual.options.outDir && join(dirname(usual.path), 'tsconfig.build.json')
+    const config = second && disk.kindOf(second) === 'file' ? configAt(second) : usual
     const directory = config?.options.outDir && resolve(dirname(config.path), config.options.outDir)
     return directory && !isWithin(source, directory) ? directory : undefined
   } catch {
