@@ -37,11 +37,14 @@ export type Order =
   | { readonly type: 'warm'; readonly lastRun: LastRun }
   | { readonly type: 'prepare'; readonly changed: readonly string[] }
 
-/** What a process tells the supervisor. It waits for an answer only to the first two. */
+/** What a process tells the supervisor. It waits for an answer only to the first three. */
 export type Message =
   | { readonly type: 'status' }
   | { readonly type: 'release'; readonly key: string }
-  /** It listens. Unless it has inherited the socket, it has just sent the handle. */
+  /**
+   * It listens. Unless it has inherited the socket, it has just sent the handle. The answer says whether it is to serve
+   * the connections that the process before it has left.
+   */
   | { readonly type: 'port'; readonly port: Port; readonly isInherited: boolean }
   /** It leaves the connection that it has just sent to the next process, with the `bytes` read so far, in base64. */
   | { readonly type: 'connection'; readonly key: string; readonly bytes: string }

@@ -81,6 +81,21 @@ test("the program's own write restarts nothing, but a save of the same file does
   assert.equal(await dev.get(), '2')
 })
 
+test('a process that listens only after it was told to end leaves the waiting connections to the next', async (t) => {
+  const dev = await startDev(t, { 'main.ts': server('', '"first"') })
+  assert.equal(await dev.get(), 'first')
+  dev.save({
+    'main.ts': `import { createServer } from 'node:http'
+      process.once('SIGTERM', () => createServer().listen(Number(process.env.PORT), '127.0.0.1', () => process.exit()))
+      setInterval(() => {}, 1000)
+      console.log('booting')`,
+  })
+  await dev.until(/booting/)
+  const answer = dev.get()
+  dev.save({ 'main.ts': server('', '"third"') })
+  assert.equal(await answer, 'third')
+})
+
 test('a config that Typewerk looks for in vain restarts nothing', async (t) => {
   const dev = await startDev(t, {
     'tsconfig.json': { compilerOptions: { module: 'nodenext' } },

@@ -79,8 +79,9 @@ export class Listening {
     if (!inherited) this.#send(handle)
     const address = server.address() as AddressInfo
     const port = { key, number: address.port, tls: sockets.tlsOptionsOf(server) }
-    tell({ type: 'port', port, isInherited: inherited !== undefined })
-    this.#attend(server, handle, key, inherited)
+    const takesWaiting = ask<boolean>({ type: 'port', port, isInherited: inherited !== undefined })
+    if (!takesWaiting) for (const client of inherited?.clients ?? []) client.close()
+    this.#attend(server, handle, key, takesWaiting ? inherited : undefined)
     if (!this.hasListened) this.#releaseUnusedLater()
     this.hasListened = true
   }

@@ -72,7 +72,7 @@ export class Child extends EventEmitter<{ [Each in Message as Each['type']]: [Ea
   }
 
   /** `null` answers a process that only waits for us to have acted. */
-  say(what: Order | Status | null): void {
+  say(what: Order | Status | boolean | null): void {
     this.#channel.write(`${JSON.stringify(what)}\n`)
   }
 

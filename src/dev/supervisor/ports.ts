@@ -29,8 +29,11 @@ export class Ports {
     }
     const held = this.#held.get(port.key)
     if (held && bootMs !== undefined) Object.assign(held, { port, bootMs })
-    // That process serves the waiting connections, by its own copies.
-    for (const { client } of held?.waiting.splice(0) ?? []) client.close()
+  }
+
+  /** The present process serves the connections that have waited, by its own copies. */
+  leaveWaitingToProcess(key: string): void {
+    for (const { client } of this.#held.get(key)?.waiting.splice(0) ?? []) client.close()
   }
 
   keepConnection(key: string, client: Handle, bytes: string): void {

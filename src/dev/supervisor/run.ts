@@ -31,6 +31,7 @@ export class Run {
   #told: readonly string[] = []
   #hasBooted = false
   #isDrained = false
+  #isSignalled = false
   #answerTimer: NodeJS.Timeout | undefined
 
   constructor(child: Child, ports: Ports, listener: RunListener, crash?: Explanation) {
@@ -51,6 +52,9 @@ export class Run {
       const handle = isInherited ? undefined : child.takeHandle()
       ports.onListening(port, handle, crash ? undefined : performance.now() - startedAt)
       this.hasListened = true
+      // A process may listen just after its signal was sent. It could end with the waiting connections unanswered.
+      if (!this.#isSignalled) ports.leaveWaitingToProcess(port.key)
+      child.say(!this.#isSignalled)
     })
     child.on('connection', ({ key, bytes }) => ports.keepConnection(key, child.takeHandle(), bytes))
     child.on('release', ({ key }) => {
@@ -90,6 +94,7 @@ export class Run {
       child.wake()
       await child.waitFor('drained', DRAIN_MS)
     }
+    this.#isSignalled = true
     // Ctrl-C in a terminal would have reached its children too.
     child.signal(signal ?? 'SIGTERM', signal === 'SIGINT' ? 'group' : 'process')
     const hasEnded = await settlesWithin(child.ended, GRACE_MS)
