@@ -46,6 +46,8 @@ function registerOrGiveUp(): void {
   if (missing) fallBack(`Node ${process.version} has no ${missing}`, 'Upgrade Typewerk')
   else register('runner')
   if (!process.env[FALLBACK_VARIABLE]) return
+  // If this process had ended when the supervisor writes its first order, the channel would break with our message unread.
+  hear()
   tell({ type: 'fallback' })
   killSelf()
 }
