@@ -7,10 +7,15 @@ import { missingInternal } from '../../node/internals.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
 import { FALLBACK_VARIABLE, nodeRequire } from '../../node/require.js'
 
+/** `typewerk run` asks twice: to choose Node's flags, and again as it registers. */
+let hasChecked = false
+
 /** Whether the program must run under tsx. The first process to find that out says so. */
 export function needsTsx(): boolean {
   if (otherRuntime) return false
   if (process.env[FALLBACK_VARIABLE]) return true
+  if (hasChecked) return false
+  hasChecked = true
   const internal = missingInternal()
   const compiler = internal === undefined ? unloadableCompiler() : undefined
   if (internal !== undefined) fallBack(`Node ${process.version} has no ${internal}`, 'Upgrade Typewerk')
