@@ -15,3 +15,8 @@ export function isInJest(): boolean {
 export const fs = process.getBuiltinModule('node:fs')
 export const util = process.getBuiltinModule('node:util')
 export const vm = process.getBuiltinModule('node:vm')
+
+/** The flags that Node was started with, on the command line and in NODE_OPTIONS. */
+export function flagsOfNode(): string[] {
+  return [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')]
+}

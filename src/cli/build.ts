@@ -1,11 +1,11 @@
 import { resolve } from 'node:path'
 import { disk } from '../base/disk/file-system.js'
+import { ownFile } from '../base/own-file.js'
 import { outputIn, refusal } from '../generate/build/output.js'
 import { isBuilt, planBuild, setupModulesAmong } from '../generate/build/plan.js'
 import { checkImports } from '../generate/build/refusals.js'
 import { writeFiles } from '../generate/generated-file.js'
 import { type Command, FINE, UsageError } from './command.js'
-import { ownFile } from './run/command-line.js'
 import { loadTarget } from './target/target.js'
 import { plural, print, shownPath } from './terminal.js'
 

@@ -1,6 +1,7 @@
 // A faster way to plan the most common file: a module that has nothing but types to take out. `planFor` builds the
 // syntax tree of the source, which doubles the time of a compile. Here oxc compiles first, and the tree of its output,
 // which is needed anyway, shows whether oxc was the right engine.
+
 import type { Node, VariableDeclarator } from 'oxc-parser'
 import { isTypeScript } from '../base/extensions.js'
 import { tableFor } from './declarations/files.js'
@@ -15,7 +16,7 @@ import type { Settings } from './settings.js'
 import { emptySurvey, noteVariable, surveyOf } from './survey.js'
 import { checkDepth } from './syntax/depth.js'
 import { languageOf, parse } from './syntax/parse.js'
-import { stringValue } from './syntax/walk.js'
+import { hasSource, stringValue } from './syntax/walk.js'
 
 // These patterns match too much rather than too little. A match only means that the source is parsed.
 /** An `@` that is not in `'@scope/name'`, an address, or a comment's `* @param`. */
@@ -77,9 +78,9 @@ function mayDifferAsCommonJs(text: string, { program, uses, records }: Analysed)
 /** Whether tsc might drop this import or export, as it does when the name turns out to be a type. */
 function mayBeErased(statement: Node): boolean {
   if (statement.type === 'ExportDefaultDeclaration') return statement.declaration.type === 'Identifier'
-  const hasSource =
-    statement.type === 'ImportDeclaration' || (statement.type === 'ExportNamedDeclaration' && statement.source)
-  return Boolean(hasSource && (statement.specifiers.length === 0 || ('phase' in statement && statement.phase)))
+  return Boolean(
+    hasSource(statement) && (statement.specifiers.length === 0 || ('phase' in statement && statement.phase)),
+  )
 }
 
 /** The output doesn't show what an enum was made of. So we parse just the text from each `enum` to the next `}`. */

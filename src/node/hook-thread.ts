@@ -1,5 +1,7 @@
 // The hooks of `module.register` run in a thread of their own, which Node starts for the first of them.
+
 import Module from 'node:module'
+import { flagsOfNode } from '../base/builtins.js'
 import { HIDDEN } from './bridge.js'
 import { dataUrl } from './bridge-linking.js'
 import { hasHookThread } from './features.js'
@@ -21,7 +23,7 @@ export function hasOthersHooks(): boolean {
 
 /** Whether Node was started with one of these flags, on the command line or in NODE_OPTIONS. */
 export function hasFlag(...names: string[]): boolean {
-  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')]
+  const flags = flagsOfNode()
   return flags.some((flag) => names.includes(/^"?--([\w-]+)/.exec(flag)?.[1]?.replaceAll('_', '-') ?? ''))
 }
 

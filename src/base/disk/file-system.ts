@@ -1,6 +1,6 @@
 import type { Dirent } from 'node:fs'
 import { dirname } from 'node:path'
-import { fs } from '../builtins.js'
+import { flagsOfNode, fs } from '../builtins.js'
 import { codeOf, TypewerkError } from '../errors.js'
 import { childPath, isWithin } from '../paths.js'
 import { heldFile, heldListing, type Kind, type Listed } from './held.js'
@@ -18,9 +18,7 @@ export interface FileSystem {
 }
 
 /** Under this flag Node knows a module by the path that led to it, and so must we. */
-const preservesSymlinks =
-  process.env.NODE_PRESERVE_SYMLINKS === '1' ||
-  [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')].includes('--preserve-symlinks')
+const preservesSymlinks = process.env.NODE_PRESERVE_SYMLINKS === '1' || flagsOfNode().includes('--preserve-symlinks')
 
 export const disk: FileSystem = {
   list(directory) {

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process'
 import { basename, dirname, join, relative, resolve } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
+import { ownFile } from '../../base/own-file.js'
 import { findUpwards, toPosix } from '../../base/paths.js'
 import { fieldsIn } from '../../generate/source/own-package.js'
-import { ownFile } from '../run/command-line.js'
 import { PackageFile } from './package-file.js'
 
 /** The version of a package that the code in a directory would get. */

@@ -4,6 +4,7 @@ import type { Node } from 'oxc-parser'
 import { pathOf } from '../../compile/declarations/paths.js'
 import {
   boundNames,
+  declarationIn,
   declaredNames,
   isFunction,
   nameOf,
@@ -12,7 +13,7 @@ import {
   walk,
   withoutParentheses,
 } from '../../compile/syntax/walk.js'
-import { declarationIn, nodesIn, propertyRead, syntaxOf } from '../../generate/source/syntax.js'
+import { nodesIn, propertyRead, syntaxOf } from '../../generate/source/syntax.js'
 
 function nodesRunAtOnce(file: string): Node[] {
   const program = syntaxOf(file)?.program

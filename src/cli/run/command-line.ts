@@ -1,9 +1,11 @@
 // Reads `[OPTIONS] [NODE FLAGS] ENTRY [ARGS...]`, as `run` and `dev` take it.
+
 import { basename, dirname, resolve } from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { pathToFileURL } from 'node:url'
 import { fs, util } from '../../base/builtins.js'
 import { disk, listIfReadable } from '../../base/disk/file-system.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
+import { ownFile } from '../../base/own-file.js'
 import { nearNames } from '../../base/text/near-names.js'
 import { findEntry } from '../../run/program/entry.js'
 import { TSCONFIG_VARIABLE } from '../../run/program/register.js'
@@ -102,9 +104,4 @@ export function envFilesOf(nodeFlags: readonly string[]): string[] {
 /** Only with `--import` does Node start the entry through tsx's hooks, whatever its extension. */
 export function tsxFlags(): string[] {
   return ['--import', pathToFileURL(ownFile('register.js')).href]
-}
-
-/** A file of the build, beside the command's own. */
-export function ownFile(name: string): string {
-  return fileURLToPath(new URL(name, import.meta.url))
 }

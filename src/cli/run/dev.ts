@@ -1,9 +1,10 @@
 import { dirname } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
+import { ownFile } from '../../base/own-file.js'
 import type { Supervisor } from '../../dev/supervisor/supervisor.js'
 import { packageOf } from '../../node/package-json.js'
 import { type ProgramCommand, UsageError } from '../command.js'
-import { entryOf, envFilesOf, ownFile, prepareEnvironment, tsxFlags } from './command-line.js'
+import { entryOf, envFilesOf, prepareEnvironment, tsxFlags } from './command-line.js'
 import { run } from './run.js'
 import { endAs } from './run-in-child.js'
 

@@ -1,12 +1,14 @@
 // A command runs its target as `typewerk run` would, with two differences. `typewerk` is the command's own copy, since
 // only that shows the command its loaders. And a file that Typewerk generates is empty, since it may be missing or stale.
+
 import Module from 'node:module'
 import { pathToFileURL } from 'node:url'
+import { ownFile } from '../../base/own-file.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { GENERATED_MARK, readGenerated } from '../../generate/generated-file.js'
+import { dataUrl } from '../../node/bridge-linking.js'
 import { interceptRequire } from '../../node/common-js-loader.js'
-import { HAS_SYNC_HOOKS } from '../../node/features.js'
-import { ownFile } from '../run/command-line.js'
+import { registerHooks } from '../../node/import-hook.js'
 
 const OWN_ENTRY = ownFile('index.js')
 const BLANK = ownFile('blank.js')
@@ -49,7 +51,7 @@ export async function substituteInNode(): Promise<void> {
     const file = (parent?.filename && substituteFor(request, parent.filename)) || request
     return substitutes.get(file) ?? proceed()
   })
-  const url = `data:text/javascript,${encodeURIComponent(RESOLVE_HOOK)}`
-  if (HAS_SYNC_HOOKS) Reflect.get(Module, 'registerHooks')({ resolve: (await import(url)).resolve })
+  const url = dataUrl(RESOLVE_HOOK)
+  if (registerHooks) registerHooks({ resolve: (await import(url)).resolve })
   else Module.register(url)
 }

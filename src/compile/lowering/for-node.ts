@@ -1,9 +1,10 @@
 // Node runs standard JavaScript as it is. These are the few edits for what Typewerk accepts and Node would refuse.
-import type { ExportNamedDeclaration, ImportDeclaration, Node } from 'oxc-parser'
+
+import type { Node } from 'oxc-parser'
 import { CLOSING, COMMONJS_VARIABLES, CONTEXT, SUPPORT } from '../compiled.js'
 import { HELPERS } from '../engines/native.js'
 import { type Edits, literal } from '../syntax/edits.js'
-import { nameOf } from '../syntax/walk.js'
+import { hasSource, nameOf } from '../syntax/walk.js'
 import { lowerCommonJs } from './common-js.js'
 import type { Analysed } from './es-module.js'
 import { importedName } from './records.js'
@@ -61,10 +62,6 @@ function allowMissing(statement: Node, mayBeTypes: readonly string[], { code }: 
   return specifiers
     .map(({ name, variable }) => (isDoubtful(name) ? `const ${variable} = ${namespace}[${literal(name)}];` : ''))
     .join('')
-}
-
-function hasSource(statement: Node): statement is ImportDeclaration | ExportNamedDeclaration {
-  return statement.type === 'ImportDeclaration' || (statement.type === 'ExportNamedDeclaration' && !!statement.source)
 }
 
 /** Gives the code that must come before a CommonJS file, and after it. tsc's own output mostly needs neither. */

@@ -1,5 +1,7 @@
 // Node reads each package.json only once. So after an edit of its `imports`, `#specifiers` are resolved here instead.
+
 import { dirname, join } from 'node:path'
+import { flagsOfNode } from '../../base/builtins.js'
 import { onDemand } from '../../base/on-demand.js'
 import type { Format } from '../../node/loaded-module.js'
 import { packageOf } from '../../node/package-json.js'
@@ -29,7 +31,7 @@ export function hasBeenEdited(directory: string, imports: unknown): boolean {
 
 /** The conditions by which Node chooses in `exports` and `imports`, with those given by `--conditions`. */
 export function conditionsFor(format: Format): string[] {
-  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(' ')].flatMap((flag) => flag.split('='))
+  const flags = flagsOfNode().flatMap((flag) => flag.split('='))
   const chosen = flags.filter((_, index) => ['--conditions', '-C'].includes(flags[index - 1] ?? ''))
   return ['default', 'node', 'node-addons', 'module-sync', format === 'module' ? 'import' : 'require', ...chosen]
 }

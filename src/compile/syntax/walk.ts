@@ -1,4 +1,4 @@
-import type { Node } from 'oxc-parser'
+import type { ExportNamedDeclaration, ImportDeclaration, Node } from 'oxc-parser'
 import { onDemand } from '../../base/on-demand.js'
 
 /** A node, with the chain of its parents. */
@@ -122,4 +122,9 @@ export function declaredNames(node: Node): string[] {
   let id = 'id' in node ? (node.id as Node | null) : null
   while (id?.type === 'TSQualifiedName') id = id.left
   return id?.type === 'Identifier' ? [id.name] : []
+}
+
+/** Whether the statement is an import, or a list of exports from another module. */
+export function hasSource(statement: Node): statement is ImportDeclaration | ExportNamedDeclaration {
+  return statement.type === 'ImportDeclaration' || (statement.type === 'ExportNamedDeclaration' && !!statement.source)
 }

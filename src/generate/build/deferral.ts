@@ -4,8 +4,7 @@
 
 import type { Node } from 'oxc-parser'
 import { type Edits, offsetOfToken } from '../../compile/syntax/edits.js'
-import { boundNames, declaredNames, isFunction, walk } from '../../compile/syntax/walk.js'
-import { declarationIn } from '../source/syntax.js'
+import { boundNames, declarationIn, declaredNames, isFunction, walk } from '../../compile/syntax/walk.js'
 import { isInert } from './inert.js'
 import type { OutputFile } from './output.js'
 

@@ -1,6 +1,5 @@
 import type { Node } from 'oxc-parser'
-import { boundNames, isFunction, withoutParentheses } from '../../compile/syntax/walk.js'
-import { declarationIn } from '../source/syntax.js'
+import { boundNames, declarationIn, isFunction, withoutParentheses } from '../../compile/syntax/walk.js'
 
 /** Whether a statement only makes values of its own, as `const a = [1]` does, so that it may run at any time. */
 export function isInert(statement: Node): boolean {

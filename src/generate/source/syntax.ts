@@ -63,11 +63,6 @@ export function mentionIn(node: Node): Mention | undefined {
   return isRequire ? mention(node.arguments[0], 'require') : undefined
 }
 
-/** The declaration after `export` or `export default`, or else the statement itself. */
-export function declarationIn(statement: Node): Node {
-  return ('declaration' in statement && (statement.declaration as Node | null)) || statement
-}
-
 export function callsMethod(file: string, method: string): boolean {
   return nodesIn(file, method).some((node) => node.type === 'CallExpression' && propertyRead(node.callee) === method)
 }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { ownFile } from '../../base/own-file.js'
 import { isInNodeModules } from '../../base/paths.js'
 import { useTsconfig } from '../../compile/project/tsconfig.js'
 import { aroundOthersHooks, hideFromOthersHooks } from '../../node/hook-thread.js'
@@ -71,8 +72,6 @@ function compileInThread(tsconfig: string | undefined): void {
     return proceed()
   })
 }
-
-const ownFile = (name: string) => fileURLToPath(new URL(name, import.meta.url))
 
 /** The flags by which another process or thread runs TypeScript. Under `dev` it also reports its files. */
 export function preloadFlags(): string[] {
