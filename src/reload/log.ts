@@ -20,10 +20,16 @@ export class Log {
   /** The errors that have been shown in full since the last reload. */
   readonly #shown = new Set<string>()
   #printLater: (() => void) | undefined
+  #isHushed = false
 
   constructor(core: Logging, logger: Logger | undefined) {
     this.#core = core
     this.#logger = logger
+  }
+
+  /** Ends the line on standard error for each reload, for a caller that has its own. */
+  hush(): void {
+    this.#isHushed = true
   }
 
   debug(message: () => string): void {
@@ -35,7 +41,7 @@ export class Log {
     const time = `in ${Math.round(ms)} ms`
     const cause = only || causes.length === 0 ? '' : `, for ${listFiles(causes)}`
     this.debug(() => `reloaded ${only ? only.join(', ') : 'everything'} ${time}${cause}`)
-    if (this.#logger || this.#core.logger) return
+    if (this.#logger || this.#core.logger || this.#isHushed) return
     this.#printLater?.()
     this.#printLater = () => {
       this.#printLater = undefined

@@ -28,6 +28,8 @@ const TYPES_DELAY_MS = 100
 
 /** Tells `typewerk dev` that some changes can from now on be taken in without a restart. */
 export const reloaderOpened = new Listeners()
+/** Tells `typewerk console` of each Reloader, so that it can run the hooks. */
+export const reloaderMade = new Listeners<[ReloadingEngine]>()
 
 /** What a Reloader does between units of work when reloading is on: look for changes, replace the code, prepare it. */
 export class ReloadingEngine extends Engine implements GroupObserver {
@@ -36,14 +38,14 @@ export class ReloadingEngine extends Engine implements GroupObserver {
   /** Why no unit can run: the last reload has failed, or a hook is overdue. */
   failure: Failure | undefined
   /** The loaders that have reloading on. */
-  readonly #cores: readonly LoaderCore[]
+  readonly cores: readonly LoaderCore[]
   readonly #keeps = this.settings.onError === 'keep'
   readonly #promiseTracker = this.#keeps ? promiseTracker() : undefined
   readonly #replacer: CodeReplacer
   readonly #survival: Survival
   readonly #leaks: Leaks
   readonly #recovery = new Chore(() => this.#recover())
-  readonly #loadAhead = new Chore(() => loadWhatLoads(this.#cores))
+  readonly #loadAhead = new Chore(() => loadWhatLoads(this.cores))
   readonly #writeTypes: Chore
   /** Whether it has listeners, patches and held texts. That lasts until `close` has finished. */
   #isAttached = false
@@ -58,7 +60,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
 
   constructor(cores: readonly LoaderCore[], units: Units, settings: Settings, log: Log, writeTypes?: () => void) {
     super(units, settings, log)
-    this.#cores = cores
+    this.cores = cores
     // Outside units of work a load may read the disk: it can mix no versions there, since the next unit reloads it.
     this.detector = new ChangeDetector(cores, log, () => this.interlock.isBusy)
     this.#replacer = new CodeReplacer(this, cores, () => this.#retry())
@@ -66,6 +68,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     this.#leaks = new Leaks(cores, this)
     this.#writeTypes = new Chore(() => writeTypes?.())
     this.open()
+    reloaderMade.tell(this)
     // A broken save may land before the first unit. The caller gets to finish its own setup first.
     if (this.#keeps) this.#loadAhead.schedule(0)
     if (!writeTypes) return
@@ -82,7 +85,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     if (this.#isAttached) return
     this.#isAttached = true
     this.detector.attach()
-    for (const { group } of this.#cores) group?.observers.add(this)
+    for (const { group } of this.cores) group?.observers.add(this)
     if (this.settings.onError !== 'throw') this.#survival.start()
     this.#leaks.start()
     this.#promiseTracker?.enable()
@@ -97,7 +100,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     this.#isAttached = false
     this.controller.abort()
     this.detector.detach()
-    for (const { group } of this.#cores) group?.observers.delete(this)
+    for (const { group } of this.cores) group?.observers.delete(this)
     this.#survival.stop()
     this.#leaks.stop()
     this.#promiseTracker?.disable()
@@ -290,7 +293,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     } finally {
       if (this.isClosed) this.controller.abort()
     }
-    if (!this.booted && this.#keeps) loadWhatLoads(this.#cores, this.log)
+    if (!this.booted && this.#keeps) loadWhatLoads(this.cores, this.log)
     this.booted = true
   }
 

@@ -39,7 +39,8 @@ export function resolve(specifier, context, next) {
   } catch {
     return BLANK
   }
-}`
+}
+//# sourceURL=typewerk:substitutes`
 
 /** Applies the substitutes to the files whose imports Node resolves without asking Typewerk. */
 export async function substituteInNode(): Promise<void> {
