@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process'
 import { basename, dirname, join, relative, resolve } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
 import { ownFile } from '../../base/own-file.js'
@@ -23,18 +22,4 @@ export function ownSpec(directory: string): string {
   const spec = new PackageFile(installer).dependency('typewerk')
   if (typeof spec !== 'string' || !/[:/]/.test(spec)) return `^${fieldsIn(packageDir).version}`
   return spec.startsWith('file:') ? asFile(resolve(installer, spec.slice('file:'.length))) : spec
-}
-
-const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn', 'bun.lock': 'bun', 'package-lock.json': 'npm' }
-
-/** The package manager that the project has used, or else the one that has started this command. */
-export function packageManagerOf(directory: string): string {
-  const used = Object.entries(LOCK_FILES).find(([file]) => disk.kindOf(join(directory, file)))?.[1]
-  const running = process.env.npm_config_user_agent?.split('/')[0]
-  return used ?? Object.values(LOCK_FILES).find((name) => name === running) ?? 'npm'
-}
-
-export function install(directory: string, manager: string): boolean {
-  // A shell is needed on Windows, where each manager is a batch file. The name is one of the four above, so it is safe.
-  return spawnSync(`${manager} install`, { cwd: directory, stdio: ['ignore', 2, 2], shell: true }).status === 0
 }

@@ -1,12 +1,14 @@
 import { basename, join } from 'node:path'
-import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import { readText } from '../../base/disk/read-text.js'
 import { parseJson } from '../../base/text/json.js'
 import { isObject } from '../../node/loaded-module.js'
 import { UsageError } from '../command.js'
+import type { Change } from './change.js'
 
 const DEPENDENCY_FIELDS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies']
+/** The test script of `npm init`, which is only a placeholder. */
+const NO_TEST = 'echo "Error: no test specified" && exit 1'
 
 /** A package.json to which things are only ever added. It keeps its order, indentation and line endings. */
 export class PackageFile {
@@ -14,7 +16,7 @@ export class PackageFile {
   readonly isNew: boolean
   readonly fields: Record<string, unknown>
   /** What has been added, in words. */
-  readonly additions: string[] = []
+  readonly #additions: string[] = []
   readonly #text: string
 
   constructor(directory: string) {
@@ -45,25 +47,29 @@ export class PackageFile {
   addField(name: string, value: string): void {
     if (this.fields[name] !== undefined) return
     this.fields[name] = value
-    this.additions.push(`"${name}": "${value}"`)
+    this.#additions.push(`"${name}": "${value}"`)
   }
 
   addScript(name: string, command: string): void {
-    if (this.script(name) === undefined) this.#add('scripts', name, command, `the ${name} script`)
+    const present = this.script(name)
+    if (present === undefined || present === NO_TEST) this.#add('scripts', name, command, `the ${name} script`)
   }
 
   addDependency(field: 'dependencies' | 'devDependencies', name: string, spec: string): void {
     if (this.dependency(name) === undefined) this.#add(field, name, spec, name)
   }
 
-  save(): void {
+  /** The file with its additions, if there are any. */
+  changes(): Change[] {
+    if (this.#additions.length === 0) return []
     const indent = /^[ \t]+/m.exec(this.#text)?.[0] ?? '  '
-    const text = `${JSON.stringify(this.fields, null, indent)}\n`
-    fs.writeFileSync(this.path, this.#text.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text)
+    const json = `${JSON.stringify(this.fields, null, indent)}\n`
+    const text = this.#text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json
+    return [{ path: this.path, text, ...(!this.isNew && { summary: `added ${this.#additions.join(', ')}` }) }]
   }
 
   #add(field: string, name: string, value: string, inWords: string): void {
     this.fields[field] = { ...Object(this.fields[field]), [name]: value }
-    this.additions.push(inWords)
+    this.#additions.push(inWords)
   }
 }

@@ -1,22 +1,23 @@
-import { join, relative } from 'node:path'
+import { join } from 'node:path'
 import { disk, listIfReadable } from '../../base/disk/file-system.js'
 import { isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
-import { toPosix } from '../../base/paths.js'
-import { shellPath } from '../../base/shell.js'
 import { NODE_MAJOR } from '../../node/features.js'
-import { entriesOf } from '../target/find-target.js'
+import type { Change } from './change.js'
 import { installedVersion, ownSpec } from './dependencies.js'
 import { PackageFile } from './package-file.js'
-import { ENTRY, serverFiles, TSCONFIG } from './template.js'
+import { devCommandFor } from './start-command.js'
+import { scriptsFor, serverFiles, TYPESCRIPT_VERSION } from './template.js'
+import { mendTsconfig, outDirFor, tsconfigAdvice } from './tsconfig.js'
 
 export interface InitPlan {
-  readonly packageFile: PackageFile
-  /** The texts of the new files, by their paths from the directory. */
-  readonly files: Readonly<Record<string, string>>
+  readonly changes: readonly Change[]
   readonly writesServer: boolean
   /** The packages that the result needs. */
   readonly needs: readonly string[]
-  readonly advice: string | undefined
+  /** What is left for the user to mend. */
+  readonly warnings: readonly string[]
+  /** What to do next, if not to run the dev script. */
+  readonly advice?: string | undefined
 }
 
 export function planInit(directory: string): InitPlan {
@@ -26,37 +27,33 @@ export function planInit(directory: string): InitPlan {
 
 function planServer(directory: string, packageFile: PackageFile): InitPlan {
   packageFile.addField('type', 'module')
-  packageFile.addScript('dev', `typewerk dev ${ENTRY}`)
-  packageFile.addScript('build', 'typewerk types && tsc')
-  packageFile.addScript('start', 'node --enable-source-maps dist/server.js')
+  const format = packageFile.fields.type === 'module' ? 'module' : 'commonjs'
+  const outDir = outDirFor(directory)
+  for (const [name, command] of Object.entries(scriptsFor(outDir))) packageFile.addScript(name, command)
   packageFile.addDependency('dependencies', 'typewerk', ownSpec(directory))
   for (const [name, usual] of [
-    ['typescript', '5.9.3'],
+    ['typescript', TYPESCRIPT_VERSION],
     ['@types/node', `${NODE_MAJOR}.0.0`],
   ] as const)
     packageFile.addDependency('devDependencies', name, `^${installedVersion(directory, name) ?? usual}`)
-  const all = {
-    'tsconfig.json': TSCONFIG,
-    ...serverFiles(packageFile.fields.type === 'module' ? 'module' : 'commonjs'),
-  }
-  const files = Object.fromEntries(Object.entries(all).filter(([path]) => !disk.kindOf(join(directory, path))))
-  return { packageFile, files, writesServer: true, needs: ['typewerk', 'typescript', '@types/node'], advice: undefined }
+  const files = Object.entries(serverFiles(format, outDir))
+    .map(([path, text]) => ({ path: join(directory, path), text }))
+    .filter(({ path }) => !disk.kindOf(path))
+  const changes = [...packageFile.changes(), ...mendTsconfig(directory, format), ...files]
+  return { changes, writesServer: true, needs: ['typewerk', 'typescript', '@types/node'], warnings: [] }
 }
 
 /** A program of the user's own needs no change, only the command that runs it. */
 function planAdditions(directory: string, packageFile: PackageFile): InitPlan {
-  const { main, scripts } = packageFile.fields
-  const [entry] = [...entriesOf({ scripts }, directory, []), ...entriesOf({ main }, directory, ENTRIES)]
-  const command = entry && `typewerk dev ${shellPath(toPosix(relative(disk.realPath(directory), entry)))}`
+  const command = devCommandFor(directory, packageFile.fields)
   const present = packageFile.script('dev')
   if (command) packageFile.addScript('dev', command)
   packageFile.addDependency('devDependencies', 'typewerk', ownSpec(directory))
   const isDone = present === undefined ? command : String(present).includes('typewerk')
   const advice = isDone ? undefined : `To use it, make your dev script: ${command || 'typewerk dev ENTRY'}`
-  return { packageFile, files: {}, writesServer: false, needs: ['typewerk'], advice }
+  const warnings = tsconfigAdvice(directory)
+  return { changes: packageFile.changes(), writesServer: false, needs: ['typewerk'], warnings, advice }
 }
-
-const ENTRIES = ['src/', ''].flatMap((place) => ['server', 'main', 'index', 'app'].map((name) => `${place}${name}.js`))
 
 function hasCode(directory: string, depth = 0): boolean {
   return listIfReadable(directory).some(({ name, kind }) => {

@@ -2,8 +2,31 @@ import type { Format } from '../../node/loaded-module.js'
 
 export const ENTRY = 'src/server.ts'
 export const SETUP_MODULE = 'src/app.ts'
+export const TYPES = 'src/app.gen.ts'
+export const TEST = 'test/greeter.test.ts'
+export const TYPESCRIPT_VERSION = '7.1.2'
 
-export const TSCONFIG = `{
+export function scriptsFor(outDir: string): Record<string, string> {
+  // tsc never deletes a file, and the old output of a renamed one would still be a name. Windows has no `rm`.
+  const empty = `node -e "fs.rmSync('${outDir}', { recursive: true, force: true })"`
+  return {
+    dev: `typewerk dev ${ENTRY}`,
+    test: 'node --import typewerk/register --test test/*.test.ts',
+    build: `typewerk types && ${empty} && tsc`,
+    start: `node --enable-source-maps ${outDir}/server.js`,
+  }
+}
+
+/** A small server that reloads, in the module format that the package has. */
+export function serverFiles(format: Format, outDir: string): Record<string, string> {
+  const [imports, self, root] =
+    format === 'module'
+      ? ['', 'import.meta.url', "new URL('./app', import.meta.url)"]
+      : ["import { join } from 'node:path'\n", '__filename', "join(__dirname, 'app')"]
+  return {
+    '.gitignore': `node_modules\n${outDir}\n.env\n`,
+
+    'tsconfig.json': `{
   "compilerOptions": {
     "target": "es2022",
     "module": "nodenext",
@@ -12,20 +35,11 @@ export const TSCONFIG = `{
     "skipLibCheck": true,
     "sourceMap": true,
     "rootDir": "src",
-    "outDir": "dist"
+    "outDir": "${outDir}"
   },
   "include": ["src"]
 }
-`
-
-/** A small server that reloads, in the module format that the package has. */
-export function serverFiles(format: Format): Record<string, string> {
-  const [imports, self, root] =
-    format === 'module'
-      ? ['', 'import.meta.url', "new URL('./app', import.meta.url)"]
-      : ["import { join } from 'node:path'\n", '__filename', "join(__dirname, 'app')"]
-  return {
-    '.gitignore': 'node_modules\ndist\n.env\n',
+`,
 
     [SETUP_MODULE]: `${imports}import { Loader } from 'typewerk'
 import type { App as Names } from './app.gen.js'
@@ -67,6 +81,23 @@ export class Router {
     if (pathname === '/') response.end(new App.Greeter().greet(searchParams.get('name') ?? 'world'))
     else response.writeHead(404).end('Not found\\n')
   }
+}
+`,
+
+    [TEST]: `import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { App } from '../src/app.js'
+
+test('the greeter greets by name', () => {
+  assert.equal(new App.Greeter().greet('Ada'), 'Hello, Ada!\\n')
+})
+`,
+
+    'test/tsconfig.json': `{
+  // The tests get their types from this file, and stay out of the build.
+  "extends": "../tsconfig.json",
+  "compilerOptions": { "rootDir": "..", "noEmit": true },
+  "include": [".", "../src"]
 }
 `,
 

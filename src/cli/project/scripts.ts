@@ -6,12 +6,15 @@ import { fieldsIn, stringsIn, wordsIn } from '../../generate/source/own-package.
 import { sourceAt } from './files.js'
 
 /** Any other tool may only read the files that it is given, as a linter or a schema generator does. */
-const RUNNERS = new Set([
+export const RUNNERS = new Set([
   ...['node', 'nodemon', 'node-dev', 'tsx', 'ts-node', 'ts-node-esm', 'ts-node-dev', 'tsnd', 'babel-node', 'vite-node'],
   ...['jiti', 'esno', 'esr', 'wds', 'bun', 'deno', 'pm2', 'pm2-runtime', 'forever'],
 ])
 /** The file after one of these is loaded for what it sets up or exports. */
-const MODULE_FLAGS = new Set(['--import', '--require', '-r', '--loader', '--config', '-c', '--dataSource', '-d'])
+export const MODULE_FLAGS = new Set([
+  ...['--import', '--require', '-r', '--loader', '--experimental-loader', '--preload'],
+  ...['--config', '-c', '--dataSource', '-d'],
+])
 
 export interface Scripts {
   /** The files that are run as programs. */

@@ -34,11 +34,11 @@ function existing(path: string): string {
   return disk.realPath(path)
 }
 
-/** The files that package.json names as entries, then the `usual` ones that exist. Each is a source, not its build. */
-export function entriesOf(fields: Record<string, unknown>, directory: string, usual = CONVENTIONAL): string[] {
+/** The files that package.json names as entries, then the usual ones that exist. Each is a source, not its build. */
+function entriesOf(fields: Record<string, unknown>, directory: string): string[] {
   const { source, exports, main, bin, scripts } = fields
   const { dev, start } = (scripts ?? {}) as Record<string, unknown>
-  return [...stringsIn([source, exports, main, bin]), ...wordsIn([dev, start]), ...usual].flatMap(
+  return [...stringsIn([source, exports, main, bin]), ...wordsIn([dev, start]), ...CONVENTIONAL].flatMap(
     (path) => sourceAt(path, directory) ?? [],
   )
 }
