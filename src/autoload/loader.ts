@@ -10,14 +10,16 @@ import { eagerLoadDir, eagerLoadNamespace } from './loader/eager-load-part.js'
 import { loaderForPackage } from './loader/for-package.js'
 import { type InspectedMethod, inspected, inspector } from './loader/inspection.js'
 import { allExpectedCpaths, cpathExpectedAt, type DirsOptions, dirs } from './loader/introspection.js'
+import { list } from './loader/list.js'
+import type { ListedName, ListedValue } from './loader/list-types.js'
 import { existing, loadFile } from './loader/load-file.js'
 import { environmentLogger, type Logger } from './loader/logger.js'
 import { constantize, isLoaded, safeConstantize } from './loader/lookup.js'
-import type { EagerLoadOptions, LoaderOptions, PushDirOptions, ReloadOptions } from './loader/options.js'
+import type { EagerLoadOptions, ListOptions, LoaderOptions, PushDirOptions, ReloadOptions } from './loader/options.js'
 import { EVERYTHING, preload } from './loader/preload.js'
 import type { Generation } from './loader/roles.js'
 import { pushRoot } from './loader/roots.js'
-import { stub } from './loader/stub.js'
+import { type Restore, stub } from './loader/stub.js'
 import { openManifest } from './manifest/format.js'
 import type { InflectorLike } from './naming/inflector.js'
 import { tooling } from './tooling.js'
@@ -132,6 +134,12 @@ export class Loader<T = Namespace> {
   /** Makes the name of each of these files give its whole module. */
   asModule(...patterns: PathPatterns): this {
     this.#core.tree.wholeModules.add(patterns)
+    return this.#reconfigured()
+  }
+
+  /** Makes each export of these files a name of its directory, as `export *` in a barrel would. */
+  asBarrel(...patterns: PathPatterns): this {
+    this.#core.tree.barrels.add(patterns)
     return this.#reconfigured()
   }
 
@@ -259,11 +267,21 @@ export class Loader<T = Namespace> {
     return safeConstantize(this.#core, cpath)
   }
 
-  /** For tests: the name gives `fake` and its file is not evaluated. Gives a function that restores it. */
-  stub<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>, fake: Fake<ValueAt<R, C>>): () => void
-  stub(cpath: string, fake: unknown): () => void {
+  /** Loads the files of a namespace, and gives their values sorted by name. Plain directories and types are left out. */
+  list<R, N extends object, Deep extends boolean = false>(
+    this: WithRoot<R>,
+    namespace: N,
+    options?: ListOptions<Deep>,
+  ): Array<ListedName<ListedValue<R, N, Deep>>>
+  list(namespace: object, { deep = false }: ListOptions = {}): ListedName[] {
+    return list(this.#core, this.#core.requireSetup('list'), namespace, deep)
+  }
+
+  /** For tests: the name gives `fake` and its file is not evaluated. Call the result to restore it, or take it with `using`. */
+  stub<R, C extends string>(this: WithRoot<R>, cpath: KnownCpath<R, C>, fake: Fake<ValueAt<R, C>>): Restore
+  stub(cpath: string, fake: unknown): Restore {
     this.#core.requireSetup('stub')
-    return stub(this.#core, cpath, fake)
+    return stub(this.#core, cpath, fake, registry)
   }
 
   /** Runs at setup and after each reload; at once, if the loader is set up. */

@@ -6,6 +6,7 @@ export type Tooling = typeof import('../entries/tooling.js').tooling
 
 let load: (() => Tooling) | undefined
 let loaded: Tooling | undefined
+let isInUse = false
 
 /** An entry point calls this once. The one for Node reads a second file, and the one for bundlers has it already. */
 export function supplyTooling(supplier: () => Tooling): void {
@@ -19,11 +20,17 @@ export function hasTooling(): boolean {
 
 /** Once it is in use, the runner may have an instance of any file, so Node can no longer be asked first. */
 export function isToolingInUse(): boolean {
-  return loaded !== undefined
+  return isInUse
 }
 
 /** Loads the tooling at the first call. Code that a built package can reach asks `hasTooling` first. */
 export function tooling(): Tooling {
+  isInUse = true
+  return toolingForTests()
+}
+
+/** For the part that helps tests and evaluates no file. Compiled code goes on loading as it does in production. */
+export function toolingForTests(): Tooling {
   loaded ??= (load as () => Tooling)()
   return loaded
 }

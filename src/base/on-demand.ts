@@ -4,6 +4,7 @@ import { codeOf, TypewerkError } from './errors.js'
 interface Packages {
   '@jridgewell/sourcemap-codec': typeof import('@jridgewell/sourcemap-codec')
   'cjs-module-lexer': typeof import('cjs-module-lexer')
+  'es-module-lexer': typeof import('es-module-lexer')
   'oxc-parser': typeof import('oxc-parser')
   'oxc-resolver': typeof import('oxc-resolver')
   'oxc-transform': typeof import('oxc-transform')

@@ -1,7 +1,9 @@
 export type { Namespace } from '../autoload/loader/cpath-types.js'
+export type { ListedName } from '../autoload/loader/list-types.js'
 export type { Logger } from '../autoload/loader/logger.js'
 export type {
   EagerLoadOptions,
+  ListOptions,
   LoaderOptions,
   Manifest,
   PushDirOptions,

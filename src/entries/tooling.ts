@@ -5,5 +5,14 @@ import { keepTypesFresh } from '../generate/types/keep-types-fresh.js'
 import { ReloadingEngine } from '../reload/reloading-engine.js'
 import { diskSource } from '../run/sources/disk-source.js'
 import { parsedFacts } from '../run/sources/parsed-facts.js'
+import { readNamesBeforeMocks } from '../testing/node-test.js'
 
-export const tooling = { diskSource, keepTypesFresh, parsedFacts, ReloadGroup, reload, ReloadingEngine }
+export const tooling = {
+  diskSource,
+  keepTypesFresh,
+  parsedFacts,
+  readNamesBeforeMocks,
+  ReloadGroup,
+  reload,
+  ReloadingEngine,
+}

@@ -2,8 +2,8 @@ import type { LoaderLayout } from '../autoload/loader/roles.js'
 import { anchorsOf } from '../autoload/loader/roots.js'
 import { joinCpath } from '../autoload/naming/cpath.js'
 import { Budget } from '../autoload/tree/budget.js'
-import { matchesLineage } from '../autoload/tree/locate.js'
-import { type Definition, type Feed, scan } from '../autoload/tree/scan.js'
+import type { FileEntry } from '../autoload/tree/entry.js'
+import { type Definition, type Feed, type Report, scan } from '../autoload/tree/scan.js'
 import { linkGuard } from '../autoload/tree/walk.js'
 
 /** One name with all the names below it, as the loader would define them. */
@@ -14,6 +14,8 @@ export interface NameNode extends Definition {
   /** Whether the name gives its file's whole module. */
   readonly asModule: boolean
   readonly children: readonly NameNode[]
+  /** The files under `asBarrel` that feed its namespace, also those with only types. */
+  readonly barrels: readonly FileEntry[]
 }
 
 /** The names that a loader puts on one object. */
@@ -22,13 +24,14 @@ export interface Anchored {
   /** What the object is called: `App`, or a class's name. A plain object has no name. */
   readonly label: string
   readonly names: readonly NameNode[]
+  readonly barrels: readonly FileEntry[]
 }
 
 /**
  * Scans all the roots and loads nothing. This is the one walk from directories to names that commands and generators
  * share. The loader's root namespace comes first. `report` takes a bad name or a clash, which is otherwise thrown.
  */
-export function nameTreesOf(core: LoaderLayout, report?: (problem: unknown) => void): Anchored[] {
+export function nameTreesOf(core: LoaderLayout, report?: Report): Anchored[] {
   const { tree } = core
   return anchorsOf(core).map((anchor) => {
     const budget = new Budget()
@@ -36,28 +39,30 @@ export function nameTreesOf(core: LoaderLayout, report?: (problem: unknown) => v
       tree,
       anchor.feeds.map(({ directory }) => directory),
     )
-    const namesBelow = (parent: { feeds: readonly Feed[]; cpath: string; label: string }): NameNode[] => {
+    const namesBelow = (parent: {
+      feeds: readonly Feed[]
+      cpath: string
+      label: string
+    }): Pick<NameNode, 'children' | 'barrels'> => {
       const { feeds } = parent
-      if (!feeds[0]) return []
+      if (!feeds[0]) return { children: [], barrels: [] }
       for (const { directory } of feeds) guardLinks(directory)
-      const { definitions } = scan(tree, feeds, report)
+      const { definitions, barrels } = scan(tree, feeds, report)
       budget.spend(definitions.size, feeds[0].directory)
-      return [...definitions.values()].map((definition) => {
+      const children = [...definitions.values()].map((definition) => {
         const { cname, file } = definition
         const node = { ...definition, cpath: joinCpath(parent.cpath, cname), label: joinCpath(parent.label, cname) }
-        return {
-          ...node,
-          asModule: file !== undefined && matchesLineage(tree.wholeModules, file),
-          children: namesBelow(node),
-        }
+        return { ...node, asModule: file !== undefined && tree.givesWholeModule(file), ...namesBelow(node) }
       })
+      return { children, barrels }
     }
-    return { holder: anchor.holder, label: anchor.label, names: namesBelow(anchor) }
+    const { children, barrels } = namesBelow(anchor)
+    return { holder: anchor.holder, label: anchor.label, names: children, barrels }
   })
 }
 
 /** Every name of a loader, parents first. */
-export function allNamesOf(core: LoaderLayout, report?: (problem: unknown) => void): NameNode[] {
+export function allNamesOf(core: LoaderLayout, report?: Report): NameNode[] {
   return nameTreesOf(core, report).flatMap(({ names }) => flatten(names))
 }
 

@@ -26,6 +26,7 @@ interface CompilingModule extends Module {
 }
 
 export const INSTANTIATED = 2
+export const EVALUATING = 3
 export const EVALUATED = 4
 const ERRORED = 5
 /** Keeps our own modules out of coverage reports and away from breakpoints, even where one has the URL of a user's file. */

@@ -40,13 +40,20 @@ export const FREES_RECOMPILED_SCRIPTS = IS_NODE_20
 /** Whether an import of CommonJS also gives the whole of `module.exports` under that name. */
 export const HAS_MODULE_EXPORTS_NAME = NODE_MAJOR >= 23
 
-let isRunning = false
-let modulesSeen = 0
-
-/** Whether the thread for `module.register` runs. Node has no public way to ask, but loads this module only for it. */
-export function hasHookThread(): boolean {
-  const loaded: readonly string[] = Reflect.get(process, 'moduleLoadList') ?? []
-  isRunning ||= loaded.includes('NativeModule internal/modules/esm/hooks', modulesSeen)
-  modulesSeen = loaded.length
-  return isRunning
+/** Gives a function that tells whether Node has loaded one of its own modules. There is no public way to ask. */
+function watchFor(builtIn: string): () => boolean {
+  let isLoaded = false
+  let modulesSeen = 0
+  return () => {
+    const loaded: readonly string[] = Reflect.get(process, 'moduleLoadList') ?? []
+    isLoaded ||= loaded.includes(`NativeModule ${builtIn}`, modulesSeen)
+    modulesSeen = loaded.length
+    return isLoaded
+  }
 }
+
+/** Whether the thread for `module.register` runs. Node loads this module only for it. */
+export const hasHookThread = watchFor('internal/modules/esm/hooks')
+
+/** Whether the program has imported `node:test`. */
+export const hasNodeTest = watchFor('test')

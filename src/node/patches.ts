@@ -200,6 +200,11 @@ export const PATCHES = {
       [Reflect, 'defineProperty'],
     ],
   },
+  testMocks: {
+    owner: 'testing/node-test.ts',
+    reason: 'A mock of node:test takes only a plain property, and a name that has not been read is a getter.',
+    targets: () => [[Object.getPrototypeOf(builtin('node:test').mock), 'method', 'property']],
+  },
   spareUptime: {
     owner: 'dev/spare/spare.ts',
     reason: 'The time that a spare has waited is no part of the uptime of the program.',

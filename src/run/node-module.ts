@@ -5,6 +5,7 @@ import { AsyncModuleError } from '../base/errors.js'
 import { isInNodeModules } from '../base/paths.js'
 import type { Request } from '../compile/compiled.js'
 import type { Resolution } from '../compile/project/resolve.js'
+import { importLater, resolveAsImport } from '../node/as-importer.js'
 import {
   evaluatedNamespace,
   hasFailedLinks,
@@ -13,7 +14,7 @@ import {
   importNow,
   startGraph,
 } from '../node/bridge.js'
-import { importLater, isAsyncGraph, isOneBinding, linkLater, linkNow, resolveAsImport } from '../node/bridge-linking.js'
+import { isAsyncGraph, isOneBinding, linkLater, linkNow } from '../node/bridge-linking.js'
 import { HAS_SYNC_HOOKS } from '../node/features.js'
 import { createExports, type Exports, namespaceOf } from '../node/loaded-module.js'
 import { hasSkippedHooks, legacyHooks } from '../node/old-node.js'

@@ -1,8 +1,9 @@
 // Puts the runner's modules in Node's caches, so that nothing evaluates their files again.
 import { AsyncModuleError } from '../base/errors.js'
 import { needsCompiler } from '../base/extensions.js'
+import { importLater } from '../node/as-importer.js'
 import { hasFailedLinks, siteOf } from '../node/bridge.js'
-import { fileInstance, hasJob, importLater } from '../node/bridge-linking.js'
+import { fileInstance, hasJob } from '../node/bridge-linking.js'
 import { newCommonJsModule } from '../node/common-js-loader.js'
 import { constantFacadeSource, type Facade, facadeSource, hasFacade, updateFacade } from '../node/facade.js'
 import type { Exports } from '../node/loaded-module.js'

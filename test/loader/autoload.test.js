@@ -266,12 +266,12 @@ test('constantize takes dots or double colons, and reaches managed names only', 
 
 test('a bad name in a subdirectory throws at every read, and leaves nothing half filled', (t) => {
   const { loader, write } = appWith(t, {
-    'app/ns/a.ts': '',
+    'app/ns/a.ts': 'export default 1',
     'app/ns/b/c.ts': '',
     'app/ns/z-@/3.ts': '',
     'app/ns/9.ts': '',
     'app/k.ts': 'export const K = globalThis.K = {}',
-    'app/k/a.ts': '',
+    'app/k/a.ts': 'export default 1',
     'app/k/9.ts': '',
   })
   t.after(() => delete globalThis.K)
@@ -280,25 +280,4 @@ test('a bad name in a subdirectory throws at every read, and leaves nothing half
   assert.deepEqual(Object.keys(globalThis.K), [])
   write({ 'app/ns/9.ts': null })
   assert.deepEqual(Object.keys(App.Ns), ['A', 'B', 'Z'])
-})
-
-test('a stub hides the file, outlives reloads, and is restored in any order', (t) => {
-  const { loader, ran } = appWith(
-    t,
-    { 'app/services/mailer.ts': 'ran("mailer"); export const Mailer = "real"' },
-    { reloading: true },
-  )
-  const App = loader.setup()
-  const restoreFirst = loader.stub('Services.Mailer', 'first')
-  assert.equal(App.Services.Mailer, 'first')
-  const restoreSecond = loader.stub('Services::Mailer', 'second')
-  loader.reload()
-  loader.eagerLoad()
-  restoreFirst()
-  assert.deepEqual([App.Services.Mailer, loader.constantize('Services.Mailer'), ran], ['second', 'second', []])
-  restoreSecond()
-  assert.equal(App.Services.Mailer, 'real')
-  loader.stub('Services.Mailer', 'third')()
-  assert.deepEqual([App.Services.Mailer, ran], ['real', ['mailer']])
-  assert.throws(() => loader.stub('Services.Mailr', 0), /Did you mean Mailer/)
 })

@@ -47,9 +47,9 @@ test('a pattern that names TypeScript also matches its build', (t) => {
 })
 
 test('a file created later obeys a glob', (t) => {
-  const { loader, write } = appWith(t, { 'app/ns/a.ts': '' })
+  const { loader, write } = appWith(t, { 'app/ns/a.ts': 'export default 1' })
   const App = loader.ignore('**/*.old.ts').collapse('*/parts').setup()
-  write({ 'app/ns/b.old.ts': '', 'app/ns/parts/c.ts': '' })
+  write({ 'app/ns/b.old.ts': 'export default 1', 'app/ns/parts/c.ts': 'export default 1' })
   assert.deepEqual(Object.keys(App.Ns), ['A', 'C'])
 })
 
@@ -65,7 +65,11 @@ test('what is ignored defines nothing, is never eager loaded, and can be importe
 })
 
 test('a root can be ignored, and a root under an ignored directory is not', (t) => {
-  const { loader, path } = appWith(t, { 'app/skip/inner/a.ts': '', 'app/skip/b.ts': '', 'lib/c.ts': '' })
+  const { loader, path } = appWith(t, {
+    'app/skip/inner/a.ts': 'export default 1',
+    'app/skip/b.ts': 'export default 1',
+    'lib/c.ts': 'export default 1',
+  })
   loader.pushDir(path('lib')).pushDir(path('app/skip/inner')).ignore(path('lib'), 'skip')
   assert.deepEqual(Object.keys(loader.setup()), ['A'])
 })

@@ -4,10 +4,10 @@ import { ConflictError } from 'typewerk'
 import { appWith, newLoader } from '../support/loader.js'
 import { link } from '../support/tree.js'
 
-const empty = (...names) => Object.fromEntries(names.map((name) => [`app/${name}`, '']))
+const sources = (...names) => Object.fromEntries(names.map((name) => [`app/${name}`, 'export default 1']))
 
 test('dot names are invisible, with all that is under them', (t) => {
-  assert.deepEqual(Object.keys(appWith(t, empty('.a.ts', '.git/b.ts', 'c.ts', 'd/.e.ts')).loader.setup()), ['C'])
+  assert.deepEqual(Object.keys(appWith(t, sources('.a.ts', '.git/b.ts', 'c.ts', 'd/.e.ts')).loader.setup()), ['C'])
 })
 
 test('every source extension counts', (t) => {
@@ -24,7 +24,7 @@ test('every source extension counts', (t) => {
 })
 
 test('other extensions, editor leftovers, declarations, tests and barrels are invisible', (t) => {
-  const files = empty(
+  const files = sources(
     'x.ts~',
     '#x.ts#',
     '4913',
@@ -62,7 +62,7 @@ test('two other files of one directory with one name are an error that names bot
     ['a-b.ts', 'a_b.ts'],
     ['x.cjs', 'x.mjs'],
   ]) {
-    const { loader, path } = appWith(t, empty(...pair))
+    const { loader, path } = appWith(t, sources(...pair))
     assert.throws(
       () => loader.setup(),
       (error) => error instanceof ConflictError && pair.every((name) => error.message.includes(path(`app/${name}`))),
@@ -71,11 +71,11 @@ test('two other files of one directory with one name are an error that names bot
 })
 
 test('a directory without source gives no namespace, and its name is not validated', (t) => {
-  assert.deepEqual(Object.keys(appWith(t, empty('empty/', '3 docs/deep/a.md', 'barrel/index.ts')).loader.setup()), [])
+  assert.deepEqual(Object.keys(appWith(t, sources('empty/', '3 docs/deep/a.md', 'barrel/index.ts')).loader.setup()), [])
 })
 
 test('a directory whose sources are all ignored gives no namespace, which a reload checks again', (t) => {
-  const { loader, write } = appWith(t, empty('a/x.ts', 'b/c/y.ts', 'd/z.ts'), { reloading: true })
+  const { loader, write } = appWith(t, sources('a/x.ts', 'b/c/y.ts', 'd/z.ts'), { reloading: true })
   const App = loader.ignore('a/x.ts', 'b/c').setup()
   assert.deepEqual(Object.keys(App), ['D'])
   write({ 'app/a/new.ts': '', 'app/d/z.ts': null })
@@ -153,12 +153,8 @@ test('a cycle of links ends its branch', (t) => {
 })
 
 test('a listing is sorted by raw basename, extension included', (t) => {
-  assert.deepEqual(Object.keys(appWith(t, empty('b.ts', 'é.ts', 'a_c.ts', 'a.ts', 'a-b.ts', 'Z.ts')).loader.setup()), [
-    'Z',
-    'AB',
-    'A',
-    'AC',
-    'B',
-    'É',
-  ])
+  assert.deepEqual(
+    Object.keys(appWith(t, sources('b.ts', 'é.ts', 'a_c.ts', 'a.ts', 'a-b.ts', 'Z.ts')).loader.setup()),
+    ['Z', 'AB', 'A', 'AC', 'B', 'É'],
+  )
 })

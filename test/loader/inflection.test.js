@@ -55,7 +55,11 @@ test('overrides match whole basenames at any depth, and accumulate', (t) => {
 test('each loader and each root has its own inflector', (t) => {
   const inflector = new Inflector()
   appWith(t, {}, { inflector }).loader.inflect({ io: 'IO' })
-  const { loader, path } = appWith(t, { 'app/io.ts': '', 'lib/my_thing.ts': '' }, { inflector })
+  const { loader, path } = appWith(
+    t,
+    { 'app/io.ts': 'export default 1', 'lib/my_thing.ts': 'export default 1' },
+    { inflector },
+  )
   assert.deepEqual(Object.keys(loader.pushDir(path('lib'), { inflector: new NullInflector() }).setup()), [
     'Io',
     'my_thing',

@@ -168,7 +168,11 @@ test('a directory that overlaps one of another loader is refused, naming both lo
 
 test('there is no conflict if the outer loader ignores the inner directory, whichever came first', (t) => {
   for (const pattern of ['engines', 'engines/*', '**/{one,two}']) {
-    const dir = writeTree(t, { 'engines/one/a.ts': '', 'engines/two/b.ts': '', 'c.ts': '' })
+    const dir = writeTree(t, {
+      'engines/one/a.ts': 'export default 1',
+      'engines/two/b.ts': 'export default 1',
+      'c.ts': 'export default 1',
+    })
     const one = newLoader(t).pushDir(`${dir}/engines/one`)
     const outer = newLoader(t).ignore(pattern).pushDir(dir)
     const two = newLoader(t).pushDir(`${dir}/engines/two`)

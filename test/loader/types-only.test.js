@@ -23,10 +23,29 @@ for (const reloading of [false, true]) {
     loader.eagerLoad({ force: true })
     await loader.preload()
     assert.ok(loader.isLoaded('User'))
-    for (const name of Object.keys(App).filter((name) => name !== 'User'))
+    for (const name of ['Types', 'Ambient', 'PassedOn', 'ByDefault', 'Old', 'Esm', 'Verbatim', 'Common', 'Empty'])
       assert.throws(() => App[name], { name: 'NameError', message: /or only types/ })
   })
+
+  test(`such a file is no key of its namespace, or of a class (reloading ${reloading})`, (t) => {
+    const files = {
+      ...BLANK,
+      'app/commented.ts': '/*\nexport class Commented {}\n*/\nexport interface Commented {}',
+      'app/user.ts': 'export class User {}',
+      'app/user/role.ts': 'export type Role = 1',
+    }
+    const App = appWith(t, files, { reloading }).loader.setup()
+    assert.deepEqual({ ...App }, { User: App.User })
+    assert.deepEqual(Object.values(App.User), [])
+  })
 }
+
+test('an empty file that is written before its first read becomes a key', (t) => {
+  const { loader, write } = appWith(t, { 'app/user.ts': '' }, { reloading: true })
+  const App = loader.setup()
+  write({ 'app/user.ts': 'export class User {}' })
+  assert.deepEqual([App.User.name, Object.keys(App)], ['User', ['User']])
+})
 
 test('a file that has code, however little, still stops an eager load', (t) => {
   const files = {

@@ -2,6 +2,7 @@ import { sourceDisk } from '../../base/disk/file-system.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { SetupRequiredError } from '../../base/errors.js'
 import { hasFallenBackToTsx } from '../../node/require.js'
+import { listedExports } from '../exports/file-exports.js'
 import type { ManifestBinding } from '../manifest/binding.js'
 import { openManifest } from '../manifest/format.js'
 import { bindInBundle } from '../manifest/in-bundle.js'
@@ -10,11 +11,12 @@ import { bindOnDisk } from '../manifest/on-disk.js'
 import type { Scope, Slot } from '../namespace/model.js'
 import { createNamespace } from '../namespace/namespace-object.js'
 import { OpenScope } from '../namespace/scope.js'
+import { Stubs } from '../namespace/stubs.js'
 import { Inflector } from '../naming/inflector.js'
 import { factsFor } from '../sources/file-facts.js'
 import { type FileFacts, type Importer, importerSource, type ModuleSource } from '../sources/module-source.js'
 import { nodeFirstSource, nodeOnlySource } from '../sources/node-source.js'
-import { testRunnerSource } from '../sources/test-runner.js'
+import { helpNodeTest, testRunnerSource } from '../sources/test-runner.js'
 import { SOURCE_UNDER_TSX } from '../sources/under-tsx.js'
 import { hasTooling, tooling } from '../tooling.js'
 import { asReader } from '../tracking/evaluation.js'
@@ -42,6 +44,7 @@ export class LoaderCore implements LoaderNames {
   readonly tree: Tree
   readonly facts: FileFacts
   readonly global: boolean
+  readonly strict: boolean
   tag: string
   logger: Logger | undefined
   modules: ModuleSource
@@ -56,7 +59,7 @@ export class LoaderCore implements LoaderNames {
   readonly onLoad = new NameCallbacks()
   readonly onUnload = new NameCallbacks()
   readonly setupFiles = new Set<string>()
-  readonly stubs = new Map<string, Array<{ value: unknown }>>()
+  readonly stubs = new Stubs()
   /** What `recordDependency` was told: for a path, the files and directories that depend on it. */
   readonly recordedDependencies = new Map<string, Set<string>>()
   readonly preloaded = new Set<string>()
@@ -82,18 +85,23 @@ export class LoaderCore implements LoaderNames {
     const isReloading = () => this.group !== undefined
     this.binding = manifest && (manifest.bundled ? bindInBundle(manifest, name) : bindOnDisk(manifest, isReloading))
     this.insistsOnDisk = options.manifest === false || importer !== undefined
-    this.tree = new Tree({ fileSystem: this.binding?.fileSystem ?? sourceDisk, inflector, nsfile, log: this.log })
+    this.facts = factsFor(manifest, isReloading)
+    // A setup module may lie in its own root. What it exports is the loader and the root, which are no names.
+    const exportsOf = (file: string) =>
+      this.setupFiles.has(file) ? listedExports(file, []) : this.facts.exportsOf(file)
+    const fileSystem = this.binding?.fileSystem ?? sourceDisk
+    this.tree = new Tree({ fileSystem, inflector, nsfile, log: this.log, exportsOf })
     this.#importer = importer
-    this.facts = factsFor(manifest)
     const usual = this.#source()
     this.modules = this.binding?.modules(usual) ?? usual
     this.global = Boolean(options.global)
+    this.strict = Boolean(options.strict)
     registry.add(this)
   }
 
   /** It is made at its first use, by when it is usually known whether reloading is on. */
   get root(): object {
-    this.#root ??= createNamespace(this.name, this.group !== undefined)
+    this.#root ??= createNamespace(this.name, { reloads: this.group !== undefined, strict: this.strict })
     return this.#root
   }
 
@@ -125,6 +133,7 @@ export class LoaderCore implements LoaderNames {
     if (this.binding) this.binding.prepare(this)
     else for (const { patterns } of this.tree.pathSets) refuseNegations(patterns, this.tree)
     this.modules.prepare?.()
+    helpNodeTest()
     const scopes: Scope[] = []
     try {
       for (const { holder, feeds, cpath, label } of anchorsOf(this)) {
@@ -179,10 +188,6 @@ export class LoaderCore implements LoaderNames {
     return [...slots].filter((slot) => slot.loaded && !slot.stale && slot.present)
   }
 
-  stubFor(cpath: string): { value: unknown } | undefined {
-    return this.stubs.get(cpath)?.at(-1)
-  }
-
   willLoad(slot: Slot): void {
     if (!this.generation || (!this.group && this.onUnload.empty)) return
     const { readSlots } = this.generation
@@ -193,10 +198,10 @@ export class LoaderCore implements LoaderNames {
 
   didLoad(slot: Slot): void {
     if (this.onLoad.empty) return
-    const file = slot.definition.file?.realPath
+    const { file } = slot.definition
     // A callback often adds to the loaded class. So the names that it reads count as dependencies of that class's file,
     // and not of the file whose read caused the load.
-    asReader(this.group && file, () => {
+    asReader(this.group && file?.realPath, () => {
       for (const call of this.onLoad.callsFor(eventFor(slot))) call()
     })
     if (file) readImported(this, file)

@@ -1,10 +1,11 @@
 // Eager loads of one directory or one namespace.
+import type { Scope } from '../namespace/model.js'
 import { originOf } from '../namespace/origin.js'
 import { locate } from '../tree/locate.js'
 import { type Definition, type Feed, scan } from '../tree/scan.js'
 import { linkGuard } from '../tree/walk.js'
 import { checkNamespace, loadDirectories, open } from './eager-load.js'
-import { importedName } from './imported.js'
+import { importedNames } from './imported.js'
 import { loadEagerly } from './load-file.js'
 import { invalidPath, unmanaged } from './path-errors.js'
 import type { Generation, LoaderNames } from './roles.js'
@@ -18,9 +19,14 @@ export function eagerLoadDir(core: LoaderNames, generation: Generation, path: st
   if (core.tree.list(entry).length > 0) loadDirectories(core, [entry], false)
 }
 
-export function eagerLoadNamespace(core: LoaderNames, { eagerLoaded, scopes }: Generation, namespace: unknown): void {
+export function eagerLoadNamespace(core: LoaderNames, generation: Generation, namespace: unknown): void {
   checkNamespace(namespace)
-  if (eagerLoaded !== 'no') return
+  if (generation.eagerLoaded !== 'no') return
+  loadDirectories(core, scopeOn(core, generation, namespace)?.feeds.map(({ directory }) => directory) ?? [], false)
+}
+
+/** The loader's scope on a namespace, or on the one that a reload has put in its place. */
+export function scopeOn(core: LoaderNames, { scopes }: Generation, namespace: object): Scope | undefined {
   const findScope = () => {
     const { anchor, mount } = originOf(namespace) ?? { anchor: namespace, mount: [] }
     let scope = scopes.find(({ holder }) => holder === anchor)
@@ -29,7 +35,7 @@ export function eagerLoadNamespace(core: LoaderNames, { eagerLoaded, scopes }: G
   }
   const known = findScope()
   if (!known) for (const { feeds } of scopes) readIfImported(core, feeds, namespace)
-  loadDirectories(core, (known ?? findScope())?.feeds.map(({ directory }) => directory) ?? [], false)
+  return known ?? findScope()
 }
 
 /** The namespace may be a class that was imported, and whose name nobody has read. This finds its file and reads it. */
@@ -52,7 +58,7 @@ function readIfImported(core: LoaderNames, roots: readonly Feed[], namespace: ob
   }
   for (const { file } of found) {
     if (!file || !(modules.isEvaluated?.(file.realPath) ?? !originOf(namespace))) continue
-    if (importedName(core, file.realPath)?.value !== namespace) continue
+    if (!importedNames(core, file.realPath).some(({ value }) => value === namespace)) continue
     loadEagerly(core, file)
     return
   }

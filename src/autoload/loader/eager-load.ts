@@ -5,7 +5,7 @@ import type { Scope, Slot } from '../namespace/model.js'
 import { Budget } from '../tree/budget.js'
 import type { DirectoryEntry, Entry } from '../tree/entry.js'
 import { matchesLineage } from '../tree/locate.js'
-import { cnamesOf } from '../tree/names.js'
+import { namespaceCnamesOf } from '../tree/names.js'
 import { linkGuard } from '../tree/walk.js'
 import type { Generation, LoaderNames } from './roles.js'
 
@@ -77,7 +77,7 @@ export function readEagerly(slot: Slot): void {
 
 /** The scope of the slot's children. A stub has none. */
 export function open(slot: Slot | undefined): Scope | undefined {
-  if (!slot?.present || slot.scope.owner.stubFor(slot.cpath)) return undefined
+  if (!slot?.present || slot.scope.owner.stubs.at(slot.cpath)) return undefined
   slot.read()
   return slot.children
 }
@@ -85,8 +85,7 @@ export function open(slot: Slot | undefined): Scope | undefined {
 /** Loads the namespaces down to that of a directory, or to the one that a file's name is in. */
 export function scopeOf(core: LoaderNames, entry: Entry): Scope | undefined {
   const anchor = entry.root.anchor ?? core.root
-  const cnames = cnamesOf(core.tree, entry)
   let scope = core.generation?.scopes.find(({ holder }) => holder === anchor)
-  for (const cname of entry.kind === 'file' ? cnames.slice(0, -1) : cnames) scope = open(scope?.slots.get(cname))
+  for (const cname of namespaceCnamesOf(core.tree, entry)) scope = open(scope?.slots.get(cname))
   return scope
 }

@@ -16,8 +16,12 @@ export function loadFile(core: LoaderNames, given: string): unknown {
   const entry = locate(core.tree, path, kind)
   if (entry === 'unmanaged') throw unmanaged(core, path)
   if (typeof entry === 'string') throw invalidPath(path, 'is ignored or hidden, so it has no name', 'Import it instead')
+  if (entry.kind === 'file' && entry.isBarrel) {
+    loadEagerly(core, entry)
+    return core.modules.load(entry.realPath).exports
+  }
 
-  const slot = slotOf(core, entry)
+  const [slot] = slotsOf(core, entry)
   if (!slot) throw invalidPath(path, 'was not there when its directory was scanned', 'Reload first')
   if (givesName(entry, slot)) return slot.read()
   const winner = slot.role === 'owned' ? slot.path : `the ${slot.label} that was already defined`
@@ -26,12 +30,15 @@ export function loadFile(core: LoaderNames, given: string): unknown {
 
 /** Loads one file as an eager load would: one that is shadowed or has only types is passed over. */
 export function loadEagerly(core: LoaderNames, file: Entry): void {
-  const slot = slotOf(core, file)
-  if (slot && givesName(file, slot)) readEagerly(slot)
+  for (const slot of slotsOf(core, file)) if (givesName(file, slot)) readEagerly(slot)
 }
 
-function slotOf(core: LoaderNames, entry: Entry): Slot | undefined {
-  return scopeOf(core, entry)?.slots.get(cnamesOf(core.tree, entry).at(-1) as string)
+function slotsOf(core: LoaderNames, entry: Entry): Slot[] {
+  const scope = scopeOf(core, entry)
+  if (entry.kind === 'file' && entry.isBarrel)
+    return [...(scope?.slots.values() ?? [])].filter(({ path }) => path === entry.path)
+  const slot = scope?.slots.get(cnamesOf(core.tree, entry).at(-1) as string)
+  return slot ? [slot] : []
 }
 
 /** Finds a path that a user gave. `db.ts` also finds `db.js`, and the reverse, so one call serves source and build. */

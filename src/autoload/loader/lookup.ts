@@ -1,12 +1,12 @@
 import { readText } from '../../base/disk/read-text.js'
-import { NameError } from '../../base/errors.js'
+import type { NameError } from '../../base/errors.js'
 import { isBlankScript } from '../../base/text/blank-script.js'
-import { nearNames } from '../../base/text/near-names.js'
 import { isObject } from '../../node/loaded-module.js'
 import { scopesOn } from '../namespace/holders.js'
 import type { Scope, Slot } from '../namespace/model.js'
+import { unknownName } from '../namespace/unknown-name.js'
 import { parseCpath, splitCpath } from '../naming/cpath.js'
-import { type Feed, scan } from '../tree/scan.js'
+import { type Definition, scan } from '../tree/scan.js'
 import type { LoaderNames } from './roles.js'
 
 /** A root may hang from a class, so a cpath can start in several scopes. Gives each, with the cnames that are left. */
@@ -18,7 +18,7 @@ function* startingPoints(core: LoaderNames, cnames: readonly string[]): Generato
 }
 
 /** The slot that any loader has for this name on an object. A static member or an inherited one has none. */
-function managedSlot(holder: unknown, cname: string): Slot | undefined {
+export function managedSlot(holder: unknown, cname: string): Slot | undefined {
   if (!isObject(holder)) return undefined
   return scopesOn(holder)
     .map((scope) => scope.slots.get(cname))
@@ -48,7 +48,7 @@ export function constantize(core: LoaderNames, cpath: string): unknown {
   const result = lookUp(core, cnames)
   if ('value' in result) return result.value
   const names = isObject(result.holder) ? scopesOn(result.holder).flatMap((scope) => [...scope.slots.keys()]) : []
-  throw unknownName(core, cnames, result.missing, names)
+  throw notDefined(core, cnames, result.missing, names)
 }
 
 export function safeConstantize(core: LoaderNames, cpath: string): unknown {
@@ -63,17 +63,12 @@ export function safeConstantize(core: LoaderNames, cpath: string): unknown {
  */
 export function loadAgain(core: LoaderNames, cpath: string): void {
   const isEmptied = ({ lacked, path }: Slot) => lacked === 'code' && isBlankScript(readText(path))
-  lookUp(core, parseCpath(cpath), (slot) => slot.readUnlessTypesOnly() ?? (isEmptied(slot) ? slot.read() : undefined))
+  lookUp(core, cpath.split('.'), (slot) => slot.readUnlessTypesOnly() ?? (isEmptied(slot) ? slot.read() : undefined))
 }
 
-function unknownName(core: LoaderNames, cnames: readonly string[], missing: string, names: readonly string[]) {
+function notDefined(core: LoaderNames, cnames: readonly string[], cname: string, names: Iterable<string>) {
   const cpath = cnames.join('.')
-  const near = nearNames(missing, new Set(names)).filter((name) => name !== missing)
-  const remedy = near.length > 0 ? `Did you mean ${near.join(' or ')}?` : '`typewerk tree` lists the names there are'
-  return new NameError(`no file or directory defines ${missing} (${core.name}.${cpath})\n  ${remedy}`, {
-    constantName: missing,
-    cpath,
-  })
+  return unknownName({ cname, cpath, label: `${core.name}.${cpath}` }, names)
 }
 
 /** The loader's own slot for a cpath, if its namespace has been read. It loads nothing. */
@@ -91,18 +86,18 @@ export function isLoaded(core: LoaderNames, cpath: string): boolean {
   return slot?.present === true && (slot.loaded !== undefined || slot.role === 'borrowed')
 }
 
-/** Throws unless the tree defines the cpath. It loads nothing. */
-export function checkDefined(core: LoaderNames, cnames: readonly string[]): void {
+/** What the tree says of a cpath, or the error if it has no such name. It loads nothing. */
+export function definitionAt(core: LoaderNames, cnames: readonly string[]): Definition | NameError {
   let miss = { cname: cnames[0] as string, names: [] as string[] }
   for (const [scope, path] of startingPoints(core, cnames)) {
-    let feeds: readonly Feed[] = scope.feeds
-    const defined = path.every((cname) => {
-      const { definitions } = scan(core.tree, feeds)
-      feeds = definitions.get(cname)?.feeds ?? []
+    let definition: Definition | undefined
+    const isDefined = path.every((cname) => {
+      const { definitions } = scan(core.tree, definition?.feeds ?? scope.feeds)
+      definition = definitions.get(cname)
       miss = { cname, names: [...definitions.keys()] }
-      return definitions.has(cname)
+      return definition !== undefined
     })
-    if (defined) return
+    if (isDefined && definition) return definition
   }
-  throw unknownName(core, cnames, miss.cname, miss.names)
+  return notDefined(core, cnames, miss.cname, miss.names)
 }

@@ -17,6 +17,8 @@ export interface LoaderOptions {
   logger?: Logger
   /** A basename, such as `'index'`, whose file defines the namespace of its directory. Default: none. */
   nsfile?: string
+  /** Make the read of an unknown name throw a `NameError`, instead of giving `undefined`. Default `false`. */
+  strict?: boolean
   /** Also show top-level names on `globalThis`, never over an existing one. Default `false`. */
   global?: boolean
   /** Evaluates files in place of Node, for a test runner with a module system of its own. */
@@ -37,6 +39,11 @@ export interface EagerLoadOptions {
   force?: boolean
   /** Read nothing more from disk afterwards: a name that is still pending throws `AutoloadDisabledError`. */
   seal?: boolean
+}
+
+export interface ListOptions<Deep extends boolean = boolean> {
+  /** Also list the names in the namespaces below. */
+  deep?: Deep
 }
 
 export interface ReloadOptions {

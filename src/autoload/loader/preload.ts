@@ -1,8 +1,10 @@
 import { AsyncModuleError, AutoloadDisabledError } from '../../base/errors.js'
+import { joinCpath } from '../naming/cpath.js'
 import type { WaitForFile } from '../sources/module-source.js'
+import { cnamesGivenBy } from '../tree/barrels.js'
 import { type DirectoryEntry, type FileEntry, rootEntry } from '../tree/entry.js'
 import { locate, matchesLineage } from '../tree/locate.js'
-import { cnamesOf, cpathOf } from '../tree/names.js'
+import { cpathOf } from '../tree/names.js'
 import { Tree } from '../tree/tree.js'
 import { walk } from '../tree/walk.js'
 import { eagerLoad } from './eager-load.js'
@@ -12,7 +14,7 @@ import type { LoaderNames } from './roles.js'
 
 interface Wanted {
   readonly realPath: string
-  readonly cname?: string
+  readonly cnames: readonly string[]
 }
 
 /** For one path that was given to `preload`: the files that it may need, and how to load it once they have awaited. */
@@ -37,13 +39,9 @@ export async function preload(
   const plans = paths.map((path) => (path === EVERYTHING ? planEverything(core) : planPath(core, path)))
   const wanted = plans.flatMap(({ files }) => files)
   const named = new Map<string, string[]>()
-  for (const { realPath, cname } of wanted) if (cname) named.set(cname, [...(named.get(cname) ?? []), realPath])
-  await core.modules.preload(
-    wanted.map(({ realPath }) => realPath),
-    callers,
-    named,
-    waitForFile,
-  )
+  for (const { realPath, cnames } of wanted)
+    for (const cname of cnames) named.set(cname, [...(named.get(cname) ?? []), realPath])
+  await core.modules.preload([...new Set(wanted.map(({ realPath }) => realPath))], callers, named, waitForFile)
   for (const { load } of plans) await withPreloads(core, callers, load, waitForFile)
 }
 
@@ -95,9 +93,9 @@ function planPath(core: LoaderNames, given: string): Plan {
   }
   core.group?.noteLink(path, realPath)
   const files = kind === 'file' ? [realPath] : sourceFilesIn(core, path, realPath)
-  const cname = typeof entry === 'string' || kind !== 'file' ? undefined : cnamesOf(tree, entry).at(-1)
+  const cnames = typeof entry !== 'string' && entry.kind === 'file' ? cnamesGivenBy(tree, entry) : []
   return {
-    files: files.map((file) => ({ realPath: file, cname })),
+    files: files.map((file) => ({ realPath: file, cnames })),
     load: () => files.map((file) => modules.load(file)),
   }
 }
@@ -105,23 +103,27 @@ function planPath(core: LoaderNames, given: string): Plan {
 /** The files under the directories that an eager load evaluates. */
 function eagerFiles(core: LoaderNames, directories: readonly DirectoryEntry[]): Wanted[] {
   const { tree } = core
-  const winners = new Map<string, FileEntry>()
+  const winners = new Map<string, FileEntry[]>()
   for (const entry of walk(tree, directories)) {
     if (entry.kind !== 'file') continue
-    const cpath = cpathOf(tree, entry)
-    if (!winners.has(cpath)) winners.set(cpath, entry)
+    const own = cpathOf(tree, entry)
+    const cpaths = entry.isBarrel ? cnamesGivenBy(tree, entry).map((cname) => joinCpath(own, cname)) : [own]
+    // Of two barrels that pass on one binding, the later may be the one that is loaded.
+    for (const cpath of cpaths)
+      if (!winners.has(cpath) || entry.isBarrel) winners.set(cpath, [...(winners.get(cpath) ?? []), entry])
   }
   return [...winners]
+    .flatMap(([cpath, files]) => files.map((file) => [cpath, file] as const))
     .filter(
       ([cpath, file]) =>
-        !core.stubFor(cpath) && !core.setupFiles.has(file.realPath) && !matchesLineage(tree.notEager, file),
+        !core.stubs.at(cpath) && !core.setupFiles.has(file.realPath) && !matchesLineage(tree.notEager, file),
     )
-    .map(([cpath, { realPath }]) => ({ realPath, cname: cpath.slice(cpath.lastIndexOf('.') + 1) }))
+    .map(([cpath, { realPath }]) => ({ realPath, cnames: [cpath.slice(cpath.lastIndexOf('.') + 1)] }))
 }
 
 /** A directory outside the loader's rules is walked by the default ones. */
 function sourceFilesIn({ tree }: LoaderNames, path: string, realPath: string): string[] {
-  const plain = new Tree({ fileSystem: tree.fileSystem, inflector: tree.inflector, nsfile: undefined, log: () => {} })
+  const plain = new Tree({ ...tree, nsfile: undefined, log: () => {} })
   const directory = rootEntry({ path, realPath, anchor: undefined, mount: [], cpath: '', inflector: undefined })
   return [...walk(plain, [directory])].filter(({ kind }) => kind === 'file').map((entry) => entry.realPath)
 }

@@ -1,6 +1,7 @@
 // What the rest of Typewerk may know of a loader. Only what sets one up or reloads it takes the whole `LoaderCore`.
 
 import type { Owner, Scope, Slot } from '../namespace/model.js'
+import type { Stubs } from '../namespace/stubs.js'
 import type { FileFacts } from '../sources/module-source.js'
 import type { Tree } from '../tree/tree.js'
 import type { NameCallbacks } from './callbacks.js'
@@ -37,8 +38,7 @@ export interface Generation {
 export interface LoaderNames extends LoaderLayout, Owner {
   /** There is none before setup, after an unload, and after a reload whose scan failed. */
   readonly generation: Generation | undefined
-  /** By cpath, the latest last. */
-  readonly stubs: Map<string, Array<{ value: unknown }>>
+  readonly stubs: Stubs
   /** What has been given to `preload`; `'all'` stands for a call with no argument. */
   readonly preloaded: Set<string>
   requireSetup(method: string): Generation

@@ -43,11 +43,15 @@ export interface ManifestRoot {
   readonly typesOnly?: readonly string[]
   /** What its files import, at any remove. It is there only where `onLoad` is used. */
   readonly imports?: Readonly<Record<string, readonly string[]>>
+  /** For each file under `asBarrel`, the exports that give names. */
+  readonly barrels?: Readonly<Record<string, readonly string[]>>
+  /** Those of them that may be assigned to later. */
+  readonly variables?: Readonly<Record<string, readonly string[]>>
   /** What absolute patterns matched. In a bundle they may point elsewhere. */
   readonly matches?: Partial<Record<PatternSet, readonly string[]>>
 }
 
-export const PATTERN_SETS = ['ignored', 'collapsed', 'notEager', 'wholeModules'] as const
+export const PATTERN_SETS = ['ignored', 'collapsed', 'notEager', 'wholeModules', 'barrels'] as const
 export type PatternSet = (typeof PATTERN_SETS)[number]
 
 export interface OpenManifest extends ManifestV1 {

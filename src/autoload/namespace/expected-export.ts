@@ -1,7 +1,7 @@
 import { readText } from '../../base/disk/read-text.js'
 import { isTypeScript } from '../../base/extensions.js'
-import { onDemand } from '../../base/on-demand.js'
 import { isObject, type LoadedModule } from '../../node/loaded-module.js'
+import { lexCommonJs } from '../exports/statements.js'
 
 /** The named export, else the default, else a replaced `module.exports`. An export counts even if it is `undefined`. */
 export function expectedExport(module: LoadedModule, cname: string, file: string): { value: unknown } | undefined {
@@ -13,6 +13,18 @@ export function expectedExport(module: LoadedModule, cname: string, file: string
   return format === 'commonjs' && !exports.__esModule && (module.wasReplaced ?? wasReplaced(exports, file))
     ? { value: exports }
     : undefined
+}
+
+/** One export of a file under `asBarrel`. The box follows the variable, as an import does. */
+export function barrelExport({ format, exports }: LoadedModule, name: string): { readonly value: unknown } | undefined {
+  if (isObject(exports) && name in exports) {
+    return {
+      get value() {
+        return exports[name]
+      },
+    }
+  }
+  return format === 'commonjs' && name === 'default' ? { value: exports } : undefined
 }
 
 export function exportNames({ exports }: LoadedModule): string[] {
@@ -27,17 +39,12 @@ export function exportNames({ exports }: LoadedModule): string[] {
 function wasReplaced(exports: object, file: string): boolean {
   if (Object.getPrototypeOf(exports) !== Object.prototype) return true
   try {
-    // We put a re-export of our own first. The lexer drops it if it meets another assignment to `module.exports`.
-    const found = onDemand('cjs-module-lexer').parse(
-      `module.exports = require('${EARLIER}');\n${readText(file).replace('#!', '//')}`,
-    )
+    const found = lexCommonJs(readText(file))
     // It doesn't know TypeScript's `export =`.
     const isAssigned = isTypeScript(file) && found.exports.length === 0 && Object.keys(exports).length > 0
-    return isAssigned || !found.reexports.includes(EARLIER)
+    return isAssigned || found.isReplaced
   } catch {
     // In a bundle the text is gone.
     return true
   }
 }
-
-const EARLIER = 'typewerk:earlier'

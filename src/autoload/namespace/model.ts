@@ -4,6 +4,11 @@ import type { ReloadGroup } from '../tracking/reload-group.js'
 import type { Definition, Feed, Scan } from '../tree/scan.js'
 import type { Log, Tree } from '../tree/tree.js'
 
+/** A value, which may be `undefined`. It is a getter where it can change. */
+export interface Box {
+  readonly value: unknown
+}
+
 /** What scopes and slots need from their loader. */
 export interface Owner {
   readonly tree: Tree
@@ -13,7 +18,9 @@ export interface Owner {
   readonly group: ReloadGroup | undefined
   readonly sealed: boolean
   readonly log: Log
-  stubFor(cpath: string): { value: unknown } | undefined
+  /** Whether the read of an unknown name throws. */
+  readonly strict: boolean
+  readonly stubs: { at(cpath: string): Box | undefined; hasAnyBelow(cpath: string): boolean }
   /** The slot is about to get its value. */
   willLoad(slot: Slot): void
   didLoad(slot: Slot): void
@@ -61,8 +68,9 @@ export interface Slot {
   readonly path: string
   readonly definition: Definition
   readonly role: Role
-  /** Boxed, since the value may be `undefined`. */
-  readonly loaded: { readonly value: unknown } | undefined
+  readonly loaded: Box | undefined
+  /** Whether its file had only types, or nothing, when it was last looked at. Such a name is no key of its namespace. */
+  readonly hasOnlyTypes: boolean
   readonly children: Scope | undefined
   readonly loading: boolean
   readonly stale: boolean
@@ -76,7 +84,7 @@ export interface Slot {
   readUnlessTypesOnly(): unknown
   /** Defines the name on the scope's holder. If the holder has it already, the slot becomes borrowed or shadowed. */
   claim(): void
-  /** Defines the property anew: as a getter while the name is pending, and then as its value or its stub. */
+  /** Defines the property anew: as its value once that is settled, and otherwise as a getter. */
   install(): void
   /** Puts the names of its directories on `value`. */
   attachChildren(value: unknown): void

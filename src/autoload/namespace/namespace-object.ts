@@ -2,7 +2,9 @@
 import type { InspectOptions } from 'node:util'
 import { util } from '../../base/builtins.js'
 import { evaluation, noteRead } from '../tracking/evaluation.js'
+import { scopesOn } from './holders.js'
 import { anchorKey, listingKey, nameKey } from './keys.js'
+import { refuseUnknownName } from './unknown-name.js'
 
 type Target = Record<PropertyKey, unknown>
 
@@ -36,6 +38,7 @@ class Tracker implements ProxyHandler<Target> {
 }
 
 const targets = new WeakMap<object, Target>()
+const proxies = new WeakMap<Target, object>()
 const LABEL = Symbol('label')
 
 /** Has no string keys, so that `toString` and `constructor` are names like any other. */
@@ -49,22 +52,40 @@ const PROTOTYPE = Object.create(null, {
   [Symbol.for('nodejs.util.inspect.custom')]: { value: inspect },
 })
 
-/**
- * `label` is how it prints, such as `App.Admin`, and `key` is its node in the dependency graph; a root makes its own.
- * Only a namespace that reloads is a Proxy, because a read through one takes about forty times as long.
- */
-export function createNamespace(label: string, reloads: boolean, key?: string): object {
-  const target: Target = Object.create(PROTOTYPE, { [LABEL]: { value: label, configurable: true } })
+/** Only the read of a key that a namespace lacks gets as far as its prototype, so this slows no other. */
+const STRICT_PROTOTYPE = new Proxy(PROTOTYPE, {
+  get(prototype, key, receiver: Target) {
+    // Some libraries read from the prototype itself, which has no label.
+    if (typeof key === 'string' && Object.hasOwn(receiver, LABEL))
+      refuseUnknownName(receiver, proxies.get(receiver) ?? receiver, String(receiver[LABEL]), key)
+    return prototype[key]
+  },
+})
+
+interface Kind {
+  /** Only a namespace that reloads is a Proxy, because a read through one takes about forty times as long. */
+  readonly reloads: boolean
+  readonly strict: boolean
+  /** Its node in the dependency graph. A root makes its own. */
+  readonly key?: string
+}
+
+/** `label` is how it prints, such as `App.Admin`. */
+export function createNamespace(label: string, { reloads, strict, key }: Kind): object {
+  const target: Target = Object.create(strict ? STRICT_PROTOTYPE : PROTOTYPE, {
+    [LABEL]: { value: label, configurable: true },
+  })
   if (!reloads) return target
   const tracker = new Tracker()
   const namespace = new Proxy(target, tracker)
   tracker.key = key ?? anchorKey(namespace)
   targets.set(namespace, target)
+  proxies.set(target, namespace)
   return namespace
 }
 
 export function isNamespace(value: object): boolean {
-  return Object.getPrototypeOf(value) === PROTOTYPE
+  return [PROTOTYPE, STRICT_PROTOTYPE].includes(Object.getPrototypeOf(value))
 }
 
 /** Where a namespace keeps its properties: behind the Proxy if it is one of ours, else on itself. */
@@ -77,7 +98,14 @@ const PENDING = { [Symbol.for('nodejs.util.inspect.custom')]: () => '<pending>' 
 function inspect(this: Target, depth: number, options: InspectOptions): string {
   const label = `[Namespace ${this[LABEL]}]`
   if (depth < 0) return label
-  const descriptors = Object.entries(Object.getOwnPropertyDescriptors(targetOf(this)))
-  const shown = descriptors.map(([name, descriptor]) => [name, 'value' in descriptor ? descriptor.value : PENDING])
+  const target = targetOf(this)
+  const holder = proxies.get(target as Target) ?? this
+  const shown = Object.keys(target).map((name) => {
+    const isGetter = Object.getOwnPropertyDescriptor(target, name)?.get !== undefined
+    const slot = scopesOn(holder)
+      .find(({ slots }) => slots.has(name))
+      ?.slots.get(name)
+    return [name, isGetter ? (slot?.loaded ?? { value: PENDING }).value : Reflect.get(target, name)]
+  })
   return `${label} ${util.inspect(Object.fromEntries(shown), { ...options, depth })}`
 }

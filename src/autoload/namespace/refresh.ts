@@ -1,11 +1,10 @@
 // What a partial reload does to names.
 import { assign, define } from '../tracking/transaction.js'
-import type { DirectoryEntry } from '../tree/entry.js'
 import type { Definition, Feed } from '../tree/scan.js'
 import { listingKey } from './keys.js'
 import type { Scope, Slot } from './model.js'
 import type { OpenScope } from './scope.js'
-import { LazySlot } from './slot.js'
+import { definesOnlyTypes, LazySlot } from './slot.js'
 
 /** Hears what a partial reload does to names. */
 export interface Changes {
@@ -15,26 +14,27 @@ export interface Changes {
   willUnload(slot: Slot): void
 }
 
-/** Scans again if `touches` one of the scope's directories or it has other feeds, and does the same further down. */
+/** Scans again if the scope `isTouched` or has other feeds, and does the same further down. */
 export function refresh(
   scope: Scope,
   feeds: readonly Feed[],
-  touches: (directory: DirectoryEntry) => boolean,
+  isTouched: (scope: Scope) => boolean,
   changes: Changes,
 ): void {
   const open = scope as OpenScope
   const paths = (of: readonly Feed[]) => of.map(({ directory }) => directory.realPath).join('\0')
-  if (paths(feeds) !== paths(scope.feeds) || feeds.some(({ directory }) => touches(directory))) {
+  if (paths(feeds) !== paths(scope.feeds) || isTouched(scope)) {
     open.rescan(feeds)
     reconcile(open, changes)
   }
   for (const { children, definition } of scope.slots.values())
-    if (children) refresh(children, definition.feeds, touches, changes)
+    if (children) refresh(children, definition.feeds, isTouched, changes)
 }
 
 /** Makes the name pending again. Its children wait for the new value. */
 export function reset(slot: Slot, changes: Changes): void {
   changes.outdate(slot.key)
+  checkForCode(slot, changes)
   if (!slot.loaded) return
   changes.willUnload(slot)
   assign(slot, 'loaded', undefined)
@@ -63,6 +63,18 @@ function reconcile(scope: OpenScope, changes: Changes): void {
       changes.outdate(slot.key)
     }
   }
+  outdateListing(scope, changes)
+}
+
+/** A file that gets its first code, or loses all but its types, changes the keys of its namespace. */
+function checkForCode(slot: Slot, changes: Changes): void {
+  if (definesOnlyTypes(slot) === slot.hasOnlyTypes) return
+  assign(slot, 'hasOnlyTypes', !slot.hasOnlyTypes)
+  if (slot.role === 'owned') slot.install()
+  outdateListing(slot.scope, changes)
+}
+
+function outdateListing(scope: Scope, changes: Changes): void {
   changes.outdate(listingKey(scope.key))
   if (scope.target !== scope.holder) return
   // Only a Proxy sees who lists its names or misses one. For a class of this loader's, that may be anyone who read the
@@ -73,9 +85,12 @@ function reconcile(scope: OpenScope, changes: Changes): void {
 
 function redefine(slot: LazySlot, definition: Definition, changes: Changes): void {
   const before = slot.definition
-  const sameFile = before.file?.realPath === definition.file?.realPath
-  if (!sameFile || before.feeds.length > 0 !== definition.feeds.length > 0) reset(slot, changes)
+  const sameExport = before.file?.realPath === definition.file?.realPath && before.exported === definition.exported
+  // Rivals are compared as the name loads, so that has to happen again.
+  if (!sameExport || definition.rivals.length > 0 || before.feeds.length > 0 !== definition.feeds.length > 0)
+    reset(slot, changes)
   assign(slot, 'definition', definition)
+  checkForCode(slot, changes)
   if (definition.feeds.length === 0 && slot.children) {
     removeChildren(slot, changes)
     slot.children.close()

@@ -5,17 +5,18 @@ import { assign, define } from '../tracking/transaction.js'
 import { type Definition, entryOf } from '../tree/scan.js'
 import { scopesOn } from './holders.js'
 import { nameKey } from './keys.js'
-import type { Role, Scope, Slot } from './model.js'
+import type { Box, Role, Scope, Slot } from './model.js'
 import { noteOrigin } from './origin.js'
 import { readImportedSuperclasses } from './superclasses.js'
-import { valueFor } from './value.js'
+import { valueFor, viewOfModule } from './value.js'
 
 export class LazySlot implements Slot {
   readonly scope: Scope
   readonly cname: string
   definition: Definition
   role: Role = 'shadowed'
-  loaded: { readonly value: unknown } | undefined
+  loaded: Box | undefined
+  hasOnlyTypes: boolean
   children: Scope | undefined
   removed = false
   loading = false
@@ -26,6 +27,7 @@ export class LazySlot implements Slot {
     this.scope = scope
     this.cname = definition.cname
     this.definition = definition
+    this.hasOnlyTypes = definesOnlyTypes(this)
   }
 
   get cpath(): string {
@@ -91,9 +93,25 @@ export class LazySlot implements Slot {
 
   install(): void {
     const { owner, target, holder } = this.scope
+    const standIn = this.#standIn()
     // A partial reload must know who has read a name. A class is no Proxy, so with reloading on its children stay getters.
-    const fixed = owner.stubFor(this.cpath) ?? (owner.group && target === holder ? undefined : this.loaded)
-    define(target, this.cname, fixed ? plainProperty(fixed.value) : this.#accessor())
+    const mayChange = standIn !== undefined || this.definition.isVariable || (owner.group && target === holder)
+    const property = this.loaded && !mayChange ? plainProperty(this.loaded.value) : this.#accessor(standIn)
+    define(target, this.cname, { ...property, enumerable: !this.hasOnlyTypes })
+  }
+
+  /** What a read gives in place of the real value, while the name or a member of its whole module has a stub. */
+  #standIn(): (() => unknown) | undefined {
+    const { stubs, tree } = this.scope.owner
+    const { file, feeds } = this.definition
+    const stub = stubs.at(this.cpath)
+    if (stub) return () => stub.value
+    if (!file || feeds.length > 0 || !stubs.hasAnyBelow(this.cpath) || !tree.givesWholeModule(file)) return undefined
+    let view: object | undefined
+    return () => {
+      view ??= viewOfModule(this, (this.loaded ?? this.#load()).value)
+      return view
+    }
   }
 
   /** Takes what the slot added off the objects that will live on. Gives the borrowed ones among them. */
@@ -105,14 +123,13 @@ export class LazySlot implements Slot {
     return []
   }
 
-  #accessor(): PropertyDescriptor {
+  #accessor(standIn: (() => unknown) | undefined): PropertyDescriptor {
     const { cname } = this
     return {
-      enumerable: true,
       configurable: true,
       get: () => {
         if (evaluation.tracking) noteRead(this.key)
-        return (this.loaded ?? this.#load()).value
+        return standIn ? standIn() : (this.loaded ?? this.#load()).value
       },
       // `this` may be a subclass, which must get a property of its own.
       set(this: object, value: unknown) {
@@ -121,16 +138,16 @@ export class LazySlot implements Slot {
     }
   }
 
-  #load(): { value: unknown } {
+  #load(): Box {
     this.#checkLoadable()
     const { owner, holder } = this.scope
     owner.willLoad(this)
     this.loading = true
-    let value: unknown
+    let loaded: Box
     try {
-      value = valueFor(this)
-      readImportedSuperclasses(value, this)
-      if (this.definition.feeds.length > 0) this.attachChildren(value)
+      loaded = valueFor(this)
+      readImportedSuperclasses(loaded.value, this)
+      if (this.definition.feeds.length > 0) this.attachChildren(loaded.value)
     } catch (error) {
       if (this.#forgivesTypes && this.lacked === 'code') return { value: undefined }
       owner.group?.noteLoadError(error)
@@ -138,8 +155,10 @@ export class LazySlot implements Slot {
     } finally {
       this.loading = false
     }
-    const loaded = { value }
+    const { value } = loaded
     assign(this, 'loaded', loaded)
+    // A file that was empty at the scan may have been written since.
+    if (this.hasOnlyTypes) assign(this, 'hasOnlyTypes', definesOnlyTypes(this))
     if (!this.stale) this.install()
     noteOrigin(value, this)
     for (const scope of scopesOn(holder)) {
@@ -182,6 +201,12 @@ export class LazySlot implements Slot {
   }
 }
 
-function plainProperty(value: unknown): PropertyDescriptor {
+/** Such a name is defined all the same, so that a read of it can say why it has no value. */
+export function definesOnlyTypes({ definition: { file, feeds }, scope: { owner } }: Slot): boolean {
+  if (!file || feeds.length > 0 || file.isBarrel || owner.tree.givesWholeModule(file)) return false
+  return owner.facts.isTypesOnly(file.realPath)
+}
+
+export function plainProperty(value: unknown): PropertyDescriptor {
   return { value, enumerable: true, configurable: true, writable: true }
 }

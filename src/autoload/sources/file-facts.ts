@@ -1,24 +1,41 @@
 import { readText } from '../../base/disk/read-text.js'
 import { needsCompiler } from '../../base/extensions.js'
-import { isBlankScript } from '../../base/text/blank-script.js'
+import { isBlankScript, plainlyExportsValue } from '../../base/text/blank-script.js'
 import { importsInNode } from '../../node/node-imports.js'
 import { nodeRequire } from '../../node/require.js'
+import { followExports, listedExports } from '../exports/file-exports.js'
+import { READER_ON_DISK } from '../exports/on-disk.js'
 import type { OpenManifest } from '../manifest/format.js'
 import { hasTooling, isToolingInUse, tooling } from '../tooling.js'
 import type { FileFacts } from './module-source.js'
 
 /** A bundle has no text to read, and a built package has no parser to read it with. Both go by their manifest. */
-export function factsFor(manifest: OpenManifest | undefined): FileFacts {
-  return manifest && (manifest.bundled || !hasTooling()) ? factsIn(manifest) : FACTS_ON_DISK
+export function factsFor(manifest: OpenManifest | undefined, isReloading: () => boolean): FileFacts {
+  if (!manifest) return FACTS_ON_DISK
+  const listed = factsIn(manifest)
+  if (manifest.bundled || !hasTooling()) return listed
+  // The exports of a barrel are names, and with reloading off the manifest says which names there are.
+  const isListed = (file: string) => !isReloading() && listed.exportsOf(file).names.length > 0
+  return { ...FACTS_ON_DISK, exportsOf: (file) => (isListed(file) ? listed : FACTS_ON_DISK).exportsOf(file) }
 }
 
 function factsIn({ roots, pathOf }: OpenManifest): FileFacts {
-  const imports = new Map(
-    roots.flatMap((root) => Object.entries(root.imports ?? {})).map(([key, keys]) => [pathOf(key), keys]),
-  )
+  /** Each table is made at its first use, and most boots use none. */
+  const byFile = (field: 'imports' | 'barrels' | 'variables') => {
+    let table: Map<string, readonly string[]> | undefined
+    return (file: string) => {
+      table ??= new Map(
+        roots.flatMap((root) => Object.entries(root[field] ?? {})).map(([key, all]) => [pathOf(key), all]),
+      )
+      return table.get(file) ?? []
+    }
+  }
+  const [imports, barrels, variables] = [byFile('imports'), byFile('barrels'), byFile('variables')]
+  const typesOnly = new Set(roots.flatMap((root) => root.typesOnly ?? []).map(pathOf))
   return {
-    isTypesOnly: (file) => roots.some(({ typesOnly }) => typesOnly?.map(pathOf).includes(file)),
-    importsOf: (file) => imports.get(file)?.map(pathOf) ?? [],
+    isTypesOnly: (file) => typesOnly.has(file),
+    importsOf: (file) => imports(file).map(pathOf),
+    exportsOf: (file) => listedExports(file, barrels(file), variables(file)),
   }
 }
 
@@ -29,7 +46,10 @@ function factsIn({ roots, pathOf }: OpenManifest): FileFacts {
 const FACTS_ON_DISK: FileFacts = {
   isTypesOnly(file) {
     try {
-      return needsCompiler(file) ? tooling().parsedFacts.isTypesOnly(file) : isBlankScript(readText(file))
+      const text = readText(file)
+      return needsCompiler(file)
+        ? !plainlyExportsValue(text) && tooling().parsedFacts.isTypesOnly(file)
+        : isBlankScript(text)
     } catch {
       const module = nodeRequire.cache[file]
       return module !== undefined && Object.keys(module.exports ?? {}).length === 0
@@ -42,4 +62,5 @@ const FACTS_ON_DISK: FileFacts = {
       return nodeRequire.cache[file]?.children.map(({ filename }) => filename) ?? []
     }
   },
+  exportsOf: (file) => followExports(file, READER_ON_DISK),
 }

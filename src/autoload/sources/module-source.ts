@@ -1,5 +1,6 @@
 import { util } from '../../base/builtins.js'
 import { isObject, type LoadedModule } from '../../node/loaded-module.js'
+import type { FileExports } from '../exports/file-exports.js'
 
 export type FilesByName = ReadonlyMap<string, readonly string[]>
 
@@ -38,6 +39,8 @@ export interface FileFacts {
   isTypesOnly(file: string): boolean
   /** The files that it imports, or requires at its top level. */
   importsOf(file: string): readonly string[]
+  /** It throws if the text can't be read or compiled. */
+  exportsOf(file: string): FileExports
 }
 
 /** Gives a file's exports, synchronously, from a module system other than Node's. */

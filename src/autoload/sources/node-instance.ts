@@ -1,6 +1,6 @@
 import { util } from '../../base/builtins.js'
 import { needsCompiler } from '../../base/extensions.js'
-import { EVALUATED, evaluatedNamespace, hasInstance, importNow, probe, siteOf } from '../../node/bridge.js'
+import { EVALUATED, EVALUATING, evaluatedNamespace, hasInstance, importNow, probe, siteOf } from '../../node/bridge.js'
 import type { Exports, Format, LoadedModule } from '../../node/loaded-module.js'
 import { otherRuntime } from '../../node/other-runtimes.js'
 import { declaredFormat } from '../../node/package-json.js'
@@ -54,4 +54,9 @@ export function imported(file: string, load: () => Exports): LoadedModule {
 /** Whether Node has run the file to its end. */
 export function nodeHasRun(file: string): boolean | undefined {
   return otherRuntime ? undefined : (nodeRequire.cache[file]?.loaded ?? probe(file)?.wrap?.getStatus() === EVALUATED)
+}
+
+/** Whether Node is in the middle of the file's top level. */
+export function isRunningInNode(file: string): boolean {
+  return nodeRequire.cache[file]?.loaded === false || (!otherRuntime && probe(file)?.wrap?.getStatus() === EVALUATING)
 }

@@ -2,7 +2,8 @@ import Module from 'node:module'
 import { isInJest } from '../../base/builtins.js'
 import { AsyncModuleError } from '../../base/errors.js'
 import { warnOnce } from '../../base/warn.js'
-import { hasTooling } from '../tooling.js'
+import { hasNodeTest } from '../../node/features.js'
+import { hasTooling, toolingForTests } from '../tooling.js'
 import { circularLoad, whileLoading } from '../tracking/evaluation.js'
 import { asLoadedModule, type ModuleSource } from './module-source.js'
 
@@ -35,6 +36,15 @@ export function testRunnerSource(fromDisk: ModuleSource): ModuleSource | undefin
     async preload() {},
     isEvaluated: (file) => jestRequire.cache[file]?.loaded === true,
   }
+}
+
+let helpsNodeTest = false
+
+/** Under `node --test`, a preload or a `require` may set the loader up before `node:test` is loaded. */
+export function helpNodeTest(): void {
+  if (helpsNodeTest || !hasTooling() || !(process.env.NODE_TEST_CONTEXT || hasNodeTest())) return
+  helpsNodeTest = true
+  toolingForTests().readNamesBeforeMocks()
 }
 
 function warnOfMissingPlugin(): void {

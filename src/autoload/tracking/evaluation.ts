@@ -35,6 +35,10 @@ export function isLoading(file: string): boolean {
   return loading.includes(file)
 }
 
+export function filesLoading(): readonly string[] {
+  return loading
+}
+
 export function isLoadingAny(): boolean {
   return loading.length > 0
 }

@@ -30,6 +30,8 @@ export interface FileEntry extends EntryBase {
   readonly parent: DirectoryEntry
   /** Whether the file defines its directory's namespace instead of a name of its own. */
   readonly isNsfile: boolean
+  /** Whether it is under `asBarrel`, and so gives its exports to its directory's namespace instead. */
+  readonly isBarrel: boolean
 }
 
 export interface DirectoryEntry extends EntryBase {
@@ -62,7 +64,7 @@ export function lineageOf(entry: Entry): Entry[] {
   return entry.parent ? [...lineageOf(entry.parent), entry] : [entry]
 }
 
-/** Whether the entry adds a segment to cpaths. Roots, collapsed directories and nsfiles don't. */
+/** Whether the entry adds a segment to cpaths. Roots, collapsed directories, nsfiles and barrels don't. */
 export function hasOwnName(entry: Entry): boolean {
-  return entry.kind === 'file' ? !entry.isNsfile : entry.parent !== undefined && !entry.collapsed
+  return entry.kind === 'file' ? !entry.isNsfile && !entry.isBarrel : entry.parent !== undefined && !entry.collapsed
 }

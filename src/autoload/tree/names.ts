@@ -9,6 +9,11 @@ const UNUSABLE = new Map([
   ['__proto__', 'it stands for the prototype of its namespace'],
 ])
 
+/** Why no namespace can have this key, if that is so. */
+export function problemWith(cname: string): string | undefined {
+  return UNUSABLE.get(cname)
+}
+
 /** The name of an entry that has one of its own. Throws if that name can't be used. */
 export function cnameOf(tree: Tree, entry: Entry): string {
   const inflector = entry.root.inflector ?? tree.inflector
@@ -18,7 +23,7 @@ export function cnameOf(tree: Tree, entry: Entry): string {
     throw new TypeError(`the inflector must return a string, but gave ${typeof inflected} for ${entry.path}`)
   }
   const cname = inflected.normalize()
-  const problem = isIdentifier(cname) ? UNUSABLE.get(cname) : 'it is not an identifier'
+  const problem = isIdentifier(cname) ? problemWith(cname) : 'it is not an identifier'
   if (problem) throw invalidName(tree, entry, cname, problem)
   return cname
 }
@@ -26,6 +31,12 @@ export function cnameOf(tree: Tree, entry: Entry): string {
 /** The cnames from the root's anchor down to the entry, or to the namespace of one that has no name of its own. */
 export function cnamesOf(tree: Tree, entry: Entry): string[] {
   return [...entry.root.mount, ...cnamesBelowRoot(tree, entry)]
+}
+
+/** The cnames from the root's anchor down to the namespace that a file's names are in, or to a directory's own. */
+export function namespaceCnamesOf(tree: Tree, entry: Entry): string[] {
+  const cnames = cnamesOf(tree, entry)
+  return entry.kind === 'file' && !entry.isBarrel ? cnames.slice(0, -1) : cnames
 }
 
 export function cpathOf(tree: Tree, entry: Entry): string {

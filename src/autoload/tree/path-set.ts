@@ -4,7 +4,7 @@ import { type PathPatterns, toPath } from '../../base/paths.js'
 import type { Root } from './entry.js'
 import { globTest, type Roots } from './glob.js'
 
-interface Subject {
+export interface Subject {
   readonly path: string
   readonly realPath: string
   readonly root: Root
@@ -16,7 +16,7 @@ interface Compiled {
   readonly globs: Array<{ test(path: string): boolean; only: Root | undefined; matchesBuild: boolean }>
 }
 
-/** The patterns given to one of `ignore`, `collapse`, `doNotEagerLoad` and `asModule`. */
+/** The patterns given to one of `ignore`, `collapse`, `doNotEagerLoad`, `asModule` and `asBarrel`. */
 export class PathSet {
   readonly patterns: string[] = []
   readonly #where: Roots

@@ -1,4 +1,5 @@
 import { ConflictError } from '../../base/errors.js'
+import { barrelNames, type Giver, giverOfOneBinding } from './barrels.js'
 import { Budget } from './budget.js'
 import type { DirectoryEntry, Entry, FileEntry } from './entry.js'
 import { cnameOf, cpathOf } from './names.js'
@@ -18,6 +19,12 @@ export interface Definition {
   readonly cname: string
   /** The file that gives the value. A namespace made for directories has none. */
   file: FileEntry | undefined
+  /** If that file is under `asBarrel`, the export that has the value: `default`, or the cname. */
+  exported: string | undefined
+  /** Whether that export may be assigned to later, as `export let` may. */
+  isVariable: boolean
+  /** Other files that give the name, where their text doesn't show whether they pass on the same value. */
+  readonly rivals: Giver[]
   /** Where its children come from. */
   readonly feeds: Feed[]
   /** Files that lost the name to `file`. */
@@ -26,9 +33,16 @@ export interface Definition {
 
 export interface Scan {
   readonly definitions: ReadonlyMap<string, Definition>
-  /** By directory path: its entries, each with the name it defines, if any. Collapsed directories are included. */
+  /** The files under `asBarrel`, also those that give no name. */
+  readonly barrels: readonly FileEntry[]
+  /** The real paths of the files whose text has decided which names there are. */
+  readonly texts: ReadonlySet<string>
+  /** By directory path: its entries, once for each name that they define. Collapsed directories are included. */
   readonly listings: ReadonlyMap<string, ReadonlyArray<{ readonly entry: Entry; readonly cname?: string }>>
 }
+
+/** Takes what a scan would throw, with the entry that it had reached. */
+export type Report = (problem: unknown, entry: Entry) => void
 
 /** The feeds of the namespace that hangs directly on `anchor`. */
 export function rootFeeds(tree: Tree, anchor: object | undefined): Feed[] {
@@ -42,27 +56,45 @@ export function rootFeeds(tree: Tree, anchor: object | undefined): Feed[] {
  * Reads the names of one namespace. A bad name or a clash is thrown, unless `report` takes it; then the entry at
  * fault is left out and the scan goes on.
  */
-export function scan(tree: Tree, feeds: readonly Feed[], report: (problem: unknown) => void = raise): Scan {
+export function scan(tree: Tree, feeds: readonly Feed[], report: Report = raise): Scan {
   const budget = new Budget()
   const definitions = new Map<string, Definition>()
   const listings = new Map<string, Array<{ entry: Entry; cname?: string }>>()
+  const barrels: FileEntry[] = []
+  const texts = new Set<string>()
 
   const define = (cname: string): Definition => {
-    const definition = definitions.get(cname) ?? { cname, file: undefined, feeds: [], shadowed: [] }
+    const definition = definitions.get(cname) ?? newDefinition(cname)
     definitions.set(cname, definition)
     return definition
   }
 
+  const addBarrel = (file: FileEntry): string[] => {
+    barrels.push(file)
+    texts.add(file.realPath)
+    const exports = tree.exportsOf(file.realPath)
+    for (const text of exports.files) texts.add(text)
+    const names = barrelNames(tree, file, exports.names)
+    for (const [cname, exported] of names) {
+      try {
+        addFile(tree, define(cname), { file, exported }, !exports.isConstant(exported))
+      } catch (problem) {
+        report(problem, file)
+      }
+    }
+    return [...names.keys()]
+  }
+
   const add = (entry: Entry): string => {
     const definition = define(cnameOf(tree, entry))
-    if (entry.kind === 'file') addFile(tree, definition, entry)
+    if (entry.kind === 'file') addFile(tree, definition, { file: entry, exported: undefined })
     else {
       const contents = tree.nsfile === undefined ? [] : contentsOf(tree, entry, budget)
       const nsfiles = contents.filter(isNsfile)
       // An nsfile that is alone in its directory gets no children, so it may export anything, even a number.
       if (nsfiles.length === 0 || nsfiles.length < contents.length)
         definition.feeds.push({ directory: entry, mount: [] })
-      for (const nsfile of nsfiles) addFile(tree, definition, nsfile)
+      for (const file of nsfiles) addFile(tree, definition, { file, exported: undefined })
     }
     return definition.cname
   }
@@ -78,9 +110,10 @@ export function scan(tree: Tree, feeds: readonly Feed[], report: (problem: unkno
         continue
       }
       try {
-        listing.push({ entry, cname: add(entry) })
+        const cnames = entry.kind === 'file' && entry.isBarrel ? addBarrel(entry) : [add(entry)]
+        for (const cname of cnames) listing.push({ entry, cname })
       } catch (problem) {
-        report(problem)
+        report(problem, entry)
       }
     }
   }
@@ -90,7 +123,7 @@ export function scan(tree: Tree, feeds: readonly Feed[], report: (problem: unkno
     if (cname === undefined) read(directory)
     else define(cname).feeds.push({ directory, mount: rest })
   }
-  return { definitions, listings }
+  return { definitions, barrels, texts, listings }
 }
 
 /** The file or first directory that stands for a name in callbacks and messages. */
@@ -98,12 +131,24 @@ export function entryOf({ file, feeds }: Definition): Entry {
   return file ?? (feeds[0] as Feed).directory
 }
 
-function addFile(tree: Tree, definition: Definition, file: FileEntry): void {
-  if (!definition.file) {
-    definition.file = file
-    return
+function newDefinition(cname: string): Definition {
+  return { cname, file: undefined, exported: undefined, isVariable: false, rivals: [], feeds: [], shadowed: [] }
+}
+
+function addFile(tree: Tree, definition: Definition, giver: Giver, isVariable = false): void {
+  const { cname, file: earlier, exported } = definition
+  const { file } = giver
+  if (!earlier) Object.assign(definition, giver, { isVariable })
+  else if (!earlier.isBarrel && !file.isBarrel) shadow(tree, definition, earlier, file)
+  else {
+    const chosen = giverOfOneBinding(tree, cname, { file: earlier, exported }, giver)
+    if (!chosen) definition.rivals.push(giver)
+    else if (chosen === giver) Object.assign(definition, giver, { isVariable })
   }
-  const rival = [definition.file, ...definition.shadowed].find(
+}
+
+function shadow(tree: Tree, definition: Definition, winner: FileEntry, file: FileEntry): void {
+  const rival = [winner, ...definition.shadowed].find(
     (other) => other.isNsfile || file.isNsfile || other.parent.path === file.parent.path,
   )
   if (rival) {

@@ -1,11 +1,12 @@
 import type { FileSystem, Listed } from '../../base/disk/file-system.js'
 import { SOURCE_EXTENSION, typeScriptTwins } from '../../base/extensions.js'
 import { childPath, type PathPatterns } from '../../base/paths.js'
+import type { FileExports } from '../exports/file-exports.js'
 import type { InflectorLike } from '../naming/inflector.js'
 import { Overrides } from '../naming/overrides.js'
 import { Budget } from './budget.js'
-import { type DirectoryEntry, type Entry, type Root, rootEntry } from './entry.js'
-import { PathSet } from './path-set.js'
+import { type DirectoryEntry, type Entry, type FileEntry, lineageOf, type Root, rootEntry } from './entry.js'
+import { PathSet, type Subject } from './path-set.js'
 
 const SKIPPED_DIRECTORIES = new Set(['node_modules', '__tests__', '__mocks__'])
 const SKIPPED_FILE = /\.(?:d|test|spec|gen)\./
@@ -20,6 +21,8 @@ export interface TreeOptions {
   readonly inflector: InflectorLike
   readonly nsfile: string | undefined
   readonly log: Log
+  /** Takes a real path. */
+  readonly exportsOf: (file: string) => FileExports
 }
 
 /** A loader's roots and the rules that say what in them is an entry. It holds no listing: every call reads afresh. */
@@ -29,16 +32,18 @@ export class Tree {
   readonly collapsed: PathSet = new PathSet(this)
   readonly notEager: PathSet = new PathSet(this)
   readonly wholeModules: PathSet = new PathSet(this)
-  readonly pathSets = [this.ignored, this.collapsed, this.notEager, this.wholeModules]
+  readonly barrels: PathSet = new PathSet(this)
+  readonly pathSets = [this.ignored, this.collapsed, this.notEager, this.wholeModules, this.barrels]
   readonly overrides = new Overrides()
   readonly fileSystem: FileSystem
   readonly inflector: InflectorLike
   readonly nsfile: string | undefined
   readonly log: Log
+  readonly exportsOf: TreeOptions['exportsOf']
   /** For a directory, a source file last seen in it. While that is there, a reload knows that the directory counts. */
   readonly #sourceSeenIn = new Map<string, string>()
 
-  constructor({ fileSystem, inflector, nsfile, log }: TreeOptions) {
+  constructor({ fileSystem, inflector, nsfile, log, exportsOf }: TreeOptions) {
     if (
       nsfile !== undefined &&
       (typeof nsfile !== 'string' || /^$|^\.|[\\/]/.test(nsfile) || SOURCE_EXTENSION.test(nsfile))
@@ -49,6 +54,7 @@ export class Tree {
     this.inflector = inflector
     this.nsfile = nsfile
     this.log = log
+    this.exportsOf = exportsOf
   }
 
   setRoot(path: string, root: Root | undefined): void {
@@ -99,11 +105,13 @@ export class Tree {
       if (!SOURCE_EXTENSION.test(name)) return 'not-source'
       const basename = name.slice(0, name.lastIndexOf('.'))
       const isNsfile = basename === this.nsfile
-      // `index.node.ts` is a barrel too. A file such as `index.controller.ts` gets a name if `inflect` gives it one.
-      const isBarrel = basename === 'index' || (name.startsWith('index.') && !this.overrides.get(basename))
-      if (isNsfile ? !namesNamespace(parent) : isBarrel || SKIPPED_FILE.test(name)) return 'hidden'
-      const file = { kind, path, realPath, basename, root, linked, parent, isNsfile }
-      return this.ignored.matches(file) ? 'ignored' : file
+      // `index.node.ts` is an index too. A file such as `index.controller.ts` gets a name if `inflect` gives it one.
+      const isIndex = basename === 'index' || (name.startsWith('index.') && !this.overrides.get(basename))
+      if (isNsfile ? !namesNamespace(parent) : isIndex || SKIPPED_FILE.test(name)) return 'hidden'
+      const subject = { path, realPath, root }
+      if (this.ignored.matches(subject)) return 'ignored'
+      const isBarrel = !isNsfile && this.#isBarrel(subject, parent)
+      return { kind, path, realPath, basename, root, linked, parent, isNsfile, isBarrel }
     }
 
     if (SKIPPED_DIRECTORIES.has(name)) return 'hidden'
@@ -113,6 +121,20 @@ export class Tree {
     if (this.ignored.matches(subject)) return 'ignored'
     const collapsed = this.collapsed.matches(subject)
     return { kind, path, realPath, basename: name, root, linked, parent, depth: parent.depth + 1, collapsed }
+  }
+
+  /** Whether the file's name gives its whole module. */
+  givesWholeModule(file: FileEntry): boolean {
+    const { wholeModules } = this
+    return (
+      !file.isBarrel && wholeModules.patterns.length > 0 && lineageOf(file).some((each) => wholeModules.matches(each))
+    )
+  }
+
+  /** Of `asBarrel` and `asModule`, the one that matches nearer to the file decides. If both match alike, `asModule` does. */
+  #isBarrel(subject: Subject, parent: DirectoryEntry | undefined): boolean {
+    if (this.barrels.patterns.length === 0 || this.wholeModules.matches(subject)) return false
+    return this.barrels.matches(subject) || (parent !== undefined && this.#isBarrel(parent, parent.parent))
   }
 
   #isRoot(path: string, realPath: string | undefined): boolean {

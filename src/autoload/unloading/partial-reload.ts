@@ -3,7 +3,7 @@ import { forgetDisk } from '../../base/disk/until-reload.js'
 import { ancestorsOf, isWithin } from '../../base/paths.js'
 import { eventFor, type LoaderCore, registry } from '../loader/core.js'
 import { claimVacantNames } from '../namespace/holders.js'
-import type { Slot } from '../namespace/model.js'
+import type { Scope, Slot } from '../namespace/model.js'
 import { type Changes, refresh, reset } from '../namespace/refresh.js'
 import { dependentsOf, graphNodes } from '../tracking/dependency-graph.js'
 import { assign, put } from '../tracking/transaction.js'
@@ -20,7 +20,8 @@ export class PartialReload implements Changes {
   readonly affected = new Set<LoaderCore>()
   /** The nodes of the dependency graph that are out of date. */
   readonly outdated = new Set<string>()
-  readonly #unloadedFiles = new Set<string | undefined>()
+  /** For each loader, the cpaths whose `onUnload` calls have been added. */
+  readonly #told = new Map<LoaderCore, Set<string>>()
   readonly #loaders: readonly LoaderCore[]
 
   /** `spared` are loaders that are about to lose everything anyway. */
@@ -31,10 +32,11 @@ export class PartialReload implements Changes {
     for (const { group } of asked) group?.noteScan()
     forgetDisk()
     const changed = this.#withRecordedDependents(paths)
-    // Saving a file that has been read can't add or remove a name, so the commonest reload lists no directory.
+    // Unless it is under `asBarrel`, a file that has been read keeps its name. So the commonest reload lists no directory.
     const reshaped = changed.filter((path) => !this.#isReadFile(path))
     for (const path of changed) this.outdate(path)
-    if (reshaped.length > 0) this.#reshape(reshaped)
+    this.#outdateWithin(reshaped.filter((path) => sourceDisk.kindOf(path) !== 'file'))
+    for (const core of this.#loaders) this.#rescan(core, reshaped, changed)
     for (const { group } of asked) {
       // Node evaluated the adopted files, so we don't know what they import, and any change may concern them.
       for (const file of group?.adopted ?? []) this.outdate(file)
@@ -53,8 +55,14 @@ export class PartialReload implements Changes {
     const core = slot.scope.owner as LoaderCore
     this.affected.add(core)
     this.unloaded.push(slot)
-    this.#unloadedFiles.add(slot.definition.file?.realPath)
+    this.#toldOf(core).add(slot.cpath)
     if (slot.present && !core.onUnload.empty) this.unloadCalls.push(...core.onUnload.callsFor(eventFor(slot)))
+  }
+
+  #toldOf(core: LoaderCore): Set<string> {
+    const told = this.#told.get(core) ?? new Set()
+    this.#told.set(core, told)
+    return told
   }
 
   #withRecordedDependents(paths: readonly string[]): string[] {
@@ -76,31 +84,32 @@ export class PartialReload implements Changes {
     return this.#loaders.some(isRead) && sourceDisk.kindOf(path) === 'file'
   }
 
-  #reshape(paths: readonly string[]): void {
-    const directories = new Set(paths.filter((path) => sourceDisk.kindOf(path) !== 'file'))
-    if (directories.size > 0) {
-      const nodes = [
-        ...graphNodes(),
-        ...this.#loaders.flatMap(({ generation }) => [...(generation?.readSlots.keys() ?? [])]),
-      ]
-      for (const node of nodes) if (isWithinAny(node, directories)) this.outdate(node)
-    }
-    for (const core of this.#loaders) {
-      const behindLink = paths.some((path) => core.group?.ownsByLink(path))
-      const touches = ({ path, realPath }: DirectoryEntry) =>
-        behindLink || paths.some((changed) => overlap(changed, path) || overlap(changed, realPath))
-      const scopes = core.generation?.scopes ?? []
-      for (const scope of scopes) refresh(scope, scope.feeds, touches, this)
-      claimVacantNames(scopes.map(({ holder }) => holder))
-      core.showGlobals()
-    }
+  #outdateWithin(paths: readonly string[]): void {
+    if (paths.length === 0) return
+    const directories = new Set(paths)
+    const read = this.#loaders.flatMap(({ generation }) => [...(generation?.readSlots.keys() ?? [])])
+    for (const node of [...graphNodes(), ...read]) if (isWithinAny(node, directories)) this.outdate(node)
+  }
+
+  /** Scans the directories that the `reshaped` paths lie in or above, and those whose barrels have `changed`. */
+  #rescan(core: LoaderCore, reshaped: readonly string[], changed: readonly string[]): void {
+    if (reshaped.length === 0 && core.tree.barrels.patterns.length === 0) return
+    const behindLink = reshaped.some((path) => core.group?.ownsByLink(path))
+    const touches = ({ path, realPath }: DirectoryEntry) =>
+      behindLink || reshaped.some((other) => overlap(other, path) || overlap(other, realPath))
+    const isTouched = ({ feeds, scan }: Scope) =>
+      feeds.some(({ directory }) => touches(directory)) || changed.some((path) => scan.texts.has(path))
+    const scopes = core.generation?.scopes ?? []
+    for (const scope of scopes) refresh(scope, scope.feeds, isTouched, this)
+    claimVacantNames(scopes.map(({ holder }) => holder))
+    core.showGlobals()
   }
 
   #drop(node: string): void {
     for (const core of this.#loaders) {
       if (core.generation?.followed.has(node)) put(core.generation.followed, node, undefined)
       if (core.group?.modules.has(node)) {
-        if (!this.#unloadedFiles.has(node)) this.unloadCalls.push(...unloadCallsOfImported(core, node))
+        this.unloadCalls.push(...unloadCallsOfImported(core, node, this.#toldOf(core)))
         core.group.drop(node)
         this.affected.add(core)
       }

@@ -1,6 +1,7 @@
 import { callAll, throwCollected } from '../loader/callbacks.js'
 import { eventFor, type LoaderCore } from '../loader/core.js'
-import { importedName } from '../loader/imported.js'
+import { importedNames } from '../loader/imported.js'
+import { slotAt } from '../loader/lookup.js'
 import { assertNotReloading } from '../tracking/transaction.js'
 
 type Call = () => void
@@ -18,16 +19,21 @@ export function unload(core: LoaderCore): void {
 /** The `onUnload` calls for all that a loader has loaded. */
 export function unloadCallsOf(core: LoaderCore): Call[] {
   if (core.onUnload.empty) return []
+  const told = new Set<string>()
   return [
     ...core.loadedSlots().flatMap((slot) => core.onUnload.callsFor(eventFor(slot))),
-    ...[...(core.group?.modules.keys() ?? [])].flatMap((file) => unloadCallsOfImported(core, file)),
+    ...[...(core.group?.modules.keys() ?? [])].flatMap((file) => unloadCallsOfImported(core, file, told)),
   ]
 }
 
-/** Those for a file that has run although its name was never read. It may have started something all the same. */
-export function unloadCallsOfImported(core: LoaderCore, file: string): Call[] {
-  const { modules, generation, onUnload } = core
-  const isRead = generation?.readSlots.get(file)?.some(({ loaded, stale }) => loaded && !stale)
-  const name = !onUnload.empty && !isRead && modules.isEvaluated?.(file) && importedName(core, file)
-  return name ? onUnload.callsFor(name) : []
+/**
+ * Those for the names of a file that has run although they were never read. It may have started something all the same.
+ * `told` has the cpaths that are seen to already, and gets these.
+ */
+export function unloadCallsOfImported(core: LoaderCore, file: string, told: Set<string>): Call[] {
+  const { modules, onUnload } = core
+  if (onUnload.empty || !modules.isEvaluated?.(file)) return []
+  const names = importedNames(core, file, (cpath) => !told.has(cpath) && !slotAt(core, cpath.split('.'))?.loaded)
+  for (const { cpath } of names) told.add(cpath)
+  return names.flatMap((name) => onUnload.callsFor(name))
 }

@@ -22,3 +22,18 @@ export function isBlankScript(code: string): boolean {
   }
   return statement === ''
 }
+
+const VALUE_DECLARATIONS = ['class', 'function', 'async', 'abstract', 'const', 'default class', 'default function']
+
+/**
+ * Whether a line of TypeScript begins as `export class` does, outside a comment. A scan asks of each file whether it has
+ * only types, and this spares the usual ones the compiler. If it gives false, nothing is known.
+ */
+export function plainlyExportsValue(code: string): boolean {
+  if (code.includes('const enum') || code.includes('declare ')) return false
+  const lines = `\n${code}`
+  return VALUE_DECLARATIONS.some((declaration) => {
+    const at = lines.indexOf(`\nexport ${declaration} `)
+    return at !== -1 && lines.lastIndexOf('/*', at) <= lines.lastIndexOf('*/', at)
+  })
+}

@@ -1,4 +1,4 @@
-import { importedName } from '../../autoload/loader/imported.js'
+import { importedNames } from '../../autoload/loader/imported.js'
 import type { LoaderNames } from '../../autoload/loader/roles.js'
 import { expectedExport, exportNames } from '../../autoload/namespace/expected-export.js'
 import { missingExport } from '../../autoload/namespace/missing-export.js'
@@ -43,7 +43,7 @@ function faultInText(core: LoaderNames, node: NameNode, refusal: NotRun): Fault 
   const { cname, asModule } = node
   const entry = entryOf(node)
   const about = { files: [entry.path], entry, cause: refusal.message }
-  if (entry.kind !== 'file' || asModule || chooseExport(entry.realPath, cname) !== 'none') {
+  if (entry.kind !== 'file' || asModule || entry.isBarrel || chooseExport(entry.realPath, cname) !== 'none') {
     const files = [...new Set([refusal.culprit, entry.path])]
     return { ...about, files, kind: 'not-run', message: refusal.message, startsProgram: refusal.isProgram }
   }
@@ -63,7 +63,8 @@ export function hiddenFiles(core: LoaderNames): Finding[] {
     const { file } = slot.definition
     if (role === 'owned' || !file || core.facts.isTypesOnly(file.realPath)) return []
     // The member may be the file's own export, as with `static Line = Line`.
-    if (core.modules.isEvaluated?.(file.realPath) && importedName(core, file.realPath)?.value === slot.read()) return []
+    const own = core.modules.isEvaluated?.(file.realPath) ? importedNames(core, file.realPath) : []
+    if (own.some(({ value }) => value === slot.read())) return []
     const message =
       `${file.path} is not what ${label} gives, because its namespace has a member ${cname} already\n` +
       '  Rename one of them. If the member is a static field that only states a type, write `declare static`'

@@ -55,6 +55,7 @@ function loadOrphan(core: LoaderNames, node: NameNode): void {
   const { file, cname, asModule } = node
   if (!file) return
   const module = core.modules.load(file.realPath)
-  if (asModule || expectedExport(module, cname, file.realPath) || core.facts.isTypesOnly(file.realPath)) return
+  if (asModule || file.isBarrel || expectedExport(module, cname, file.realPath)) return
+  if (core.facts.isTypesOnly(file.realPath)) return
   throw missingExport(core.tree, file, node, exportNames(module))
 }

@@ -1,6 +1,6 @@
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import type { ModuleSource } from '../../autoload/sources/module-source.js'
-import { locate, matchesLineage } from '../../autoload/tree/locate.js'
+import { locate } from '../../autoload/tree/locate.js'
 import { cnamesOf } from '../../autoload/tree/names.js'
 import { walk } from '../../autoload/tree/walk.js'
 import { disk } from '../../base/disk/file-system.js'
@@ -66,7 +66,8 @@ export function withoutPrograms(core: LoaderLayout, modules: ModuleSource, targe
   /** A file that package.json doesn't name, but that lacks its export and can only be meant to be run. */
   const isScript = (file: string): boolean => {
     const entry = locate(core.tree, file, 'file')
-    if (typeof entry === 'string' || matchesLineage(core.tree.wholeModules, entry)) return false
+    if (typeof entry === 'string' || entry.kind !== 'file') return false
+    if (entry.isBarrel || core.tree.givesWholeModule(entry)) return false
     if (chooseExport(file, cnamesOf(core.tree, entry).at(-1) as string) !== 'none') return false
     const found = sourceExports(file)
     if (found?.names.size === 0 && found.stars.length === 0 && !mentionsExports(file))

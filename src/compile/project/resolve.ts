@@ -18,7 +18,7 @@ import {
 } from '../../base/extensions.js'
 import { packageNameIn } from '../../base/package-name.js'
 import { childPath, findUpwards, isInNodeModules, isWithin } from '../../base/paths.js'
-import { canResolveAsImport, resolveAsImport } from '../../node/bridge-linking.js'
+import { canResolveAsImport, resolveAsImport } from '../../node/as-importer.js'
 import type { Format } from '../../node/loaded-module.js'
 import { supportPlugAndPlay } from '../../node/old-node.js'
 import { declaredFormat, packageOf } from '../../node/package-json.js'

@@ -42,7 +42,7 @@ export function checkNames(core: LoaderLayout, directory: string, scripts: Reado
     const { file, cname, asModule } = node
     if (!file || core.setupFiles.has(file.realPath)) continue
     if (needsCompiler(file.realPath)) throw refusal(`${file.path} is not compiled`, 'Run tsc, and pass its outDir')
-    if (asModule || chooseExport(file.realPath, cname) !== 'none') continue
+    if (asModule || file.isBarrel || chooseExport(file.realPath, cname) !== 'none') continue
     if (core.facts.isTypesOnly(file.realPath)) continue
     if (!scripts.has(file.realPath)) throw missingExport(core.tree, file, node, exportedNames(file.realPath))
     unnamed.push(file.path)

@@ -12,6 +12,7 @@ const PATH_METHODS = [
   'collapse',
   'doNotEagerLoad',
   'asModule',
+  'asBarrel',
   'preload',
   'eagerLoadDir',
   'loadFile',

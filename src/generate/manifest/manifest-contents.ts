@@ -2,9 +2,9 @@ import { isAbsolute, relative } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { type ManifestRoot, PATTERN_SETS, type PatternSet } from '../../autoload/manifest/format.js'
 import type { FilesByName } from '../../autoload/sources/module-source.js'
+import { cnamesGivenBy } from '../../autoload/tree/barrels.js'
 import type { Entry, Root } from '../../autoload/tree/entry.js'
 import { covers } from '../../autoload/tree/locate.js'
-import { cnamesOf } from '../../autoload/tree/names.js'
 import { PathSet } from '../../autoload/tree/path-set.js'
 import { walk } from '../../autoload/tree/walk.js'
 import { disk } from '../../base/disk/file-system.js'
@@ -16,6 +16,7 @@ import { isAsyncGraph } from '../../node/bridge-linking.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { awaitOrder } from '../../run/sources/preload-order.js'
 import { NO_IMPORTS, type StaticImports, staticImportsOf } from '../../run/static-imports.js'
+import { allNamesOf, type NameNode } from '../name-tree.js'
 
 /** All that a manifest says. Paths are relative to its directory. */
 export interface ManifestContents {
@@ -38,17 +39,22 @@ export function manifestContents(
   const filesByName = new Map<string, string[]>()
   for (const core of cores) {
     const found = [...walk(core.tree)]
+    const names = core.tree.barrels.patterns.length > 0 ? allNamesOf(core) : []
     for (const root of core.tree.roots.values()) {
       const inRoot = found.filter((entry) => entry.root === root)
       const imports = usesOnLoad || !core.onLoad.empty ? importsAmong(core, inRoot, key) : undefined
-      roots.push({ ...describeRoot(core, root, inRoot, [directory, ...entries], key), imports })
+      roots.push({
+        ...describeRoot(core, root, inRoot, [directory, ...entries], key),
+        imports,
+        ...barrelsIn(root, names, key),
+      })
     }
     for (const entry of found) {
       if (entry.kind !== 'file') continue
       // Naming each file also makes a bad name fail the build, and not the first read in production.
-      const cname = cnamesOf(core.tree, entry).at(-1) as string
+      for (const cname of cnamesGivenBy(core.tree, entry))
+        filesByName.set(cname, [...(filesByName.get(cname) ?? []), entry.realPath])
       files.add(entry.path)
-      filesByName.set(cname, [...(filesByName.get(cname) ?? []), entry.realPath])
     }
   }
   const asyncFiles = asyncFilesAmong(files, filesByName)
@@ -83,6 +89,24 @@ function describeRoot(
     typesOnly: typesOnly.length > 0 ? typesOnly.map(({ path }) => key(path)) : undefined,
     matches: matches.length > 0 ? Object.fromEntries(matches) : undefined,
   }
+}
+
+/** A file that is known to pass a name on is not listed for it, since a bundle can't follow a binding to its file. */
+function barrelsIn(
+  root: Root,
+  names: readonly NameNode[],
+  key: (path: string) => string,
+): Pick<ManifestRoot, 'barrels' | 'variables'> {
+  const byFile = (nodes: readonly NameNode[]) => {
+    const given = nodes
+      .flatMap((node) => [node, ...node.rivals])
+      .flatMap(({ file, exported }) => (file?.root === root && exported ? { path: key(file.path), exported } : []))
+    const lists = [...groupBy(given, ({ path }) => path)].map(
+      ([path, all]) => [path, [...new Set(all.map(({ exported }) => exported))].sort()] as const,
+    )
+    return lists.length > 0 ? Object.fromEntries(lists) : undefined
+  }
+  return { barrels: byFile(names), variables: byFile(names.filter(({ isVariable }) => isVariable)) }
 }
 
 /** `onLoad` also fires for the files that a loaded file imports. A bundle doesn't show those, so they are listed. */

@@ -1,4 +1,5 @@
 import type { ModuleSource } from '../../autoload/sources/module-source.js'
+import { isRunningInNode } from '../../autoload/sources/node-instance.js'
 import { groupOwning, type ReloadGroup } from '../../autoload/tracking/reload-group.js'
 import { AsyncModuleError } from '../../base/errors.js'
 import { siteOf } from '../../node/bridge.js'
@@ -66,7 +67,7 @@ export function diskSource(group: ReloadGroup | undefined): ModuleSource {
 
     isEvaluated(file) {
       const module = (group && instanceOf(file, group)) ?? instanceOf(file, undefined)
-      return module ? isEvaluated(module) : !group?.owns(file) && nodeHas(file)
+      return module ? isEvaluated(module) : !group?.owns(file) && nodeHas(file) && !isRunningInNode(file)
     },
 
     forgetIfEdited(file) {
