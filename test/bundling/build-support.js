@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { CLI } from '../cli/support.js'
 import { runOk, TSC } from '../support/process.js'
@@ -72,19 +72,19 @@ export const EXPECTED = `${JSON.stringify([
 ])}\n`
 
 export const compile = (dir) => runOk(process.execPath, [TSC], { cwd: dir })
-export const build = (dir) => runOk(process.execPath, [CLI, 'build', 'dist'], { cwd: dir })
+export const build = (dir, ...args) => runOk(process.execPath, [CLI, 'build', 'dist', ...args], { cwd: dir })
 
-export async function built(t, files) {
+export async function built(t, files, ...args) {
   const dir = writeProject(t, files)
   await compile(dir)
-  await build(dir)
+  await build(dir, ...args)
   return dir
 }
 
 /** A project that has the built package installed, and no Typewerk. */
 export function userOf(t, dir, files) {
   const user = writeTree(t, files)
-  for (const name of ['package.json', 'dist'])
+  for (const name of ['package.json', 'dist', 'static'].filter((each) => existsSync(join(dir, each))))
     cpSync(join(dir, name), join(user, 'node_modules/shop', name), { recursive: true })
   return user
 }
@@ -93,3 +93,10 @@ export async function runAlone(user, file) {
   for (const name of ['node_modules', 'dist']) rmSync(join(user, name), { recursive: true, force: true })
   return (await runOk(process.execPath, [file], { cwd: user })).stdout
 }
+
+export const contentsOf = (dir) =>
+  Object.fromEntries(
+    readdirSync(dir, { recursive: true })
+      .filter((name) => statSync(join(dir, name)).isFile())
+      .map((name) => [name, readFileSync(join(dir, name), 'utf8')]),
+  )

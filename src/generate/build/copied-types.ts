@@ -4,11 +4,11 @@ import { readText } from '../../base/disk/read-text.js'
 import { reachable } from '../../base/graph.js'
 import { nameOf } from '../../compile/syntax/walk.js'
 import type { Mention } from '../source/syntax.js'
-import { ADDED, OutputFile } from './output.js'
+import { COPIED_TYPES, OutputFile } from './output.js'
 
 /** Copies as much of Typewerk's declarations as the package's own use, and points those at the copy. */
 export function copyTypes(directory: string, files: readonly OutputFile[], ownIndex: string): Array<[string, string]> {
-  const typesDir = join(directory, `${ADDED}.types`)
+  const typesDir = join(directory, COPIED_TYPES)
   const used: Array<string | undefined> = []
   for (const file of files) {
     for (const mention of file.isTypes ? file.typewerkImports : []) {

@@ -1,10 +1,11 @@
-import { dirname, join, relative } from 'node:path'
+import { basename, dirname, join, relative } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { disk } from '../../base/disk/file-system.js'
 import { readText } from '../../base/disk/read-text.js'
 import { TypewerkError } from '../../base/errors.js'
 import { isDeclarationFile } from '../../base/extensions.js'
-import { toPosix } from '../../base/paths.js'
+import { groupBy } from '../../base/group-by.js'
+import { isWithin, toPosix } from '../../base/paths.js'
 import { syntaxErrorAtOffset } from '../../base/text/code-frame.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { inlineUrlOf, readSourceMap, type SourceMap, sourceMapUrlIn } from '../../compile/source-map.js'
@@ -12,11 +13,13 @@ import { Edits, literal } from '../../compile/syntax/edits.js'
 import { offsetOf, type Parsed, parseSource } from '../../compile/syntax/parse.js'
 import { walk } from '../../compile/syntax/walk.js'
 import { declaredFormat } from '../../node/package-json.js'
-import { relativeSpecifier } from '../generated-file.js'
+import { generatedHeader, readGenerated, relativeSpecifier } from '../generated-file.js'
 import { type Mention, mentionIn, propertyRead } from '../source/syntax.js'
 
 /** Every file that the build adds has this in its name, and `.gen.` keeps it out of the namespace. */
 export const ADDED = 'typewerk.gen'
+/** The directory for the copy of Typewerk's declarations. */
+export const COPIED_TYPES = `${ADDED}.types`
 
 /** One JavaScript or declaration file of the directory, and the edits that the build makes to it. */
 export class OutputFile {
@@ -95,8 +98,17 @@ export class OutputFile {
   }
 }
 
-/** The directory's own files, sorted, and apart from them those that an earlier build has added. */
-export function outputIn(directory: string): { files: OutputFile[]; added: string[] } {
+/** What a directory holds, sorted. */
+export interface Output {
+  /** Its own JavaScript and declarations. */
+  readonly files: readonly OutputFile[]
+  /** Its own other files, such as source maps and assets. */
+  readonly others: readonly string[]
+  /** What an earlier build has added. */
+  readonly added: readonly string[]
+}
+
+export function outputIn(directory: string): Output {
   const pathsIn = (parent: string): string[] =>
     disk
       .list(parent)
@@ -104,10 +116,19 @@ export function outputIn(directory: string): { files: OutputFile[]; added: strin
       .filter(({ name, target }) => target === undefined && name !== 'node_modules')
       .sort((a, b) => (a.name < b.name ? -1 : 1))
       .flatMap(({ name, kind }) => (kind === 'directory' ? pathsIn(join(parent, name)) : join(parent, name)))
-  const paths = pathsIn(directory)
-  const isAdded = (path: string) => path.includes(ADDED, directory.length)
-  const code = paths.filter((path) => !isAdded(path) && (/\.[cm]?js$/.test(path) || isDeclarationFile(path)))
-  return { files: code.map((path) => new OutputFile(path)), added: paths.filter(isAdded) }
+  const roleOf = (path: string) => {
+    if (wasAdded(path, directory)) return 'added'
+    return /\.[cm]?js$/.test(path) || isDeclarationFile(path) ? 'code' : 'other'
+  }
+  const paths = groupBy(pathsIn(directory), roleOf)
+  const files = (paths.get('code') ?? []).map((path) => new OutputFile(path))
+  return { files, others: paths.get('other') ?? [], added: paths.get('added') ?? [] }
+}
+
+/** A user's file may have `ADDED` in its name too, but lacks our header. The copied declarations have none either. */
+function wasAdded(path: string, directory: string): boolean {
+  if (isWithin(path, join(directory, COPIED_TYPES))) return isDeclarationFile(path) || basename(path) === 'package.json'
+  return basename(path).includes(`${ADDED}.`) && (readGenerated(path)?.startsWith(generatedHeader('build')) ?? false)
 }
 
 /** The specifier by which `importer` reaches `file`, as a string literal. */

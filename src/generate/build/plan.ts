@@ -1,12 +1,15 @@
 import { dirname, join, resolve } from 'node:path'
+import type { Node } from 'oxc-parser'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { readText } from '../../base/disk/read-text.js'
 import { sha256 } from '../../base/hash.js'
+import { withoutParentheses } from '../../compile/syntax/walk.js'
 import { binsOf } from '../../node/package-json.js'
 import { generatedHeader, readGenerated } from '../generated-file.js'
 import { type ManifestContents, manifestContents } from '../manifest/manifest-contents.js'
 import { makesLoader } from '../source/makes-loader.js'
-import { exportedPaths } from '../source/own-package.js'
+import { publicFilesOf } from '../source/own-package.js'
+import { propertyRead } from '../source/syntax.js'
 import { copyTypes } from './copied-types.js'
 import { Laziness } from './laziness.js'
 import { ADDED, type OutputFile, refusal } from './output.js'
@@ -23,7 +26,7 @@ interface Project {
 
 /** Whether the directory is as a build has left it. It throws if only some of it is. */
 export function isBuilt(directory: string, files: readonly OutputFile[]): boolean {
-  const rewritten = files.find(({ mentions }) => mentions.some(({ specifier }) => specifier.includes(ADDED)))
+  const rewritten = files.find(({ mentions }) => mentions.some(({ specifier }) => specifier.includes(`${ADDED}.`)))
   if (!rewritten) return false
   const [path, text] = checksumFile(directory, files)
   if (readGenerated(path) === text) return true
@@ -33,10 +36,15 @@ export function isBuilt(directory: string, files: readonly OutputFile[]): boolea
   )
 }
 
-/** The file by which a later build knows that nothing has changed. `edited` has the texts that are yet to be written. */
+/** The file by which a later build knows that nothing has changed. */
+export function checksumPath(directory: string): string {
+  return join(directory, `${ADDED}.txt`)
+}
+
+/** `edited` has the texts that are yet to be written. */
 function checksumFile(directory: string, files: readonly OutputFile[], edited?: ReadonlyMap<string, string>) {
   const texts = files.map(({ path, text }) => [path.slice(directory.length), edited?.get(path) ?? text])
-  return [join(directory, `${ADDED}.txt`), `${generatedHeader('build')}\n${sha256(JSON.stringify(texts))}\n`] as const
+  return [checksumPath(directory), `${generatedHeader('build')}\n${sha256(JSON.stringify(texts))}\n`] as const
 }
 
 /** The modules to run in order to learn the loaders: those that make one, after those that call `setup` for them. */
@@ -55,12 +63,24 @@ function isMaker({ path, isTypes, typewerkImports }: OutputFile): boolean {
   return !isTypes && typewerkImports.length > 0 && makesLoader(path)
 }
 
+/** Whether anyone may get hold of a loader, and so call `onLoad`. Nobody can after `Loader.forPackage().setup()`. */
+function keepsLoader({ calls }: OutputFile): boolean {
+  const isMadeHere = (node: Node): boolean => {
+    if (node.type === 'NewExpression') return true
+    if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return false
+    return propertyRead(node.callee) === 'forPackage' || isMadeHere(withoutParentheses(node.callee.object))
+  }
+  const setups = calls.get('setup') ?? []
+  // Each call of `forPackage` for one entry gives the same loader.
+  return setups.length === 0 || !setups.every(isMadeHere) || (calls.get('forPackage')?.length ?? 0) > setups.length
+}
+
 /** Every file that the build writes, with its text. Nothing is written yet. */
 export function planBuild({ directory, files, cores, ownFile }: Project): Map<string, string> {
   const makers = files.filter(isMaker)
   const bins = new Set(binsOf(directory))
   const scripts = new Set(cores.flatMap((core) => checkNames(core, directory, bins)))
-  const usesOnLoad = files.some(({ isTypes, calls }) => !isTypes && calls.has('onLoad'))
+  const usesOnLoad = makers.some(keepsLoader) || files.some(({ isTypes, calls }) => !isTypes && calls.has('onLoad'))
   const manifests = new Map(makers.map((maker) => [maker, contentsFor(maker, makers, cores, scripts, usesOnLoad)]))
   const laziness = new Laziness(directory, files, {
     required: [...manifests].flatMap(([{ path }, contents]) =>
@@ -107,12 +127,4 @@ function contentsFor(
     files: contents.files.filter(isKept),
     asyncFiles: contents.asyncFiles.filter(({ file }) => isKept(file)),
   }
-}
-
-function publicFilesOf(directory: string): (file: string) => boolean {
-  const patterns = exportedPaths(directory).map((path) => path.split('*'))
-  return (file) =>
-    patterns.some(([before = '', after]) =>
-      after === undefined ? file === before : file.startsWith(before) && file.endsWith(after),
-    )
 }

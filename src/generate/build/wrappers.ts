@@ -83,7 +83,7 @@ export function rewritePaths(maker: OutputFile): void {
   if (urls.length > 0) maker.addImport(`{ ${PATH_OF} }`, wrapperPath(maker))
 }
 
-function relativePathIn(node: Node): string | undefined {
+export function relativePathIn(node: Node): string | undefined {
   if (node.type !== 'NewExpression' || node.callee.type !== 'Identifier' || node.callee.name !== 'URL') return undefined
   const [path, base] = [stringValue(node.arguments[0]), node.arguments[1]]
   const isBeside = base?.type === 'MemberExpression' && base.object.type === 'MetaProperty'

@@ -37,6 +37,15 @@ export function wordsIn(scripts: unknown): string[] {
   return commands.flatMap(({ words }) => words).flatMap((word) => word.split('='))
 }
 
+/** Tells whether a user of the package can import a file. */
+export function publicFilesOf(directory: string): (file: string) => boolean {
+  const patterns = exportedPaths(directory).map((path) => path.split('*'))
+  return (file) =>
+    patterns.some(([before = '', after]) =>
+      after === undefined ? file === before : file.startsWith(before) && file.endsWith(after),
+    )
+}
+
 /** All the strings in a field of package.json, however deeply it nests them. */
 export function stringsIn(value: unknown): string[] {
   if (typeof value === 'string') return [value]
