@@ -55,7 +55,8 @@ test('one run reports every problem, each under its cause', async (t) => {
 })
 
 test('the printed calls make that tree pass, and keep what can be kept', async (t) => {
-  const names = '[Object.keys(App), App._3d.Cube.b, App.Limit.Limit, App.Limit.Max]'
+  const names =
+    '[Object.keys(App).filter((name) => loader.isLoaded(name)), App._3d.Cube.b, App.Limit.Limit, App.Limit.Max]'
   assert.deepEqual(await paste(writeProject(t, BROKEN), ['app'], names), [
     ['_3d', 'Fine', 'HTMLParser', 'Limit', 'Reader', 'UserProfile'],
     2,
@@ -88,6 +89,7 @@ test('a printed pattern fits one file, whatever other roots hold and whatever it
     'engine/utils.ts': 'export const Utils = 1',
     'app/[id].ts': 'export const a = 2, b = 0',
     'app/i.ts': 'export const I = 3',
+    'app/d.ts': 'export const D = 5',
     "app/it's\n`odd` */${x}.ts": 'export const a = 4, b = 0',
   })
   assert.deepEqual(await paste(dir, ['app', 'engine'], '[App.Utils, App.Id.a, App.I, App.ItSOdd.X.a]'), [1, 2, 3, 4])

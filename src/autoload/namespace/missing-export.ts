@@ -6,7 +6,7 @@ import type { FileEntry } from '../tree/entry.js'
 import { patternFor } from '../tree/names.js'
 import type { Tree } from '../tree/tree.js'
 import type { Slot } from './model.js'
-import { guessRename, renameFor } from './rename-advice.js'
+import { guessRename, renameFor, startsLow } from './rename-advice.js'
 
 type Name = Pick<Slot, 'cname' | 'cpath' | 'label'>
 
@@ -28,10 +28,14 @@ function listed(names: readonly string[]): string {
 
 function remedy(tree: Tree, file: FileEntry, cname: string, found: readonly string[]): string {
   const pattern = quote(patternFor(file))
-  const [meant = guessRename(tree, file, cname, found)?.name] = found.length === 1 ? found : nearNames(cname, found)
+  // Where a class is expected, an export such as `isQuery` in query.ts is a helper, and no misspelling.
+  const alike = found.filter(
+    (name) => startsLow(name) === startsLow(cname) || name.toLowerCase() === cname.toLowerCase(),
+  )
+  const [meant = guessRename(tree, file, cname, found)?.name] = found.length === 1 ? alike : nearNames(cname, alike)
   if (meant === undefined || !isIdentifier(meant)) {
-    const asModule = found.length > 0 ? `loader.asModule(${pattern}) to get the whole module, or ` : ''
-    return `Export ${cname}, or call ${asModule}loader.ignore(${pattern})`
+    const others = `loader.asBarrel(${pattern}) to make each export a name, loader.asModule(${pattern}) to get the whole module, or `
+    return `Export ${cname}, or call ${found.length > 0 ? others : ''}loader.ignore(${pattern})`
   }
   const entry = file.isNsfile ? file.parent : file
   const rename = renameFor(tree, file, cname, meant)

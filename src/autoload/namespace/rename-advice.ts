@@ -65,7 +65,7 @@ function basenamesFor(name: string, old: string): [string, ...string[]] {
   return [startsLow(old) ? name.charAt(0).toLowerCase() + name.slice(1) : name, name, inLowerCase]
 }
 
-function startsLow(text: string): boolean {
+export function startsLow(text: string): boolean {
   return text.charAt(0) === text.charAt(0).toLowerCase()
 }
 

@@ -1,99 +1,79 @@
 import { relative } from 'node:path'
-import { isIdentifier } from '../../autoload/naming/cpath.js'
-import { type Entry, hasOwnName } from '../../autoload/tree/entry.js'
-import { cpathOf } from '../../autoload/tree/names.js'
+import type { Entry } from '../../autoload/tree/entry.js'
 import { PathSet } from '../../autoload/tree/path-set.js'
 import type { Tree } from '../../autoload/tree/tree.js'
 import { walk } from '../../autoload/tree/walk.js'
-import { SOURCE_EXTENSION } from '../../base/extensions.js'
-import { groupBy } from '../../base/group-by.js'
 import { ancestorsOf, toPosix } from '../../base/paths.js'
+import { sourceExports } from '../../generate/source/exports.js'
+import { barrelsFor, hasOwnType } from './barrel-remedies.js'
 import type { Call } from './calls.js'
 import { type Fault, isNaming } from './finding.js'
+import { inflections, namedEntry, stemOf } from './inflections.js'
 
 /** The calls that may mend the faults, and that affect no other entry. None repeats one of `made`, so the rounds end. */
 export function remediesFor(tree: Tree, faults: readonly Fault[], made: readonly Call[]): Call[] {
   if (faults.length === 0) return []
   const entries = [...walk(tree)]
-  const isMade = (method: string, subject: string) =>
-    made.some((call) => call.method === method && call.subject === subject)
-  const calls = inflections(tree, entries, faults, made)
-  const inflected = new Set(calls.flatMap(({ paths }) => paths))
-  for (const fault of new Map(faults.map((fault) => [fault.entry.path, fault])).values()) {
-    const { entry, kind, exported } = fault
-    if (inflected.has(entry.path)) continue
-    const subject = exactPattern(tree, entries, entry)
-    const isModule = (exported?.length || kind === 'not-a-namespace') && !isMade('asModule', subject)
-    const method = kind === 'not-run' ? 'doNotEagerLoad' : isModule ? 'asModule' : 'ignore'
-    const hidesFault = method === 'ignore' && !isNaming(fault)
-    if (!isMade(method, subject)) calls.push({ method, subject, kind, paths: [entry.path], hidesFault })
-  }
-  return calls
-}
-
-const NEVER_SAFE = new Set(['then', '__proto__', 'name', 'length', 'prototype'])
-
-/**
- * The inflections that mend faults and break nothing. One holds for its basename at every depth, so it is taken
- * only if all the entries with that basename want it, and if none of them has a sibling of that name.
- */
-function inflections(tree: Tree, entries: readonly Entry[], faults: readonly Fault[], made: readonly Call[]): Call[] {
-  const named = entries.filter(hasOwnName)
-  // A file that still lacks its export under a new name gets no third one.
-  const renamed = made.filter(({ method, kind }) => method === 'inflect' && kind === 'missing-export')
-  const namesakes = groupBy(named, keyOf)
-  const taken = new Set(named.map((entry) => cpathOrPath(tree, entry)))
-  return [...groupBy(faults, ({ entry }) => keyOf(namedEntry(entry)))].flatMap(([key, group]) => {
-    const [name, ...others] = group.map(wantedName)
-    if (name === undefined || others.some((other) => other !== name) || renamed.some(({ subject }) => subject === key))
-      return []
-    if (!isIdentifier(name) || NEVER_SAFE.has(name) || SOURCE_EXTENSION.test(key)) return []
-    // A directory that holds a file's children is renamed along with it.
-    const faulty = new Set(group.flatMap(({ entry }) => [entry.path, namedEntry(entry).path, stemOf(entry)]))
-    const affected = namesakes.get(key) ?? []
-    const cpaths = affected.map(({ parent }) => [parent && cpathOrPath(tree, parent), name].filter(Boolean).join('.'))
-    if (!affected.every(({ path }) => faulty.has(path)) || cpaths.some((cpath) => taken.has(cpath))) return []
-    for (const cpath of cpaths) taken.add(cpath)
-    return { method: 'inflect', subject: key, name, kind: group[0].kind, paths: group.map(({ entry }) => entry.path) }
+  const isNew = ({ method, subject }: Call) => !made.some((call) => call.method === method && call.subject === subject)
+  const callFor = (method: Call['method'], subject: Entry, { kind, entry }: Fault, hidesFault = false): Call => ({
+    method,
+    subject: exactPattern(tree, entries, subject),
+    kind,
+    paths: [entry.path],
+    hidesFault,
   })
-}
 
-/** The name that would mend the fault. */
-function wantedName({ kind, entry, exported }: Fault): string | undefined {
-  if (kind === 'invalid-name') {
-    const words = keyOf(entry).match(/[\p{L}\p{M}\d]+/gu) ?? []
-    const name = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
-    return name.replace(/^\d/, '_$&')
+  const barrelPaths = new Set(entries.flatMap((entry) => (entry.kind === 'file' && entry.isBarrel ? entry.path : [])))
+  const isOfItsOwnName = ({ files }: Fault) => !files.some((file) => barrelPaths.has(file))
+  // A script is ignored. Under `asBarrel` an export of it would be a name, and an eager load would run it.
+  const scripts = new Set(faults.filter(isScript).map(({ entry }) => entry.path))
+  const modules = entries.filter(({ path }) => !scripts.has(path))
+  const lacking = faults.flatMap(({ kind, entry, exported }) =>
+    kind === 'missing-export' && exported && entry.kind === 'file' && !scripts.has(entry.path) ? entry : [],
+  )
+  const barrels = [...barrelsFor(tree, modules, lacking)].map(
+    ([subject, files]): Call => ({
+      method: 'asBarrel',
+      subject: exactPattern(tree, entries, subject),
+      kind: 'missing-export',
+      paths: files.map(({ path }) => path),
+    }),
+  )
+  const settled = new Set([
+    ...barrels.flatMap(({ paths }) => paths),
+    ...lacking.filter((file) => hasOwnType(tree, file)).map(({ path }) => path),
+  ])
+  const isOpen = ({ entry }: Fault) => !settled.has(entry.path)
+  const inflected = inflections(tree, entries, faults.filter(isOpen).filter(isOfItsOwnName), made)
+  for (const path of inflected.flatMap(({ paths }) => paths)) settled.add(path)
+
+  const ownRemedy = (fault: Fault): Call[] => {
+    const { entry, kind, exported } = fault
+    if (kind === 'not-run') return [callFor('doNotEagerLoad', entry, fault)]
+    if (isNaming(fault)) {
+      // Any call would take the file's other names away, and renaming one export mends it.
+      if (!isOfItsOwnName(fault)) return []
+      const asModule = callFor('asModule', entry, fault)
+      return [
+        (exported?.length || kind === 'not-a-namespace') && isNew(asModule)
+          ? asModule
+          : callFor('ignore', entry, fault),
+      ]
+    }
+    // A broken file keeps its name and its types. The directory of its children would have it loaded all the same.
+    const children = entries.filter((other) => other.kind === 'directory' && other.path === stemOf(namedEntry(entry)))
+    return [entry, ...children].map((subject) => callFor('doNotEagerLoad', subject, fault, true))
   }
-  const letters = (name: string) => name.replace(/[^\p{L}\d]/gu, '').toLowerCase()
-  const stem = letters(keyOf(namedEntry(entry)))
-  const [only, another] = exported ?? []
-  // A lone helper, such as `clamp` in `utils.ts`, is no name for its file. A class or a near spelling is.
-  if (only !== undefined && another === undefined && (/^\p{Lu}.*\p{Ll}/u.test(only) || letters(only).includes(stem)))
-    return only
-  return exported?.find((name) => letters(name) === stem)
+  const others = [...new Map(faults.filter(isOpen).map((fault) => [fault.entry.path, fault])).values()].flatMap(
+    ownRemedy,
+  )
+  return [...inflected, ...[...barrels, ...others].filter(isNew)]
 }
 
-function keyOf(entry: Entry): string {
-  return entry.basename.normalize()
-}
-
-function stemOf({ path }: Entry): string {
-  return path.replace(SOURCE_EXTENSION, '')
-}
-
-/** The entry whose basename gives the name: for an nsfile, its directory. */
-function namedEntry(entry: Entry): Entry {
-  return hasOwnName(entry) || !entry.parent ? entry : namedEntry(entry.parent)
-}
-
-/** An entry with a bad name has no cpath, and its path is as unique. */
-function cpathOrPath(tree: Tree, entry: Entry): string {
-  try {
-    return cpathOf(tree, entry)
-  } catch {
-    return entry.path
-  }
+/** Whether the file lacks its export, and is a program or has nothing else to give, not even a type. */
+function isScript({ entry, exported }: Fault): boolean {
+  const found = exported?.length === 0 ? sourceExports(entry.realPath) : undefined
+  return found !== undefined && (found.names.size > 0 || found.types.size === 0)
 }
 
 /** A relative pattern starts at every root, and may be a glob. This finds the shortest that fits no other entry. */

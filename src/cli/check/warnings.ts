@@ -13,21 +13,25 @@ import { childPath } from '../../base/paths.js'
 import type { NameNode } from '../../generate/name-tree.js'
 import { chooseExport, sourceExports } from '../../generate/source/exports.js'
 import { textOf } from '../../generate/source/syntax.js'
+import { importsOf } from '../project/files.js'
+import { mentionsExports } from '../project/top-level.js'
 import type { Finding } from './finding.js'
 
 /** What works, but probably not as the user meant. `nodes` are all the loader's names. */
-export function warningsFor({ tree }: LoaderLayout, nodes: readonly NameNode[]): Finding[] {
+export function warningsFor(core: LoaderLayout, nodes: readonly NameNode[]): Finding[] {
+  const { tree } = core
   return [
     ...nodes.flatMap(defaultUnderAnotherName),
     ...tree.rootEntries().flatMap((root) => indexesIn(tree, root, new Budget())),
     ...nodes.flatMap(shadowedFiles),
+    ...barrelsThatNeverRun(core),
     ...unmatchedPatterns(tree),
     ...unmatchedInflections(tree),
   ]
 }
 
-function defaultUnderAnotherName({ file, cname, asModule }: NameNode): Finding[] {
-  const text = file && !asModule ? textOf(file.realPath) : ''
+function defaultUnderAnotherName({ file, cname, asModule, exported = 'default' }: NameNode): Finding[] {
+  const text = file && !asModule && exported === 'default' ? textOf(file.realPath) : ''
   const found = file && text.includes('default') ? sourceExports(file.realPath) : undefined
   const declared = found?.names.has(cname) ? undefined : found?.defaultName
   // A name in lower case is a function or a value, which may be called anything. `HTMLPage` is fine for `HtmlPage`.
@@ -81,6 +85,30 @@ function shadowedFiles({ file, shadowed, cpath }: NameNode): Finding[] {
   }))
 }
 
+/** A real barrel would run such a file for what it does. Here no read leads to it. */
+function barrelsThatNeverRun({ tree, facts, setupFiles }: LoaderLayout): Finding[] {
+  const entries = tree.barrels.patterns.length > 0 ? [...walk(tree)] : []
+  const imported = new Set<string>()
+  const idle = entries.filter((entry) => {
+    if (entry.kind !== 'file' || !entry.isBarrel || setupFiles.has(entry.realPath)) return false
+    const found = sourceExports(entry.realPath)
+    return (
+      found?.names.size === 0 &&
+      !mentionsExports(entry.realPath) &&
+      found.stars.length === 0 &&
+      !facts.isTypesOnly(entry.realPath)
+    )
+  })
+  for (const { realPath } of idle.length > 0 ? entries : []) for (const file of importsOf(realPath)) imported.add(file)
+  return idle
+    .filter(({ realPath }) => !imported.has(realPath))
+    .map(({ path }) => ({
+      kind: 'not-run',
+      files: [path],
+      message: `${path} is under asBarrel and exports no value, so nothing loads it\n  If its code has to run, import it`,
+    }))
+}
+
 function unmatchedInflections(tree: Tree): Finding[] {
   const inflectors = [tree.inflector, ...[...tree.roots.values()].map(({ inflector }) => inflector)]
   const inflected = inflectors.flatMap((inflector) => (inflector instanceof Inflector ? inflector.inflected : []))
@@ -101,6 +129,7 @@ function unmatchedPatterns(tree: Tree): Finding[] {
     collapse: tree.collapsed,
     doNotEagerLoad: tree.notEager,
     asModule: tree.wholeModules,
+    asBarrel: tree.barrels,
   }
   const roots = [...tree.roots.values()]
   let everything: Subject[] | undefined
