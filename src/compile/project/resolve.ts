@@ -238,7 +238,7 @@ export function missingTargetIn(
 }
 
 /** `#subpath` imports and self-references name the build, which tsc maps back to the source. */
-function sourceOfOutput(path: string, { path: configPath, options }: Tsconfig): string | undefined {
+export function sourceOfOutput(path: string, { path: configPath, options }: Tsconfig): string | undefined {
   if (!options.outDir) return undefined
   const outDir = resolvePath(dirname(configPath), options.outDir)
   if (!isWithin(path, outDir)) return undefined
