@@ -74,6 +74,12 @@ export async function compiledBootTimes(rounds) {
     { ours: boot(dir, ['autoload.js', 'dist'], ONE), import: boot(dir, ['import-one.js', 'dist'], ONE) },
     { atMost: 1.1 },
   )
+  await race(
+    'The same, with every file under asBarrel',
+    rounds * 4,
+    { ours: boot(dir, ['barrels.js', 'dist'], ONE), import: boot(dir, ['import-one.js', 'dist'], ONE) },
+    { atMost: 1.25 },
+  )
   const eager = {
     ours: boot(dir, ['autoload.js', 'dist', 'eager'], all(1000)),
     import: boot(dir, ['import-all.js', 'dist'], all(1000)),

@@ -8,11 +8,12 @@ const ran = (name) => `;((globalThis as any).runs ??= []).push('${name}')\n`
 export const app = (here) => ({
   'tsconfig.json': { compilerOptions: { target: 'es2022', paths: { '@/*': ['./src/*'] } } },
   'src/setup.ts': `import { Loader } from 'typewerk'
-    export const loader = new Loader().pushDir(${here} + '/app')
+    export const loader = new Loader({ strict: true }).pushDir(${here} + '/app').asBarrel('lib')
     export const App = loader.setup()`,
   'src/clock.ts': `export const now = () => 'real'`,
   'src/app/errors/not-found.ts': `${ran('not-found')}export class NotFound extends Error {}`,
   'src/app/status.ts': 'export enum Status { Open, Paid }',
+  'src/app/lib/text.ts': `export * from '@/clock'\nexport const shout = (text: string) => text.toUpperCase()`,
   'src/app/services/base.ts': 'export class Base {}',
   'src/app/services/mailer.ts': `${ran('mailer')}export const Mailer = { send: () => 'sent' }`,
   'src/app/services/orders.ts': `import { NotFound } from '@/app/errors/not-found'
@@ -50,6 +51,10 @@ export const checks = (head) => `${head}
     assert.equal(String((globalThis as any).runs), 'not-found')
     restore()
     assert.equal(App.Services.Mailer.send(), 'sent')
+  })
+  test('a barrel gives its exports, and a typo is an error', () => {
+    assert.equal(String([Object.keys(App.Lib), App.Lib.shout(App.Lib.now())]), 'now,shout,REAL')
+    assert.throws(() => App.Lib.shuot, /Did you mean shout/)
   })
   test('an import after a read gives the same instance', async () => {
     assert.equal((await import('./app/services/mailer')).Mailer, App.Services.Mailer)

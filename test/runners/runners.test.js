@@ -18,7 +18,7 @@ test('node:test needs only tsx, and c8 counts autoloaded files', async () => {
   })
   const command = [process.execPath, '--import', 'tsx', '--test', '--test-reporter=tap', 'src/a.test.ts']
   const { stdout } = await node(dir, [program('c8/bin/c8.js'), '--reporter=lcovonly', ...command])
-  assert.match(stdout, /^# pass 4$/m)
+  assert.match(stdout, /^# pass 5$/m)
   assertCoverage(dir)
 })
 
@@ -45,7 +45,7 @@ describe('Jest', () => {
 
   test('it needs no configuration, and counts autoloaded files', async () => {
     const dir = await project({ ...files, 'src/a.test.ts': checks('') })
-    assert.match((await jest(dir, '--coverage', '--coverageReporters=lcovonly')).stderr, /Tests: +4 passed, 4 total/)
+    assert.match((await jest(dir, '--coverage', '--coverageReporters=lcovonly')).stderr, /Tests: +5 passed, 5 total/)
     assertCoverage(dir)
   })
 
