@@ -6,11 +6,8 @@ import { parseCpath } from '../naming/cpath.js'
 import { filesLoading } from '../tracking/evaluation.js'
 import { locate } from '../tree/locate.js'
 import { definitionAt, slotAt } from './lookup.js'
+import type { Restore } from './restore.js'
 import type { LoaderNames } from './roles.js'
-
-/** Takes a stub away. It is also disposable, for `using`, where the project's types know `Symbol.dispose`. */
-export type Restore = (() => void) &
-  (SymbolConstructor extends { readonly dispose: infer Key extends symbol } ? { [K in Key]: () => void } : unknown)
 
 /** `loaders` are all those of the process. */
 export function stub(core: LoaderNames, given: string, value: unknown, loaders: Iterable<LoaderNames>): Restore {
