@@ -168,7 +168,7 @@ for (const [release, tool] of Object.entries(RELEASES)) {
   describe(release, { skip: needsNewerNode(tool) && unavailable('node24') }, () => {
     test('in forks, imports, mocks, resetModules, packages, top-level await, errors and coverage meet managed files', async () => {
       const dir = await projectFor(tool, { ...IDENTITY, ...MOCKS, ...LANGUAGE, ...RESET })
-      await assertPasses(tool, dir, 15, '--pool=forks', '--coverage', '--coverage.reporter=lcovonly')
+      await assertPasses(tool, dir, 16, '--pool=forks', '--coverage', '--coverage.reporter=lcovonly')
       assertCoverage(dir)
     })
 
