@@ -2,7 +2,7 @@ import { sep } from 'node:path'
 import { printable } from '../../base/text/terminal-text.js'
 import { literal } from '../../generate/generated-file.js'
 import { type Command, FINDINGS, FINE } from '../command.js'
-import { paint, plural, print, shownPath } from '../terminal.js'
+import { note, paint, plural, print, shownPath } from '../terminal.js'
 import { type Call, pastedCode } from './calls.js'
 import { type Examination, examine } from './examine.js'
 import type { Finding } from './finding.js'
@@ -10,11 +10,15 @@ import { answerRound, ROUND_VARIABLE } from './round.js'
 
 export const check: Command = {
   summary: 'Load every name, report every problem, and print the calls that would make the tree pass',
-  options: { json: { help: 'Print JSON' } },
+  options: {
+    json: { help: 'Print JSON' },
+    unused: { help: 'Also warn of the files and names that nothing reads, imports or lists' },
+  },
 
   async run({ target, flags }) {
     if (process.env[ROUND_VARIABLE]) return answerRound(target).then(() => FINE)
-    const result = await examine(target)
+    const result = await examine(target, flags.has('unused'))
+    for (const text of result.notes) note(printable(text.replaceAll(process.cwd() + sep, '')))
     print(flags.has('json') ? JSON.stringify(toJson(result), null, 2) : toText(result, process.cwd()))
     return result.problems.length > 0 ? FINDINGS : FINE
   },
@@ -35,6 +39,7 @@ function toJson({ problems, warnings, remedies, remediesSuffice, checked, skippe
         inflect: Object.fromEntries(
           calls.flatMap(({ subject, name }) => (name === undefined ? [] : [[subject, name]])),
         ),
+        asBarrel: subjectsOf(calls, 'asBarrel'),
         asModule: subjectsOf(calls, 'asModule'),
         doNotEagerLoad: subjectsOf(calls, 'doNotEagerLoad'),
         ignore: subjectsOf(calls, 'ignore'),
@@ -75,7 +80,7 @@ function bodyOf({ kind, files, message }: Finding, here: string): string {
   const lines = (here === sep ? escaped : escaped.replaceAll(here + sep, ''))
     .split('\n')
     .map((line) => line.split('\t').map(printable).join('\t'))
-  const others = ['throws', 'top-level-await', 'not-run'].includes(kind) ? files.slice(1) : []
+  const others = ['throws', 'unknown-name', 'top-level-await', 'not-run'].includes(kind) ? files.slice(1) : []
   if (others.length > 0) {
     const listed = others.slice(0, 3).map((file) => printable(shownPath(file)))
     const heading = kind === 'not-run' ? 'Checked by their text alone' : 'Fails with it'

@@ -17,6 +17,7 @@ export type Kind =
   | 'clash'
   | 'missing-export'
   | 'not-a-namespace'
+  | 'unknown-name'
   | 'throws'
   | 'cycle'
   | 'top-level-await'
@@ -28,12 +29,16 @@ export type Kind =
   | 'shadowed'
   | 'not-run'
   | 'unmatched-pattern'
+  | 'unused'
 
 export interface Finding {
   readonly kind: Kind
   /** The files or directories concerned. The first is the one to look at. */
   readonly files: readonly string[]
   readonly message: string
+  /** For what a file throws or spells: the line in the first file, and the name that was not found. */
+  readonly line?: number
+  readonly cname?: string
 }
 
 /** A finding that keeps an entry from giving its name. */
@@ -61,9 +66,14 @@ export function loadFinding(error: unknown, file: string): Finding {
   if (error instanceof NameError && error.file) return { kind: 'missing-export', files: [error.file], message }
   if (codeOf(error) === 'TYPEWERK_NOT_A_NAMESPACE') return { kind: 'not-a-namespace', files: [file], message }
   const site = siteOf(error)
-  if (!site) return { kind: 'throws', files: [file], message: `${file} fails to load: ${message}` }
+  const about =
+    error instanceof NameError
+      ? { kind: 'unknown-name' as const, cname: error.constantName }
+      : { kind: 'throws' as const }
+  if (!site) return { ...about, files: [file], message: `${file} fails to load: ${message}` }
   return {
-    kind: 'throws',
+    ...about,
+    line: site.line,
     files: [...new Set([site.file, file])],
     message: `${site.file}:${site.line} throws ${message}`,
   }

@@ -8,11 +8,14 @@ import { matchesLineage } from '../../autoload/tree/locate.js'
 import { allNamesOf } from '../../generate/name-tree.js'
 import { loadTarget, type Target } from '../target/target.js'
 import { describe } from '../terminal.js'
+import { findUses } from '../uses/uses.js'
 import { apply, type Call } from './calls.js'
 import { hiddenFiles, loadFaults, scanFaults } from './faults.js'
 import { type Fault, type Finding, isNaming, loadFinding } from './finding.js'
 import { importFindings } from './imports.js'
 import { remediesFor } from './remedies.js'
+import { type UnknownName, unknownNames } from './unknown-names.js'
+import { type Unused, unusedNames } from './unused.js'
 import { warningsFor } from './warnings.js'
 
 /** The variable that tells `typewerk check` that it is a round. */
@@ -23,6 +26,11 @@ export const REPORT_DESCRIPTOR = 3
 /** The key is the path of a loader's first root. */
 export type CallsByLoader = Record<string, readonly Call[]>
 
+export interface Order {
+  readonly made: CallsByLoader
+  readonly wantsUnused: boolean
+}
+
 export interface Round {
   readonly loaders: ReadonlyArray<{ readonly root: string; readonly tag: string }>
   /** Each with the path of the entry that it keeps from giving its name. */
@@ -32,6 +40,8 @@ export interface Round {
   /** What was thrown outside the load of a name: by the target, or later by a timer. */
   readonly uncaught: ReadonlyArray<Finding & { readonly cause: string }>
   readonly importProblems: readonly Finding[]
+  readonly unknownNames: readonly UnknownName[]
+  readonly unused: Unused | undefined
   /** What the configuration and the files' text show. */
   readonly warnings: readonly Finding[]
   /** What only a load shows. */
@@ -43,7 +53,7 @@ export interface Round {
   readonly next: CallsByLoader
 }
 
-/** Takes the calls from standard input, runs the round, and reports. */
+/** Takes its order from standard input, runs the round, and reports. */
 export async function answerRound(given: string | undefined): Promise<void> {
   // The application may start `typewerk check` itself.
   delete process.env[ROUND_VARIABLE]
@@ -51,7 +61,7 @@ export async function answerRound(given: string | undefined): Promise<void> {
   await new Promise<void>((resolve) => new Socket({ fd: REPORT_DESCRIPTOR, readable: false }).end(report, resolve))
 }
 
-async function runRound(given: string | undefined, made: CallsByLoader): Promise<Round> {
+async function runRound(given: string | undefined, { made, wantsUnused }: Order): Promise<Round> {
   const target = await loadTarget(given, {
     evaluate: true,
     beforeSetup(core) {
@@ -73,7 +83,15 @@ async function runRound(given: string | undefined, made: CallsByLoader): Promise
   // Lets what the files have scheduled for right away fail now.
   await new Promise((resolve) => setTimeout(resolve))
 
-  const plain = ({ kind, files, message }: Fault) => ({ kind, files, message })
+  // Without a setup module, no code can have the namespace.
+  const uses = target.kind === 'file' ? findUses(target) : undefined
+  const unknown = uses ? unknownNames(uses) : []
+  // To ignore a file is no remedy for a typo in it.
+  const isTypo = (fault: Fault) =>
+    fault.kind === 'unknown-name' ||
+    (fault.kind === 'throws' && unknown.some(({ files }) => files[0] === fault.files[0]))
+
+  const plain = ({ kind, files, message, line, cname }: Fault) => ({ kind, files, message, line, cname })
   const isNotRun = ({ kind }: Fault) => kind === 'not-run'
   return {
     loaders: cores.map((core) => ({ root: rootOf(core), tag: core.tag })),
@@ -81,13 +99,15 @@ async function runRound(given: string | undefined, made: CallsByLoader): Promise
     causes: found.flat().map(({ cause }) => cause),
     uncaught: failures.map((error) => uncaughtFinding(error, target)),
     importProblems: imports.problems,
+    unknownNames: unknown,
+    unused: uses && wantsUnused ? unusedNames(uses) : undefined,
     warnings: [...loaders.flatMap(({ core, names }) => warningsFor(core, names)), ...imports.warnings],
     loadWarnings: [...found.flat().filter(isNotRun).map(plain), ...cores.flatMap(hiddenFiles)],
     checked: areLazy.filter((isLazy) => !isLazy).length,
     skipped: areLazy.filter((isLazy) => isLazy).length,
     next: Object.fromEntries(
       cores.map((core, index) => {
-        const faults = due[index]?.filter((fault) => isMendable(fault, target)) ?? []
+        const faults = due[index]?.filter((fault) => isMendable(fault, target) && !isTypo(fault)) ?? []
         return [rootOf(core), remediesFor(core.tree, faults, made[rootOf(core)] ?? [])]
       }),
     ),

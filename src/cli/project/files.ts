@@ -1,8 +1,8 @@
-import { basename, dirname, resolve } from 'node:path'
-import { disk, listIfReadable } from '../../base/disk/file-system.js'
-import { isDeclarationFile, SOURCE_EXTENSION, typeScriptTwins } from '../../base/extensions.js'
+import { basename, dirname, relative, resolve } from 'node:path'
+import { disk, type Kind, listIfReadable } from '../../base/disk/file-system.js'
+import { isDeclarationFile, isTypeScript, SOURCE_EXTENSION, typeScriptTwins } from '../../base/extensions.js'
 import { reachable } from '../../base/graph.js'
-import { childPath } from '../../base/paths.js'
+import { childPath, isWithin } from '../../base/paths.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { GENERATED_MARK, generatedHeader } from '../../generate/generated-file.js'
 import { textOf } from '../../generate/source/syntax.js'
@@ -11,6 +11,7 @@ import { importsIfSound } from '../../run/static-imports.js'
 
 const NOT_THE_APPLICATION = /^(?:\..*|node_modules|__tests__|__mocks__)$|\.(?:d|test|spec)\./
 const NOT_AT_THE_TOP = /^(?:dist|build|out|coverage|tests?|spec|e2e)$/
+const OUTPUT = ['dist', 'build', 'out', 'coverage']
 
 /** The directory of the package that a file or a directory belongs to. */
 export function packageDirOf(path: string): string | undefined {
@@ -22,9 +23,14 @@ export function importsOf(file: string): readonly string[] {
   return importsIfSound(file).files
 }
 
+/** Whether the path is named as generated code is: `app.gen.ts`, or a file in `app.gen`. */
+export function isGeneratedPath(path: string): boolean {
+  return /\.gen(?:[./\\]|$)/.test(path)
+}
+
 /** Whether Typewerk wrote the file; with `command`, whether that command did. */
 export function isGenerated(file: string, command?: string): boolean {
-  return basename(file).includes('.gen.') && textOf(file).includes(command ? generatedHeader(command) : GENERATED_MARK)
+  return isGeneratedPath(file) && textOf(file).includes(command ? generatedHeader(command) : GENERATED_MARK)
 }
 
 /** The entries, and all the handwritten files of their own package that they lead to. `accepts` can end a path. */
@@ -46,16 +52,48 @@ export function sourceAt(path: string, packageDir: string): string | undefined {
 
 /** The source files of the package in `packageDir`, without its tests and its output. */
 export function sourcesIn(packageDir: string, target: string): string[] {
+  const outDir = outDirOf(target)
+  const isAtTheTop = (path: string) => dirname(path) === packageDir && NOT_AT_THE_TOP.test(basename(path))
+  return sourcesBelow(
+    packageDir,
+    (path) => !NOT_THE_APPLICATION.test(basename(path)) && path !== outDir && !isAtTheTop(path),
+  )
+}
+
+/** Every handwritten source file of the package, with its tests, scripts and declarations. */
+export function allSourcesIn(packageDir: string, target: string): string[] {
+  const outputs = [...OUTPUT.map((name) => childPath(packageDir, name)), outDirOf(target) ?? []].flat()
+  // `build` may hold scripts as well, and no build writes TypeScript.
+  const isOutput = (file: string) =>
+    (!isTypeScript(file) || isDeclarationFile(file)) &&
+    outputs.some((directory) => isWithin(file, directory) && !isWithin(target, directory))
+  return allFilesIn(packageDir).filter((file) => !isOutput(file) && !isGeneratedPath(relative(packageDir, file)))
+}
+
+/** The source files of the package that Typewerk has written. */
+export function generatedIn(packageDir: string): string[] {
+  return allFilesIn(packageDir).filter((file) => isGenerated(file))
+}
+
+function allFilesIn(packageDir: string): string[] {
+  return sourcesBelow(packageDir, (path, kind) => kind === 'file' || !/^(?:\.|node_modules$)/.test(basename(path)))
+}
+
+function outDirOf(target: string): string | undefined {
   const config = tsconfigOf(target)
-  const outDir = config?.options.outDir && resolve(dirname(config.path), config.options.outDir)
+  return config?.options.outDir && resolve(dirname(config.path), config.options.outDir)
+}
+
+/** It follows no link, enters no other package, and leaves out a compiled file beside its source. */
+function sourcesBelow(packageDir: string, accepts: (path: string, kind: Kind) => boolean): string[] {
   const visit = (directory: string): string[] => {
     const listing = listIfReadable(directory)
     const paths = new Set(listing.map(({ name }) => childPath(directory, name)))
     if (directory !== packageDir && listing.some(({ name }) => name === 'package.json')) return []
     return listing.flatMap(({ name, kind, target: linkTarget }) => {
       const path = childPath(directory, name)
-      if (linkTarget || NOT_THE_APPLICATION.test(name) || path === outDir) return []
-      if (kind === 'directory') return directory === packageDir && NOT_AT_THE_TOP.test(name) ? [] : visit(path)
+      if (linkTarget || !accepts(path, kind)) return []
+      if (kind === 'directory') return visit(path)
       return SOURCE_EXTENSION.test(name) && !typeScriptTwins(path).some((twin) => paths.has(twin)) ? path : []
     })
   }
