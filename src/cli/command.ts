@@ -13,6 +13,8 @@ export interface Option {
 export interface Invocation {
   /** TARGET as it was typed. */
   readonly target: string | undefined
+  /** All the words that are no options, for a command that takes `operands`. */
+  readonly operands: readonly string[]
   /** The flags that were given. */
   readonly flags: ReadonlySet<string>
   /** The options with a value that were given. */
@@ -40,6 +42,8 @@ export interface ProgramCommand extends Described {
 export interface Command extends Described {
   /** What it takes in place of TARGET. */
   readonly operand?: { readonly name: string; readonly help: string }
+  /** What it must be given in place of TARGET, if that is several words. */
+  readonly operands?: { readonly names: readonly string[]; readonly help: string }
   /** Gives the exit code. */
   run(invocation: Invocation): Promise<number>
 }

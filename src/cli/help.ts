@@ -17,9 +17,9 @@ export function helpFor(name: string, command: Command | ProgramCommand): string
   const rows = Object.entries(command.options).map(
     ([option, { value, help }]): Row => [value ? `--${option} ${value}` : `--${option}`, help],
   )
-  const operand = 'start' in command ? undefined : (command.operand ?? TARGET)
+  const operand = 'start' in command ? undefined : (command.operands ?? command.operand ?? TARGET)
   const words = operand
-    ? [`[${operand.name}]`, ...rows.map(([option]) => `[${option}]`)]
+    ? [...('names' in operand ? operand.names : [`[${operand.name}]`]), ...rows.map(([option]) => `[${option}]`)]
     : ['[OPTIONS] [NODE FLAGS] ENTRY [ARGS...]']
   const options = table([...rows, ['--help', 'Show this help']])
   return `Usage: typewerk ${name} ${words.join(' ')}\n\n${command.summary}.\n\n${options}\n\n${operand?.help ?? ENTRY}`

@@ -10,6 +10,7 @@ import { graph } from './graph/graph.js'
 import { helpFor, overview } from './help.js'
 import { init } from './init/init.js'
 import { manifest } from './manifest.js'
+import { mv } from './mv/mv.js'
 import { dev } from './run/dev.js'
 import { run } from './run/run.js'
 import { exit, note, print } from './terminal.js'
@@ -23,6 +24,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   check,
   tree,
   types,
+  mv,
   manifest,
   build,
   graph,
@@ -41,7 +43,10 @@ async function main([name, ...args]: string[]): Promise<number> {
   const command = commandNamed(name)
   const { values, positionals } = parse(name, command, args)
   if (values.help) return show(helpFor(name, command))
-  if (positionals.length > 1)
+  const needed = command.operands?.names
+  if (needed && positionals.length !== needed.length)
+    throw new UsageError(`${name} takes ${needed.join(' and ')}\n  See typewerk ${name} --help`)
+  if (!needed && positionals.length > 1)
     throw new UsageError(`${name} takes one ${command.operand?.name ?? 'TARGET'}, but got ${positionals.join(' and ')}`)
   const flags = new Set<string>()
   const texts: Record<string, string> = {}
@@ -50,7 +55,7 @@ async function main([name, ...args]: string[]): Promise<number> {
     if (typeof value === 'string') texts[option] = value
     else flags.add(option)
   }
-  return command.run({ target: positionals[0], flags, values: texts })
+  return command.run({ target: positionals[0], operands: positionals, flags, values: texts })
 }
 
 function show(text: string): number {

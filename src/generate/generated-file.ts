@@ -51,15 +51,14 @@ export function updateGenerated(file: string, text: string, onlyCheck = false): 
  * Writes each file, or removes it if it has no text. All texts go to drafts first, which are then renamed into place.
  * So no reader sees half a file, and a full disk or a read-only directory leaves every file as it was.
  */
-export function writeFiles(texts: ReadonlyMap<string, string | undefined>): void {
+export function writeFiles(texts: ReadonlyMap<string, string | Uint8Array | undefined>): void {
   const drafts = new Map<string, string>()
   let current = ''
   try {
     for (const [file, text] of texts) {
       if (text === undefined) continue
       current = disk.realPath(file)
-      // The dot hides the draft from loaders and watchers.
-      const draft = join(dirname(current), `.typewerk-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`)
+      const draft = draftIn(dirname(current))
       drafts.set(file, draft)
       fs.mkdirSync(dirname(current), { recursive: true })
       fs.writeFileSync(draft, text, { flag: 'wx' })
@@ -75,6 +74,11 @@ export function writeFiles(texts: ReadonlyMap<string, string | undefined>): void
     for (const draft of drafts.values()) if (disk.kindOf(draft)) fs.rmSync(draft)
     throw cannotWrite(current, String(codeOf(cause) ?? cause), 'Make it writable, and try again', { cause })
   }
+}
+
+/** A new path for a passing file. The dot hides it from loaders and watchers. */
+export function draftIn(directory: string): string {
+  return join(directory, `.typewerk-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`)
 }
 
 export function cannotWrite(file: string, reason: string, remedy: string, options?: { cause: unknown }): TypewerkError {

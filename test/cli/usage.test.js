@@ -9,12 +9,12 @@ import { CLI, setupModule, typewerk } from './support.js'
 test('every command that the help lists has a help of its own', async () => {
   const overview = await typewerk(CHECKOUT, '--help')
   const names = overview.stdout.match(/(?<=^ {2})\w+/gm)
-  for (const name of ['dev', 'run', 'init', 'check', 'tree', 'types', 'graph', 'console'])
+  for (const name of ['dev', 'run', 'init', 'check', 'tree', 'types', 'mv', 'graph', 'console'])
     assert.ok(names.includes(name), name)
   for (const name of names) {
     const { status, stdout } = await typewerk(CHECKOUT, name, '--help')
     assert.equal(status, 0)
-    assert.match(stdout, new RegExp(`^Usage: typewerk ${name} \\[(TARGET|DIR|OPTIONS)\\]`))
+    assert.match(stdout, new RegExp(`^Usage: typewerk ${name} (\\[(TARGET|DIR|OPTIONS)\\]|FROM TO)`))
   }
 })
 
@@ -54,6 +54,7 @@ test('misuse exits with 2 and says what to do', async (t) => {
     ['toString', /no command toString/],
     ['tree --nope', /Unknown option '--nope'\n {2}See typewerk tree --help/],
     ['tree app lib', /takes one TARGET/],
+    ['mv app', /mv takes FROM and TO/],
     ['tree', /leads to no module that sets up a loader/],
     ['tree gone', /gone does not exist/],
     ['tree notes.txt', /neither a directory nor a module/],
