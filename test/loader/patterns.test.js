@@ -95,3 +95,9 @@ for (const [name, exported, renamed] of [
     )
   })
 }
+
+test('alternatives in braces may hold slashes', (t) => {
+  const files = ['a.ts', 'b/c.ts', 'b/d.ts', 'e/f/g.ts'].map((name) => [`app/${name}`, 'export default 1'])
+  const { loader } = appWith(t, Object.fromEntries(files))
+  assert.deepEqual(Object.values(loader.ignore('{b/c,e/f/g,a}.ts').allExpectedCpaths()), ['', 'B', 'B.D'])
+})

@@ -34,8 +34,11 @@ export function globTest(pattern: string, { roots, fileSystem }: Roots): ((path:
 /** The base is written as `_` in both the pattern and the path, so that `base/**` matches the base itself too. */
 function compile(base: string, segments: readonly string[], fileSystem: FileSystem): RegExp {
   const globs = segments.map((segment, index) => {
+    // In `{a,b/c}` a slash lies between the braces, so the segment after it is syntax too.
+    const before = segments.slice(0, index).join('/').replace(/\\./g, '')
+    const isSyntax = SYNTAX.test(segment) || before.split('{').length > before.split('}').length
     // `[id]` is a name where a file or directory is called that.
-    const isName = !SYNTAX.test(segment) || fileSystem.kindOf(join(base + sep, ...segments.slice(0, index + 1)))
+    const isName = !isSyntax || fileSystem.kindOf(join(base + sep, ...segments.slice(0, index + 1)))
     return isName ? segment.replace(/[^\w.-]/g, (char) => (char < '\x7f' ? `\\${char}` : char)) : segment
   })
   return onDemand('picomatch').makeRe(['_', ...globs].join('/'), { dot: true })
