@@ -26,6 +26,7 @@ export const QUICK = [
 export const SLOW = [
   'bundling/bundles',
   'bundling/other-tools',
+  'cli/mv-random',
   'cli/real-trees',
   'dev/init',
   'dev/plain-restarts',

@@ -5,6 +5,7 @@ import { bootScaling, bootTimes, compiledBootTimes, libraryTimes, rxjsBootTimes,
 import { coldCommonJs, coldMetadata } from './cold.js'
 import { restartMemory, restartTimes, runTimes } from './dev.js'
 import { compilers, heapGrowth, reads } from './in-process.js'
+import { moveTimes } from './mv.js'
 import { row } from './report.js'
 import { rxjsSaveTimes, saveScaling, saveTimes } from './saves.js'
 import { throughput } from './throughput.js'
@@ -22,6 +23,7 @@ const SECTIONS = {
   read: [reads],
   throughput: [throughput],
   scale: [bootScaling, saveScaling, typesScaling],
+  mv: [moveTimes],
   rxjs: [rxjsBootTimes, rxjsSaveTimes],
   compilers: [compilers],
 }
