@@ -3,44 +3,62 @@
 import { dirname, join } from 'node:path'
 import { disk } from '../base/disk/file-system.js'
 import { findUpwards } from '../base/paths.js'
-import { generatedHeader } from './generated-file.js'
+import { generatedHeader, literal } from './generated-file.js'
 import { syntaxOf, textOf } from './source/syntax.js'
 
 /** ESLint warns of an `eslint-disable` that hides nothing, so `max-lines` is set to fire. That rule needs no plugin. */
 const LINTERS_OFF = [
   '/* eslint-disable */ /* eslint max-lines: [1, 3] */',
-  '// biome-ignore-all lint: generated',
-  '// biome-ignore-all assist: generated',
-  '// biome-ignore-all format: generated',
+  '// biome-ignore-all lint assist format: generated',
 ]
 
 export interface Statement {
   readonly text: string
+  /** The specifier that ends an import or export. */
+  readonly from?: string
   /** Whether it ends with a body, as a namespace does, and so takes no semicolon. */
   readonly isBlock?: boolean
+  /** Whether Prettier might break its lines elsewhere. Prettier has no comment that makes it skip a whole file. */
+  readonly mayWrap?: boolean
   readonly comment?: string
+}
+
+/** The settings of Prettier that change a statement of one line. */
+export interface CodeStyle {
+  readonly semi: boolean
+  readonly singleQuote: boolean
+  readonly bracketSpacing: boolean
 }
 
 interface CommittedFile {
   readonly command: string
-  readonly path: string
-  /** Some of the project's own files, whose style it may follow. */
-  readonly samples: readonly string[]
+  readonly style: CodeStyle
   /** Comments that go before any code. */
-  readonly notes: readonly string[]
+  readonly notes?: readonly string[]
   /** A blank line goes between two sections. */
   readonly sections: ReadonlyArray<readonly Statement[]>
 }
 
-export function committedText({ command, path, samples, notes, sections }: CommittedFile): string {
-  const end = wantsSemicolons(path, samples) ? ';' : ''
-  // Prettier has no comment that makes it skip a whole file, so each statement gets one.
-  const written = ({ text, isBlock, comment }: Statement) =>
-    `${comment ? `${comment}\n` : ''}/* prettier-ignore */ ${text}${isBlock ? '' : end}`
-  const parts = [[generatedHeader(command), ...LINTERS_OFF, ...notes], ...sections.map((each) => each.map(written))]
+export function committedText({ command, style, notes = [], sections }: CommittedFile): string {
+  const statements = sections.map((section) => section.flatMap((statement) => linesOf(statement, style)))
+  const parts = [[generatedHeader(command), ...LINTERS_OFF, ...notes], ...statements]
   return `${parts.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n')}\n`
 }
 
+function linesOf({ text, from, isBlock, mayWrap, comment }: Statement, style: CodeStyle): string[] {
+  const spaced = mayWrap || style.bracketSpacing ? text : text.replace('{ ', '{').replace(' }', '}')
+  const code = `${spaced}${from === undefined ? '' : ` ${quoted(from, style)}`}${style.semi && !isBlock ? ';' : ''}`
+  return [...(mayWrap ? ['// prettier-ignore'] : []), ...(comment ? [comment] : []), code]
+}
+
+/** Prettier takes the other kind of quote where that saves an escape. */
+function quoted(text: string, { singleQuote }: CodeStyle): string {
+  const excess = text.split("'").length - text.split('"').length
+  if (excess < 0 || (excess === 0 && singleQuote)) return literal(text)
+  return `"${literal(text).slice(1, -1).replaceAll("\\'", "'").replaceAll('"', '\\"')}"`
+}
+
+const PRETTIER_DEFAULTS: CodeStyle = { semi: true, singleQuote: false, bracketSpacing: true }
 const MAX_SAMPLES = 20
 
 const SCRIPTS = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts']
@@ -52,20 +70,27 @@ const SETTINGS_FILES = [
 ]
 
 /**
- * Whether Prettier wants semicolons in `file`. It adds or removes them even in a statement that it is told to ignore.
- * Settings that are not plain JSON are not read; there the answer comes from `samples`, which Prettier has formatted.
+ * How Prettier would write `file`. Settings that are not plain JSON are not read. There the answer comes from
+ * `samples`, some of the project's own files, which Prettier has formatted.
  */
-function wantsSemicolons(file: string, samples: readonly string[]): boolean {
+export function codeStyleOf(file: string, samples: readonly string[]): CodeStyle {
   const settings = findUpwards(dirname(file), prettierSettingsIn)
-  if (settings === undefined) return true
+  if (settings === undefined) return PRETTIER_DEFAULTS
   if (typeof settings === 'object' && settings !== null && !('overrides' in settings))
-    return !('semi' in settings) || settings.semi !== false
+    return { ...PRETTIER_DEFAULTS, ...settings }
   for (const sample of samples.slice(0, MAX_SAMPLES)) {
     const text = textOf(sample)
-    const first = syntaxOf(sample, text)?.program.body.find(({ type }) => type === 'ImportDeclaration')
-    if (first) return text[first.end - 1] === ';'
+    const imports = syntaxOf(sample, text)?.program.body.filter((node) => node.type === 'ImportDeclaration') ?? []
+    const [first] = imports
+    if (!first) continue
+    const isTight = imports.some(({ specifiers: [name] }) => name && text[name.start - 1] === '{')
+    return {
+      semi: text[first.end - 1] === ';',
+      singleQuote: text[first.source.start] === "'",
+      bracketSpacing: !isTight,
+    }
   }
-  return true
+  return PRETTIER_DEFAULTS
 }
 
 /** `null` if the directory has settings that are not JSON. */

@@ -39,12 +39,18 @@ export function updateGenerated(file: string, text: string, onlyCheck = false): 
   const present = readGenerated(file)
   if (present === text) return 'up to date'
   if (!onlyCheck) {
-    // The mark need not come first: a merge conflict or a licence header may precede it.
-    if (present?.trim() && !`\n${present}`.includes(`\n${GENERATED_MARK}`))
-      throw cannotWrite(file, 'Typewerk did not generate what it holds', 'Remove it, or choose another file')
+    refuseUsersFile(file)
     writeFiles(new Map([[file, text]]))
   }
   return present === undefined ? 'missing' : 'out of date'
+}
+
+/** Throws if the file holds anything that Typewerk did not generate. */
+export function refuseUsersFile(file: string): void {
+  const present = readGenerated(file)
+  // The mark need not come first: a merge conflict or a licence header may precede it.
+  if (present?.trim() && !`\n${present}`.includes(`\n${GENERATED_MARK}`))
+    throw cannotWrite(file, 'Typewerk did not generate what it holds', 'Remove it, or choose another file')
 }
 
 /**

@@ -27,11 +27,15 @@ test('types are written at the start and after a save, with no request, and caus
   const { reloader, write, path } = start(t, 'app/names.gen.ts')
   let reloads = 0
   await reloader.afterUnload(() => reloads++).watch()
-  await untilWritten(path('app/names.gen.ts'), 'First')
+  await untilWritten(path('app/names.gen.ts'), 'index.gen')
   await reloader.wrap(() => {})
   assert.equal(reloads, 0)
   write({ 'app/admin/second.ts': exporting(2) })
-  await untilWritten(path('app/names.gen.ts'), 'Second')
+  await untilWritten(path('app/names.gen.ts'), 'Admin')
+  assert.match(readFileSync(path('app/names.gen/admin/index.gen.ts'), 'utf8'), /second/)
+  await reloader.wrap(() => {})
+  await reloader.wrap(() => {})
+  assert.equal(reloads, 1)
 })
 
 test('types: true writes beside the module that calls setup, and only with reloading on', async (t) => {
@@ -56,5 +60,5 @@ test('types that cannot be written are a warning, and the application goes on', 
   write({ 'app/first.ts': exporting(2) })
   assert.equal(await reloader.wrap(() => App.First), 2)
   await reloader.close()
-  assert.match(emitWarning.mock.calls[0].arguments[0], /names\.gen\.ts/)
+  assert.match(emitWarning.mock.calls[0].arguments[0], /can't write .*names\.gen/)
 })

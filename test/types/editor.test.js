@@ -11,13 +11,11 @@ const DEFINITIONS = {
   'void App.Models.Post': 'app/models/post.ts',
   'void App.Limit': 'app/limit.ts',
   'void App.Text.shout': 'app/text.ts',
-  'void App.Hotel': 'app/hotel.ts',
   'void App.Hotel.Room.Key': 'app/hotel/room/key.ts',
   'void App.Models.Invoice': 'engine/models/invoice.ts',
   'let a: App.Models.User': 'app/models/user.ts',
   'let b: App.Models.Post': 'app/models/post.ts',
   'let c: App.Status': 'app/status.ts',
-  'let d: App.Hotel': 'app/hotel.ts',
   'let e: App.Hotel.Room.Key': 'app/hotel/room/key.ts',
 }
 const COMPLETIONS = { 'void App.Models.': 'Invoice', 'let f: App.': 'Models', 'let g: App.Models.': 'Repository' }

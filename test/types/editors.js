@@ -28,6 +28,7 @@ async function tsserver(name, dir, opened) {
   await ask('updateOpen', { openFiles: [{ file: opened }] })
   return {
     definitions: async (from) => (await at('definition', from)).map(place),
+    implementations: async (from) => (await at('implementation', from)).map(place),
     references: async (from) => (await at('references', from)).refs.map(place),
     rename: async (from) =>
       (await at('rename', from)).locs.flatMap(({ file, locs }) => locs.map(({ start }) => place({ file, start }))),
@@ -64,6 +65,7 @@ async function languageServer(dir, opened) {
   server.tell(frame({ method: 'textDocument/didOpen', params: { textDocument } }))
   return {
     definitions: async (from) => (await at('definition', from)).map(place),
+    implementations: async (from) => ((await at('implementation', from)) ?? []).map(place),
     references: async (from) => (await at('references', from, { context: { includeDeclaration: true } })).map(place),
     rename: async (from) =>
       Object.entries((await at('rename', from, { newName: 'Renamed' }))?.changes ?? {}).flatMap(([uri, edits]) =>

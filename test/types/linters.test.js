@@ -25,17 +25,22 @@ test('the types and the manifest pass biome check, which they would not without 
   }
 })
 
-for (const [settings, files, end] of [
-  ['no settings', {}, ';'],
-  ['settings that leave them be', { '.prettierrc': '{ "singleQuote": true }' }, ';'],
-  ['semi: false in a directory above', { '.prettierrc.json': '{ "semi": false }' }, ''],
-  ['semi: false in package.json', { 'package.json': { type: 'module', prettier: { semi: false } } }, ''],
-  ['settings in code, and sources without them', { 'prettier.config.js': 'export default { semi: false }' }, ''],
+for (const [settings, files, expected] of [
+  ['no settings', {}, 'export { A };|"../app/a.js";'],
+  ['singleQuote', { '.prettierrc': '{ "singleQuote": true }' }, "export { A };|'../app/a.js';"],
+  ['settings in a directory above', { '.prettierrc.json': '{ "semi": false }' }, 'export { A }|"../app/a.js"'],
+  [
+    'settings in package.json',
+    { 'package.json': { type: 'module', prettier: { bracketSpacing: false } } },
+    'export {A};|"../app/a.js";',
+  ],
+  ['settings in code, as the sources show them', { 'prettier.config.js': '' }, "export {A}|'../app/a.js'"],
 ]) {
-  test(`statements end as Prettier ends them with ${settings}`, async (t) => {
-    const dir = writeProject(t, { ...files, 'src/app/a.ts': "import 'node:fs'\nexport class A {}" })
+  test(`a barrel is written as Prettier writes it with ${settings}`, async (t) => {
+    const dir = writeProject(t, { ...files, 'src/app/a.ts': "import {join} from 'node:path'\nexport default join" })
     await generate(dir, 'src/app', '--out', 'src/app.gen.ts')
-    const lines = readFileSync(join(dir, 'src/app.gen.ts'), 'utf8').split('\n')
-    assert.ok(lines.includes(`/* prettier-ignore */ import { A } from './app/a.js'${end}`), lines.join('\n'))
+    const [exported, specifier] = expected.split('|')
+    const text = readFileSync(join(dir, 'src/app.gen/index.gen.ts'), 'utf8')
+    assert.ok(text.endsWith(`\nimport A from ${specifier}\n\n${exported}\n`), text)
   })
 }

@@ -9,26 +9,49 @@ import { EDITORS } from './editors.js'
 import { assertCompiles, generate, RESOLUTIONS, tsconfig } from './support.js'
 
 /** Each use, with the file that declares its last name. */
-const NAMED = {
+const CLASSES = {
   'App.User': ['app/user.ts', 'export class User {}\nexport interface Options {}'],
-  'App.Admin.User': ['app/admin/user.ts', 'export class User<T = 1> { id?: T }'],
-  'App.Hotel': ['app/hotel.ts', 'export class Hotel {}'],
+  'App.Admin.User': ['app/admin/user.ts', 'export class User<T = 1> { id?: T }\nexport interface Options {}'],
   'App.Hotel.Pricing': ['app/hotel/pricing.ts', 'export class Pricing {}'],
-  'App.Signup': ['app/signup.ts', 'export function Signup() {}'],
-  'App.Limit': ['app/limit.ts', 'export const Limit = 10'],
-  'App.Status': ['app/status.ts', 'export enum Status { Open }'],
-  'App.Text.shout': ['app/text.ts', 'export function shout() {}'],
-  'App.Admin.Invoice': ['engine/admin/invoice.ts', 'export class Invoice {}'],
+  'App.Admin.Invoice': ['engine/admin/invoice.ts', 'export class Invoice {}\nexport interface Options {}'],
+  'App.Errors.Gone': ['app/errors.ts', 'export class Gone {}'],
+  'App.Lib.NotFound': ['app/lib/failures.ts', 'export class NotFound {}'],
   'Shop.Billing.TaxRate': ['shop/src/billing/tax-rate.ts', 'export class TaxRate {}'],
-  'Bundled.Cart': ['bundled/src/cart.ts', 'export class Cart {}'],
   'Old.Mailer': ['old/lib/mailer.ts', 'export class Mailer {}'],
 }
-const DEFAULT = { 'App.Post': ['app/post.ts', 'export default class Post {}'] }
-const TYPES = { 'App.Types.Id': ['app/types.ts', 'export type Id = string'] }
-const DECLARED = { ...NAMED, ...DEFAULT, ...TYPES }
-const VALUES = Object.keys({ ...NAMED, ...DEFAULT })
-const AS_BASES = ['App.User', 'App.Admin.User', 'App.Hotel', 'App.Hotel.Pricing', 'App.Post', 'Old.Mailer']
-const AS_TYPES = ['App.Hotel.Pricing', 'App.Status', 'App.Post', 'App.Types.Id', 'Shop.Billing.TaxRate']
+const FUNCTIONS = {
+  'App.Signup': ['app/signup.ts', 'export function Signup() {}'],
+  'App.Limit': ['app/limit.ts', 'export const Limit = 10'],
+  'App.Text.shout': ['app/text.ts', 'export function shout() {}'],
+  'App.Lib.slugify': ['app/lib/words.ts', 'export const slugify = () => {}'],
+  'Bundled.Cart': ['bundled/src/cart.ts', 'export class Cart {}\nexport interface Options {}'],
+}
+const ENUMS = { 'App.Status': ['app/status.ts', 'export enum Status { Open }'] }
+const INTERFACES = {
+  'App.Query': ['app/query.ts', 'export interface Query {}'],
+  'App.Types.Box': ['app/types.ts', 'export interface Box {}'],
+  'App.Lib.Slug': ['app/lib/shapes.ts', 'export interface Slug {}'],
+}
+const PARENTS = {
+  'App.Hotel': ['app/hotel.ts', 'export class Hotel {}'],
+  'Shop.Order': ['shop/src/order.ts', 'export class Order {}'],
+}
+const DEFAULTS = {
+  'App.Post': ['app/post.ts', 'export default class Post {}'],
+  'App.Lib.Retry': ['app/lib/retry.ts', 'export default class Retry {}'],
+}
+const DECLARED = { ...CLASSES, ...FUNCTIONS, ...ENUMS, ...INTERFACES, ...PARENTS, ...DEFAULTS }
+const BASES = Object.keys({ ...CLASSES, ...PARENTS, ...DEFAULTS })
+
+/** The lines that use a name, by the kind of use. */
+function usesOf(name) {
+  return {
+    ...(!(name in INTERFACES) && { value: `void ${name}` }),
+    ...(!(name in FUNCTIONS) && { type: `void (0 as unknown as ${name})` }),
+    ...(BASES.includes(name) && { heir: `void class extends ${name} {}` }),
+    ...(name in INTERFACES && { heir: `void class implements ${name} {}` }),
+  }
+}
 
 const setup = (name, loader) => `import { Loader } from 'typewerk'
   import type { ${name} as Names } from './${name.toLowerCase()}.gen.js'
@@ -43,37 +66,42 @@ const USES = [
   "import { Shop } from './shop/src/index.js'",
   "import { Bundled } from './bundled/src/index.js'",
   "import { Old } from './old/old.js'",
-  ...VALUES.map((use) => `void ${use}`),
-  ...AS_TYPES.map((use) => `void (0 as unknown as ${use}\n)`),
-  ...AS_BASES.map((use) => `void class extends ${use}\n{}`),
-].join('\n')
+  ...Object.keys(DECLARED).flatMap((name) => Object.values(usesOf(name))),
+]
 
 const PROJECT = {
   'tsconfig.json': tsconfig(RESOLUTIONS.nodenext),
-  'src/app.ts': setup('App', "new Loader<Names>().pushDir('src/app').pushDir('src/engine').asModule('text.ts')"),
+  'src/app.ts': setup(
+    'App',
+    `new Loader<Names>().pushDir('src/app').pushDir('src/engine')
+    .asModule('text.ts', 'errors.ts').asBarrel('lib')`,
+  ),
   ...library('Shop'),
   ...library('Bundled', { devDependencies: { tsup: '*' } }),
   'src/old/package.json': { type: 'commonjs' },
   'src/old/old.ts': setup('Old', "new Loader<Names>({ name: 'Old' }).pushDir('src/old/lib')"),
   ...Object.fromEntries(Object.values(DECLARED).map(([file, text]) => [`src/${file}`, text])),
-  'src/use.ts': USES,
+  'src/shop/src/order/item.ts': 'export class Item {}',
+  'src/use.ts': USES.join('\n'),
 }
 
-function placesIn(dir) {
-  const lastName = (use) => use.split('.').at(-1)
-  const inUses = (use, ending) => {
-    const line = USES.split('\n').findIndex((text) => text.endsWith(ending))
-    return { file: join(dir, 'src/use.ts'), line, column: USES.split('\n')[line].lastIndexOf(lastName(use)) }
-  }
-  return {
-    declaration: (use) => {
-      const [file, text] = DECLARED[use]
-      return { file: join(dir, 'src', file), line: 0, column: text.indexOf(lastName(use)) }
-    },
-    value: (use) => inUses(use, `void ${use}`),
-    base: (use) => inUses(use, `extends ${use}`),
-    type: (use) => inUses(use, `as ${use}`),
-  }
+/** The declaration of a name and each of its uses. */
+function placesOf(dir, name) {
+  const word = name.split('.').at(-1)
+  const [file, text] = DECLARED[name]
+  const uses = Object.entries(usesOf(name)).map(([kind, use]) => [
+    kind,
+    { file: join(dir, 'src/use.ts'), line: USES.indexOf(use), column: use.lastIndexOf(word) },
+  ])
+  return { export: { file: join(dir, 'src', file), line: 0, column: text.indexOf(word) }, ...Object.fromEntries(uses) }
+}
+
+/** Which places a rename changes. The name of a default export is its file's, so there the two are apart. */
+function renamedFrom(name, start, kinds) {
+  const uses = kinds.filter((kind) => kind !== 'export')
+  if (name in DEFAULTS) return start === 'export' ? ['export'] : uses
+  // As behind any `export { Hotel } from`, a rename that starts at a type does not reach a class with children.
+  return name in PARENTS && (start === 'type' || start === 'heir') ? undefined : kinds
 }
 
 test('in an editor with no plugin', async (t) => {
@@ -81,58 +109,46 @@ test('in an editor with no plugin', async (t) => {
   const entries = ['app.ts', 'shop/src/index.ts', 'bundled/src/index.ts', 'old/old.ts']
   await Promise.all(entries.map((entry) => generate(dir, `src/${entry}`)))
   await assertCompiles(TSC, dir)
-  const { declaration, value, type, base } = placesIn(dir)
-  const shown = (places) => places.map(({ file, line, column }) => `${relative(dir, file)}:${line}:${column}`)
-  const assertReaches = async (search, from, expected) => {
-    const found = shown(await search(from))
-    for (const place of shown(expected)) assert.ok(found.includes(place), `${shown([from])} misses ${place}`)
-    return found
+  const names = Object.keys(DECLARED)
+  const everyPlace = names.flatMap((name) =>
+    Object.entries(placesOf(dir, name)).map(([kind, at]) => ({ name, kind, at })),
+  )
+
+  /** Searches from every place. It must find the kinds that `expected` gives, and nothing of another name. */
+  async function assertFinds(search, expected) {
+    const [found, wanted] = [{}, {}]
+    for (const { name, kind, at } of everyPlace) {
+      const kinds = expected(name, kind, Object.keys(placesOf(dir, name)))
+      if (!kinds) continue
+      const places = await search(at)
+      const isFound = ({ file, line }) => places.some((place) => place.file === file && place.line === line)
+      // A use of a child is a use of its parent too.
+      const hits = everyPlace.filter((each) => isFound(each.at) && !each.name.startsWith(`${name}.`))
+      found[`${name} from ${kind}`] = hits.map((hit) => (hit.name === name ? hit.kind : hit.name)).join()
+      wanted[`${name} from ${kind}`] = kinds.join()
+    }
+    assert.deepEqual(found, wanted)
   }
 
-  for (const [name, start] of Object.entries(EDITORS)) {
-    const { references, rename, definitions, close } = await start(dir, join(dir, 'src/use.ts'))
+  for (const [editor, start] of Object.entries(EDITORS)) {
+    const { references, rename, implementations, definitions, close } = await start(dir, join(dir, 'src/use.ts'))
     t.after(close)
 
-    await t.test(`${name} finds and renames an export and its uses as a value, from either end`, async () => {
-      for (const use of Object.keys(NAMED)) {
-        const ends = [declaration(use), value(use)]
-        for (const from of ends) for (const search of [references, rename]) await assertReaches(search, from, ends)
-      }
-    })
+    await t.test(`${editor} finds the export and every use, from any of them`, () =>
+      assertFinds(references, (_name, _start, kinds) => kinds),
+    )
 
-    await t.test(`${name} keeps apart two classes of one name`, async () => {
-      const found = await assertReaches(rename, value('App.User'), [declaration('App.User')])
-      for (const other of shown([declaration('App.Admin.User'), value('App.Admin.User')]))
-        assert.ok(!found.includes(other), other)
-    })
+    await t.test(`${editor} renames the export and every use`, () => assertFinds(rename, renamedFrom))
 
-    await t.test(`${name} finds a default export from either end, and renames it from a use`, async () => {
-      const ends = [declaration('App.Post'), value('App.Post')]
-      for (const from of ends) await assertReaches(references, from, ends)
-      await assertReaches(rename, value('App.Post'), ends)
-    })
+    await t.test(`${editor} finds the classes that extend or implement a name`, () =>
+      assertFinds(implementations, (name, _start, kinds) => {
+        if (kinds.includes('heir')) return name in INTERFACES ? ['heir'] : ['export', 'heir']
+      }),
+    )
 
-    await t.test(`${name} finds the export and all uses from a use as a type`, async () => {
-      for (const use of AS_TYPES.filter((each) => VALUES.includes(each)))
-        await assertReaches(references, type(use), [declaration(use), value(use), type(use)])
-    })
-
-    await t.test(`${name} finds and renames the uses as a type and as a base class from a use as a value`, async () => {
-      for (const search of [references, rename]) {
-        for (const use of AS_TYPES.filter((each) => VALUES.includes(each)))
-          await assertReaches(search, value(use), [type(use)])
-        for (const use of AS_BASES) await assertReaches(search, value(use), [base(use)])
-      }
-    })
-
-    await t.test(`${name} renames a type in a file of types from either end`, async () => {
-      const ends = [declaration('App.Types.Id'), type('App.Types.Id')]
-      for (const from of ends) await assertReaches(rename, from, ends)
-    })
-
-    await t.test(`${name} goes from each use to its definition`, async () => {
-      for (const use of VALUES) assert.deepEqual(shown(await definitions(value(use))), shown([declaration(use)]))
-    })
+    await t.test(`${editor} goes from each use to its definition`, () =>
+      assertFinds(definitions, (_name, start) => start !== 'export' && ['export']),
+    )
     await close()
   }
 })
@@ -163,7 +179,7 @@ test('after a rename, the one error says which files to rename, and doing so end
   }
 
   const advice = (from) => [
-    `Rename ${from}/post.ts to blog-entry.ts: ${from}/post.ts exports BlogEntry, not Post`,
+    `Rename ${from}/post.ts to blog-entry.ts: ${from}/post.ts is used as BlogEntry, not Post`,
     `Rename ${from}/user.ts to account.ts and ${from}/user to account: ${from}/user.ts exports Account, not User`,
   ]
   const said = async () => (await typewerk(dir, 'types', 'src/app.ts')).stderr.replaceAll('\\', '/')

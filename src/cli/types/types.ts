@@ -1,11 +1,10 @@
 import { resolve } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
-import { renameAdvice } from '../../autoload/namespace/rename-advice.js'
 import { disk } from '../../base/disk/file-system.js'
 import { codeOf } from '../../base/errors.js'
 import { printable } from '../../base/text/terminal-text.js'
-import { updateGenerated } from '../../generate/generated-file.js'
 import { BAD_OUTPUT, typesFiles, typesPaths } from '../../generate/types/types-files.js'
+import { updateTypes } from '../../generate/types/update-types.js'
 import { type Command, FINDINGS, FINE, UsageError } from '../command.js'
 import { loadTarget } from '../target/target.js'
 import { describe, note, plural, print, shownPath } from '../terminal.js'
@@ -25,7 +24,7 @@ export const types: Command = {
     const out = values.out === undefined ? undefined : disk.realPath(resolve(values.out))
     const target = await loadTarget(given)
     checkPaths(target.cores, out)
-    const update = () => updateTypes(target.cores, out, flags.has('check'))
+    const update = () => updateAll(target.cores, out, flags.has('check'))
     if (!flags.has('watch')) return tell(update())
 
     let told: string | undefined
@@ -47,17 +46,17 @@ function checkPaths(cores: readonly LoaderLayout[], out: string | undefined): vo
   }
 }
 
-function updateTypes(cores: readonly LoaderLayout[], out: string | undefined, onlyCheck: boolean) {
+function updateAll(cores: readonly LoaderLayout[], out: string | undefined, onlyCheck: boolean) {
   const problems: unknown[] = []
   const files = typesFiles(cores, out, (problem) => problems.push(problem))
-  const states = files.map(({ path, text }) => updateGenerated(path, text, onlyCheck))
+  const states = files.map((file) => updateTypes(file, onlyCheck))
   const lines = files.map(({ path }, index) => {
     if (states[index] === 'up to date') return `${shownPath(path)} is up to date`
     return onlyCheck ? `${shownPath(path)} is ${states[index]}. Run typewerk types` : `Wrote ${shownPath(path)}`
   })
   const omitted = files.flatMap((file) => file.omitted.map(({ path }) => printable(shownPath(path))))
   const remarks = problems.map((problem) => `typewerk: ${describe(problem)}`)
-  for (const rename of files.flatMap((file) => file.renames)) remarks.push(printable(renameAdvice(rename, shownPath)))
+  for (const remark of files.flatMap((file) => file.remarks)) remarks.push(printable(remark(shownPath)))
   if (omitted.length > 0) {
     const shown = [...omitted.slice(0, 5), ...(omitted.length > 5 ? ['...'] : [])].join(', ')
     remarks.push(
@@ -68,7 +67,7 @@ function updateTypes(cores: readonly LoaderLayout[], out: string | undefined, on
   return { lines, remarks, changed, fine: problems.length === 0 && !(onlyCheck && changed) }
 }
 
-function tell({ lines, remarks, fine }: ReturnType<typeof updateTypes>): number {
+function tell({ lines, remarks, fine }: ReturnType<typeof updateAll>): number {
   remarks.forEach(note)
   lines.forEach(print)
   return fine ? FINE : FINDINGS

@@ -1,7 +1,7 @@
 import { basename, dirname, join } from 'node:path'
 import { compiledTwin, isTypeScript } from '../../base/extensions.js'
 import { declaredFormat } from '../../node/package-json.js'
-import { committedText } from '../committed-file.js'
+import { codeStyleOf, committedText } from '../committed-file.js'
 import { literal, relativeSpecifier } from '../generated-file.js'
 import type { ManifestContents } from './manifest-contents.js'
 
@@ -13,14 +13,14 @@ export function manifestModule(contents: ManifestContents, path: string): string
     ? { text: `const manifest: Manifest = ${expression}` }
     : { comment: "/** @type {import('typewerk').Manifest} */", text: `const manifest = ${expression}` }
   const ending = typescript || declaredFormat(path) === 'module' ? 'export default' : 'module.exports ='
+  const samples = contents.files.map((file) => join(dirname(path), file))
   return committedText({
     command: 'manifest',
-    path,
-    samples: contents.files.map((file) => join(dirname(path), file)),
+    style: codeStyleOf(path, samples),
     notes: ['// @ts-nocheck'],
     sections: [
-      typescript ? [{ text: "import type { Manifest } from 'typewerk'" }] : [],
-      [declaration],
+      typescript ? [{ text: 'import type { Manifest } from', from: 'typewerk' }] : [],
+      [{ ...declaration, mayWrap: true }],
       [{ text: `${ending} manifest` }],
     ],
   })

@@ -15,6 +15,10 @@ export interface SourceExports {
   readonly names: ReadonlySet<string>
   /** Those that are only types. */
   readonly types: ReadonlySet<string>
+  /** Those of `types` that the compiler takes for values too, as with `export declare class`. */
+  readonly ambient: ReadonlySet<string>
+  /** Whether it has any `export` statement of an ES module. */
+  readonly isEsModule: boolean
   /** Whether it declares or passes on types, and exports no value. */
   readonly hasTypesAlone: boolean
   /** Those that are declared `const`. */
@@ -23,6 +27,10 @@ export interface SourceExports {
   readonly typeParameters: ReadonlyMap<string, readonly boolean[] | undefined>
   /** The specifiers of its `export *` statements. */
   readonly stars: readonly string[]
+  /** Those of its `export type *` statements. */
+  readonly typeStars: readonly string[]
+  /** For an export that comes from another module, that module and the name that it has there. */
+  readonly reexports: ReadonlyMap<string, { readonly specifier: string; readonly name: string }>
   /** The name of the class or function that is its default export. */
   readonly defaultName: string | undefined
 }
@@ -54,7 +62,7 @@ export const sourceExports = untilEdited((file): SourceExports | undefined => {
   const declared = (alias: Alias): readonly Node[] => declarations.get(localOf(alias)) ?? []
   const isType = (alias: Alias) =>
     alias.typeOnly ||
-    (declared(alias).length > 0 ? !declared(alias).some(isInstantiated) : imports.get(localOf(alias))?.typeOnly)
+    (declared(alias).length > 0 ? !declared(alias).some(existsAtRunTime) : imports.get(localOf(alias))?.typeOnly)
   const namesWhere = (test: (alias: Alias) => unknown) =>
     new Set([...exports].flatMap(([name, alias]) => (test(alias) ? name : [])))
 
@@ -63,16 +71,24 @@ export const sourceExports = untilEdited((file): SourceExports | undefined => {
   const names = namesWhere((alias) => !isType(alias))
   const valueStars = stars.flatMap(({ specifier, typeOnly }) => (typeOnly || specifier === undefined ? [] : specifier))
   const all = [...declarations.values()].flat()
-  const hasTypes = exports.size + stars.length > 0 || (all.length + blocks.length > 0 && !all.some(isInstantiated))
+  const hasTypes = exports.size + stars.length > 0 || (all.length + blocks.length > 0 && !all.some(existsAtRunTime))
+  const reexports = [...exports].flatMap(([exported, alias]) => {
+    const { specifier, path } = imports.get(localOf(alias)) ?? alias
+    return specifier === undefined ? [] : [[exported, { specifier, name: path[0] ?? '*' }] as const]
+  })
   return {
     names,
     types: namesWhere(isType),
+    ambient: namesWhere((alias) => isType(alias) && declared(alias).some(isInstantiated)),
+    isEsModule: exports.size + stars.length > 0,
     hasTypesAlone: hasTypes && names.size + valueStars.length === 0,
     constants: namesWhere((alias) =>
       declared(alias).some((node) => node.type === 'VariableDeclaration' && node.kind === 'const'),
     ),
     typeParameters: new Map([...exports].map(([name, alias]) => [name, typeParametersOf(declared(alias))])),
     stars: valueStars,
+    typeStars: stars.flatMap(({ specifier, typeOnly }) => (typeOnly && specifier !== undefined ? specifier : [])),
+    reexports: new Map(reexports),
     defaultName: hasOwnName ? localOf(byDefault) : undefined,
   }
 })
@@ -94,6 +110,10 @@ function typeParametersOf(declarations: readonly Node[]): boolean[] | undefined 
   )
 }
 
+function existsAtRunTime(node: Node): boolean {
+  return isInstantiated(node) && !('declare' in node && node.declare)
+}
+
 function isClassOrFunction({ type }: Node): boolean {
   return type === 'ClassDeclaration' || type === 'FunctionDeclaration'
 }
@@ -103,7 +123,7 @@ export type ExportChoice = 'named' | 'default' | 'replaced' | 'none'
 
 /** What `expectedExport` will find in the file once it has run. */
 export function chooseExport(file: string, cname: string): ExportChoice {
-  if (declaredExports(file).includes(cname)) return 'named'
+  if (exportList(file).values.includes(cname)) return 'named'
   const found = sourceExports(file)
   // A file with a syntax error keeps its name, so that one typo doesn't show in every file that uses the name.
   if (!found) return textOf(file).includes('export default') ? 'default' : 'named'
@@ -112,15 +132,31 @@ export function chooseExport(file: string, cname: string): ExportChoice {
   return found.names.size + found.stars.length === 0 ? chooseInCommonJs(file, cname) : 'none'
 }
 
-/** The usual exports, as in `export class User {}`. The parser lists these at a third of the cost of a tree. */
-const declaredExports = untilEdited((file) => {
+/** The parser lists a file's exports at a third of the cost of a tree. */
+const exportList = untilEdited((file) => {
   const text = textOf(file)
-  // The parser would list a namespace of types as a value.
-  const statements = text.includes('namespace') ? [] : (syntaxOf(file, text)?.module.staticExports ?? [])
-  return statements.flatMap(({ end, entries }) =>
-    entries.filter((entry) => !entry.isType && entry.end === end).map(({ exportName }) => exportName.name),
-  )
+  const statements = syntaxOf(file, text)?.module.staticExports ?? []
+  const entries = statements.flatMap(({ entries }) => entries)
+  const namesOf = (list: typeof entries) => list.map(({ exportName }) => exportName.name ?? 'default')
+  const declared = statements.flatMap(({ end, entries }) => entries.filter((each) => !each.isType && each.end === end))
+  const hasStar = entries.some(({ importName }) => importName.kind === 'AllButDefault')
+  return {
+    all: hasStar || entries.length === 0 ? undefined : [...new Set(namesOf(entries))],
+    declared: namesOf(declared),
+    // The parser would list a namespace of types as a value.
+    values: text.includes('namespace') ? [] : namesOf(declared.filter(({ exportName }) => exportName.name !== null)),
+  }
 })
+
+/** The names of all exports, types included. It is `undefined` unless the file's own `export` statements spell them out. */
+export function listedExports(file: string): readonly string[] | undefined {
+  return exportList(file).all
+}
+
+/** Whether the file exports the name where it declares it, as in `export class User {}`. */
+export function declaresExport(file: string, name: string): boolean {
+  return exportList(file).declared.includes(name)
+}
 
 function comesByStar(importer: string, stars: readonly string[], cname: string, seen: Set<string>): boolean {
   return stars.some((specifier) => {

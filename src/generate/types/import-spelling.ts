@@ -13,17 +13,17 @@ type Style = 'compiled' | 'source' | 'bare'
 const MAX_SAMPLES = 20
 
 /**
- * Gives the specifier by which `importer` reaches a file. Of the styles that the tsconfig allows, it takes the one
- * that `samples`, some of the project's own files, use.
+ * Gives the specifier by which an importer reaches a file. Of the styles that the tsconfig of `near` allows, it takes
+ * the one that `samples`, some of the project's own files, use.
  */
-export function importSpelling(importer: string, samples: readonly string[] = []): (file: string) => string {
-  const allowed = allowedStyles(importer)
+export function importSpelling(near: string, samples: readonly string[]): (file: string, importer: string) => string {
+  const allowed = allowedStyles(near)
   const style = (allowed.length > 1 && styleIn(samples, allowed)) || allowed[0]
-  const directory = dirname(importer)
-  return (file) => {
+  return (file, importer) => {
     // macOS may list a decomposed name for a file that is composed everywhere else.
     const composed = file.normalize()
-    const path = toPosix(relative(directory, composed !== file && disk.kindOf(composed) ? composed : file))
+    const target = composed !== file && disk.kindOf(composed) ? composed : file
+    const path = toPosix(relative(dirname(importer), target)).replace(/\.d(?=\.[cm]?ts$)/, '')
     const specifier = relativeSpecifier(path)
     if (style === 'source') return specifier
     return style === 'bare' && /\.[jt]sx?$/.test(path) ? specifier.replace(/\.\w+$/, '') : compiledTwin(specifier)

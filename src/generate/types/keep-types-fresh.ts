@@ -1,9 +1,8 @@
 import { inspector } from '../../autoload/loader/inspection.js'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
-import { renameAdvice } from '../../autoload/namespace/rename-advice.js'
 import { fromDisk } from '../../base/disk/held.js'
-import { updateGenerated } from '../generated-file.js'
 import { typesFiles } from './types-files.js'
+import { updateTypes } from './update-types.js'
 
 /**
  * Gives a function that brings the loaders' types files up to date. It never throws: a failure, or a file that is
@@ -14,8 +13,8 @@ export function keepTypesFresh(cores: readonly LoaderLayout[], out?: string): ()
   const refresh = (): string[] => {
     try {
       const files = fromDisk(() => typesFiles(cores, out, () => {}))
-      for (const { path, text } of files) updateGenerated(path, text)
-      return files.flatMap(({ renames }) => renames.map((rename) => renameAdvice(rename, (path) => path)))
+      for (const file of files) updateTypes(file)
+      return files.flatMap(({ remarks }) => remarks.map((remark) => remark((path) => path)))
     } catch (error) {
       return [error instanceof Error ? error.message : String(error)]
     }

@@ -1,115 +1,164 @@
-import { dirname, join, relative } from 'node:path'
+import { basename, dirname, join, relative } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import { guessRename, type Rename, renameAdvice, renameFor } from '../../autoload/namespace/rename-advice.js'
 import type { FileEntry } from '../../autoload/tree/entry.js'
+import { cnameOf } from '../../autoload/tree/names.js'
 import { groupBy } from '../../base/group-by.js'
+import { onDemand } from '../../base/on-demand.js'
 import { segmentsBelow, toPosix } from '../../base/paths.js'
-import type { Table } from '../../compile/declarations/table.js'
 import { declaredFormat } from '../../node/package-json.js'
-import type { NameNode } from '../name-tree.js'
+import type { Anchored, NameNode } from '../name-tree.js'
 import { chooseExport, type SourceExports, sourceExports, tableOfFile } from '../source/exports.js'
+import { addBarrelTypes } from './barrel-types.js'
+import { renamedExports, renamedUses } from './begun-renames.js'
 import { isNodeEsModule } from './import-spelling.js'
-import type { Source, TypedName } from './typed-names.js'
+import { freshName, type Remark, type Source, type TypedDirectory, type TypedName } from './typed-names.js'
 
 interface Context {
   readonly core: LoaderLayout
-  /** The path of the types file. */
-  readonly path: string
-  readonly spell: (file: string) => string
-  readonly bundledAs: string | undefined
+  /** The path of the file that users import. */
+  readonly entry: string
+  readonly spell: (file: string, importer: string) => string
 }
+
+/** What the loaders put in one namespace. */
+type Contents = ReadonlyArray<Pick<Anchored, 'names' | 'barrels'>>
+
+type Own = Omit<TypedName, 'children'>
 
 /** Only so many renames are suggested. A tree with more missing exports needs `typewerk check`. */
 const MAX_GUESSES = 5
 
-/** Finds the export that types each name of one types file. */
+/** Finds the export that types each name below one root. */
 export class NameSources {
   readonly omitted: FileEntry[] = []
-  readonly renames: Rename[] = []
-  /** What is left to do of the renames that an editor has begun. The types file shows each as an error. */
+  readonly remarks: Remark[] = []
+  /** What is left to do of the renames that an editor has begun. The types show each as an error. */
   readonly demands: string[] = []
   readonly #context: Context
   readonly #nestsDefaults: boolean
-  /** The types file as it is on disk. */
-  #onDisk: Table | undefined
 
   constructor(context: Context) {
     this.#context = context
-    this.#nestsDefaults = isNodeEsModule(context.path)
+    this.#nestsDefaults = isNodeEsModule(context.entry)
   }
 
-  typed(siblings: readonly NameNode[]): TypedName[] {
+  directory(contents: Contents, barrel: string): TypedDirectory {
     // Several loaders may define one name: the first has the value, and all give children.
-    const groups = groupBy(siblings, ({ cname }) => cname)
+    const groups = groupBy(
+      contents.flatMap(({ names }) => names),
+      ({ cname }) => cname,
+    )
     const taken = new Set(groups.keys())
-    const names = [...groups.values()].flatMap((all) => {
-      const { cname, source } = this.#own(all[0], taken)
+    const sources = new Map<string, Source | undefined>()
+    const below = new Map<string, Contents>()
+    for (const all of groups.values()) {
+      const { cname, source } = this.#own(all[0], barrel, taken)
       taken.add(cname)
-      const children = this.typed(all.flatMap((node) => node.children))
-      return source || children.length > 0 ? { cname, source, children } : []
+      sources.set(cname, source)
+      const inside = all.flatMap(({ feeds, children, barrels }) =>
+        feeds.length > 0 ? { names: children, barrels } : [],
+      )
+      if (inside.length > 0) below.set(cname, inside)
+    }
+    const barrelFiles = contents
+      .flatMap(({ barrels }) => barrels)
+      .filter(({ realPath }) => !this.#context.core.setupFiles.has(realPath))
+      .map((entry) => ({ file: importedPath(entry), defaultName: () => this.#nameOf(entry) }))
+    this.remarks.push(...addBarrelTypes(sources, barrelFiles))
+
+    const folders = new Set<string>()
+    const names = [...sources.keys()].sort().flatMap((cname): TypedName | [] => {
+      const [source, inside] = [sources.get(cname), below.get(cname)]
+      const found = inside && this.directory(inside, barrelBelow(barrel, cname, folders))
+      const children = found && found.names.length + found.barrelFiles.length > 0 ? found : undefined
+      return source || children ? { cname, source, children } : []
     })
-    return names.sort((a, b) => (a.cname < b.cname ? -1 : 1))
+    return { barrel, names, barrelFiles: barrelFiles.map(({ file }) => file) }
   }
 
-  #own({ file, cname, asModule }: NameNode, taken: ReadonlySet<string>): Omit<TypedName, 'children'> {
-    const { core, path, spell } = this.#context
+  /** A file under `asBarrel` needs no good name, so one such as `404.ts` is no fault there. */
+  #nameOf(file: FileEntry): string | undefined {
+    try {
+      return cnameOf(this.#context.core.tree, file)
+    } catch {
+      return undefined
+    }
+  }
+
+  #own({ file, cname, asModule, exported }: NameNode, barrel: string, taken: ReadonlySet<string>): Own {
     // The setup module gets no type, since its type would depend on itself.
-    if (!file || core.setupFiles.has(file.realPath)) return { cname, source: undefined }
-    const specifier = spell(join(file.root.realPath, ...segmentsBelow(file.root.path, file.path)))
-    if (asModule) return { cname, source: { specifier, binding: 'module' } }
-
-    const source = this.#sourceOf(file, specifier, cname)
-    const newName = this.#newNameOf(file.realPath, specifier, cname, source)
-    const begun = newName === undefined ? undefined : renameFor(core.tree, file, cname, newName)
-    // A default export may have any name, so only a file that is to move shows that it was renamed.
-    if (begun && (begun.moves.length > 0 || source?.binding !== 'default')) {
-      this.renames.push(begun)
-      if (taken.has(begun.name)) return { cname, source }
-      // The uses have the new name already. With it typed, the one error that is left says what to do.
-      this.demands.push(renameAdvice(begun, (each) => toPosix(relative(dirname(path), each))))
-      return { cname: begun.name, source: this.#sourceOf(file, specifier, begun.name) }
+    if (!file || this.#context.core.setupFiles.has(file.realPath)) return { cname, source: undefined }
+    if (asModule) return { cname, source: { file: importedPath(file), binding: 'module' } }
+    if (exported !== undefined) {
+      const source = exported === 'default' ? this.#sourceOf(file, cname) : undefined
+      return { cname, source: { file: importedPath(file), binding: 'named', ...source, isBarrel: true } }
     }
-    if (!source || source.typeOnly) this.#noteMissingValue(file, cname)
-    return { cname, source }
-  }
 
-  /** An editor's rename changes the export and the types file alike. This gives the new name, if both have one. */
-  #newNameOf(file: string, specifier: string, cname: string, source: Source | undefined): string | undefined {
-    if (source?.binding === 'named') return undefined
-    this.#onDisk ??= tableOfFile(this.#context.path)
+    const source = this.#sourceOf(file, cname)
+    const rename = source?.binding === 'named' ? undefined : this.#begunRename(file, cname, barrel, source)
+    if (!rename) {
+      if (!source) this.#noteMissingExport(file, cname)
+      return { cname, source }
+    }
     const isDefault = source?.binding === 'default'
-    for (const [local, alias] of this.#onDisk?.[isDefault ? 'exports' : 'imports'] ?? []) {
-      const name = isDefault ? local : alias.path[0]
-      if (alias.specifier !== specifier || name === undefined || name === cname || name === 'default') continue
-      const found = sourceExports(file)
-      if (isDefault ? found?.defaultName === name : found?.names.has(name) || found?.types.has(name)) return name
+    const advice: Remark = (show) =>
+      isDefault
+        ? renameAdvice(rename, show).replace(/exports(?= \S+ not \S+$)/, 'is used as')
+        : renameAdvice(rename, show)
+    this.remarks.push(advice)
+    // A file of types may be meant to have other names than its own, so nothing is demanded of it.
+    if (taken.has(rename.name) || source?.binding === 'module') return { cname, source }
+    // The uses have the new name already. With it typed, the one error that is left says what to do.
+    this.demands.push(advice((path) => toPosix(relative(dirname(this.#context.entry), path))))
+    return {
+      cname: rename.name,
+      source: isDefault ? { ...source, formerName: cname } : this.#sourceOf(file, rename.name),
     }
-    return undefined
   }
 
-  #sourceOf({ realPath }: FileEntry, specifier: string, cname: string): Source | undefined {
+  #begunRename(file: FileEntry, cname: string, barrel: string, source: Source | undefined): Rename | undefined {
+    const { core, spell } = this.#context
+    const onDisk = tableOfFile(barrel)
+    if (!onDisk) return undefined
+    const specifier = spell(importedPath(file), barrel)
+    const [name, ...others] =
+      source?.binding === 'default'
+        ? [renamedUses(onDisk, specifier, cname)]
+        : renamedExports(onDisk, file.realPath, specifier, cname)
+    return name === undefined || others.length > 0 ? undefined : renameFor(core.tree, file, cname, name)
+  }
+
+  #sourceOf(entry: FileEntry, cname: string): Source | undefined {
+    const { realPath } = entry
     const choice = chooseExport(realPath, cname)
     const typeOnly = choice === 'none'
     const binding = typeOnly ? typeBinding(sourceExports(realPath), cname) : choice
-    if (binding === undefined) return undefined
-    if (binding === 'module' || binding === 'replaced') return { specifier, binding, typeOnly }
+    const file = importedPath(entry)
     if (binding === 'default' && this.#nestsDefaults && declaredFormat(realPath) !== 'module')
-      return typeOnly ? undefined : { specifier, binding: 'nested-default' }
-    const exported = binding === 'named' ? cname : 'default'
-    const known = this.#context.bundledAs ? sourceExports(realPath)?.typeParameters : undefined
-    // An export that comes by `export *` is not listed, and is taken for a type with no parameters.
-    const typeParameters = known && (known.has(exported) ? known.get(exported) : [])
-    return { specifier, binding, typeOnly, typeParameters }
+      return typeOnly ? undefined : { file, binding: 'nested-default' }
+    return binding && { file, binding, typeOnly }
   }
 
-  #noteMissingValue(file: FileEntry, cname: string): void {
+  #noteMissingExport(file: FileEntry, cname: string): void {
     const found = sourceExports(file.realPath)
     if (found?.hasTypesAlone) return
-    const mayGuess = found && !found.types.has(cname) && this.renames.length < MAX_GUESSES
+    const mayGuess = found && this.remarks.length < MAX_GUESSES
     const rename = mayGuess && guessRename(this.#context.core.tree, file, cname, found.names)
-    if (rename) this.renames.push(rename)
+    if (rename) this.remarks.push((show) => renameAdvice(rename, show))
     else this.omitted.push(file)
   }
+}
+
+/** A link below a root is kept, so that the import is the same on every machine. */
+function importedPath(file: FileEntry): string {
+  return join(file.root.realPath, ...segmentsBelow(file.root.path, file.path))
+}
+
+/** Folders are in lower case, since on some systems `Api` and `API` would be one. `taken` has those beside it. */
+function barrelBelow(barrel: string, cname: string, taken: Set<string>): string {
+  const folder = onDemand('change-case').split(cname).join('-').toLowerCase() || '_'
+  return join(dirname(barrel), freshName(folder, taken), basename(barrel))
 }
 
 /** How a file that lacks the value gives the name a type. A file of other types is a namespace of them. */

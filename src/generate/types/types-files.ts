@@ -1,30 +1,36 @@
+import { join } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
-import type { Rename } from '../../autoload/namespace/rename-advice.js'
 import { isIdentifier } from '../../autoload/naming/cpath.js'
 import type { FileEntry } from '../../autoload/tree/entry.js'
 import { locate } from '../../autoload/tree/locate.js'
 import { quote, TypewerkError } from '../../base/errors.js'
-import { tsconfigOf } from '../../compile/project/tsconfig.js'
-import { committedText } from '../committed-file.js'
+import { codeStyleOf, committedText, type Statement } from '../committed-file.js'
 import { defaultOutputPath } from '../generated-file.js'
-import { flatten, type NameNode, nameTreesOf } from '../name-tree.js'
+import { type Anchored, flatten, nameTreesOf } from '../name-tree.js'
 import { sourceExports } from '../source/exports.js'
 import { nameAfterBundling } from '../source/own-package.js'
+import { augmentationSections } from './augmentations-text.js'
+import { barrelSections } from './barrel-text.js'
+import { entrySections } from './entry-text.js'
 import { importSpelling } from './import-spelling.js'
 import { NameSources } from './name-sources.js'
-import { isReserved } from './typed-names.js'
-import { TypesText } from './types-text.js'
+import { isReserved, namesBelow, type Remark, type Spell, type TypedRoot } from './typed-names.js'
 
+/** The types of one root namespace. `updateTypes` writes them. */
 export interface TypesFile {
+  /** The file that users import: `app.gen.ts`. */
   readonly path: string
-  readonly text: string
-  /** The files that give no name a value, since they lack their export. */
+  /** The folder of the files that it imports: `app.gen`. It has a barrel module for each namespace. */
+  readonly folder: string
+  /** The text of each of these files, by its path. */
+  readonly texts: ReadonlyMap<string, string>
+  /** The managed files that give no name, since they lack their export. */
   readonly omitted: readonly FileEntry[]
-  /** The files that seem to export their value under another name. */
-  readonly renames: readonly Rename[]
+  /** Advice, such as for a file that seems to export its value under another name. */
+  readonly remarks: readonly Remark[]
 }
 
-/** One file for each root namespace. `report` takes bad names and clashes, whose entries are left out. */
+/** `report` takes bad names and clashes, whose entries are left out. */
 export function typesFiles(
   cores: readonly LoaderLayout[],
   out: string | undefined,
@@ -32,8 +38,8 @@ export function typesFiles(
 ): TypesFile[] {
   const trees = cores.flatMap((core) => nameTreesOf(core, report))
   return [...typesPaths(cores, out)].map(([core, path]) => {
-    const names = trees.filter(({ holder }) => holder === core.root).flatMap(({ names }) => names)
-    return typesFile(core, names, path)
+    const onRoot = trees.filter(({ holder }) => holder === core.root)
+    return typesFile(core, onRoot, path)
   })
 }
 
@@ -52,30 +58,41 @@ export function typesPaths(cores: readonly LoaderLayout[], out: string | undefin
   )
 }
 
-function typesFile(core: LoaderLayout, nodes: readonly NameNode[], path: string): TypesFile {
+function typesFile(core: LoaderLayout, trees: readonly Anchored[], entry: string): TypesFile {
   const [setupFile] = core.setupFiles
-  const samples = [...core.setupFiles, ...flatten(nodes).flatMap(({ file }) => file?.path ?? [])]
-  const spell = importSpelling(path, samples)
-  const bundledAs = (core.packageEntry && nameAfterBundling(core.packageEntry)) || undefined
-  const sources = new NameSources({ core, path, spell, bundledAs })
-  const names = sources.typed(nodes)
+  const managed = trees.flatMap(({ names }) => flatten(names)).flatMap(({ file }) => file?.path ?? [])
+  const samples = [...core.setupFiles, ...managed]
+  const spell = importSpelling(entry, samples)
+  const style = codeStyleOf(entry, samples)
+  // With `.gen.` in their names, the files in the folder are never managed, so it may lie in a root.
+  const [, stem, extension] = /^(.*?)(?:\.gen)?((?:\.d)?\.[cm]?ts)$/s.exec(entry) ?? []
+  const folder = `${stem}.gen`
+  const augmentations = join(folder, `augmentations.gen${extension}`)
 
-  // Under isolatedDeclarations, the setup module may not import a file that augments it.
-  const isIsolated = setupFile && tsconfigOf(setupFile)?.options.isolatedDeclarations
-  const exportsRoot = setupFile && !isIsolated && sourceExports(setupFile)?.constants.has(core.name)
-  const sections = new TypesText({
+  const sources = new NameSources({ core, entry, spell })
+  const root: TypedRoot = {
+    ...sources.directory(trees, join(folder, `index.gen${extension}`)),
     name: core.name,
-    names,
-    self: spell(path),
-    exportedBy: exportsRoot ? spell(setupFile) : undefined,
+    entry,
+    exportedBy: setupFile && sourceExports(setupFile)?.constants.has(core.name) ? setupFile : undefined,
     global: core.global,
     isPackage: core.packageEntry !== undefined,
-    bundledAs,
+    bundledAs: (core.packageEntry && nameAfterBundling(core.packageEntry)) || undefined,
     demands: sources.demands,
-  }).sections()
-  const notes = ['// Import it with `import type` only: it names every managed file.']
-  const text = committedText({ command: 'types', path, samples, notes, sections })
-  return { path, text, omitted: sources.omitted, renames: sources.renames }
+  }
+
+  const texts = new Map<string, string>()
+  const add = (path: string, sectionsFor: (spell: Spell) => Statement[][], notes: string[] = []) => {
+    const sections = sectionsFor((file) => spell(file, path))
+    texts.set(path, committedText({ command: 'types', style, notes, sections }))
+  }
+  for (const directory of [root, ...namesBelow(root).flatMap(({ children }) => children ?? [])])
+    add(directory.barrel, (spell) => barrelSections(directory, root, spell))
+  add(augmentations, (spell) => augmentationSections(root, spell))
+  add(entry, (spell) => entrySections(root, augmentations, spell), [
+    '// Import it with `import type` only: it leads to every managed file.',
+  ])
+  return { path: entry, folder, texts, omitted: sources.omitted, remarks: sources.remarks }
 }
 
 /** A project that spells out its module format needs the types in the same one. */
