@@ -99,6 +99,11 @@ test('it takes TypeScript, over several lines, and keeps each declaration', asyn
   await until(/the input ends in the middle of a statement/)
 })
 
+test('no line runs after .exit', async (t) => {
+  const dir = writeProject(t, { 'app/book.ts': 'export class Book {}' })
+  assert.deepEqual((await pipe(t, dir, '1\n.exit\n2\n', ['app'])).printed, ['1'])
+})
+
 test('tab completion loads nothing, even by way of a variable', async (t) => {
   const dir = writeProject(t, {
     'app/models/user.ts': `${noisy('User')}\nUser.findAll = 7`,

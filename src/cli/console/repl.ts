@@ -2,6 +2,7 @@
 import { EventEmitter, once } from 'node:events'
 import type { REPLEval, REPLServer } from 'node:repl'
 import { PassThrough } from 'node:stream'
+import { nextTurn } from '../../base/timing.js'
 import { note } from '../terminal.js'
 import { IncompleteInput } from './compile-input.js'
 
@@ -86,6 +87,8 @@ export class Repl {
       last = line
       this.#input.emit('data', line)
       if (this.#isBusy) await once(this.#events, 'prompt')
+      // `.exit` takes effect only then.
+      await nextTurn()
     }
     for await (const chunk of process.stdin.setEncoding('utf8'))
       for (const line of (chunk as string).split(/(?<=\n)/)) await feed(line)
