@@ -132,7 +132,7 @@ for (const [title, type, tsconfig] of [
   [
     "a bundler's options",
     'module',
-    '{\r\n\t// Ours\r\n\t"compilerOptions": { "module": "esnext", "moduleResolution": "bundler", "target": "es2016", "noEmit": true, "incremental": true, "outDir": "./build" }\r\n}',
+    '{\r\n\t// Ours\r\n\t"compilerOptions": { "module": "esnext", "moduleResolution": "bundler", "target": "es2016", "lib": ["es2020"], "noEmit": true, "incremental": true, "outDir": "./build" }\r\n}',
   ],
   ['an outDir that must not be emptied', 'module', '{ "compilerOptions": { "outDir": "." } } // Ours'],
 ]) {
@@ -158,6 +158,12 @@ test('in a project that has code, it only says what the tsconfig lacks', async (
   const dir = writeProject(t, { 'tsconfig.json': tsconfig, 'src/index.ts': '' })
   assert.match((await typewerk(dir, 'init', '--yes')).stderr, /needs "types": \["node"\], and an "outDir"/)
   assert.equal(read(dir, 'tsconfig.json'), tsconfig)
+})
+
+test('a tsconfig that extends a package which is yet to be installed stops nothing', async (t) => {
+  const dir = writeProject(t, { 'tsconfig.json': { extends: '@acme/tsconfig' }, 'src/index.ts': '' })
+  assert.equal((await typewerk(dir, 'init', '--yes')).status, 0)
+  assert.equal(scriptsIn(dir).dev, 'typewerk dev src/index.ts')
 })
 
 test('if one file has no room, no file changes and none is added', needsSh, async (t) => {

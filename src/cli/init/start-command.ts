@@ -7,7 +7,7 @@ import { stringsIn } from '../../generate/source/own-package.js'
 import { sourceAt } from '../project/files.js'
 import { MODULE_FLAGS, RUNNERS } from '../project/scripts.js'
 import { flagsForDev, isForProduction, quoted } from './node-flags.js'
-import { tsconfigIn } from './tsconfig.js'
+import { optionsIfReadable } from './tsconfig.js'
 
 const SCRIPTS = ['dev', 'start:dev', 'start', 'serve', 'start:prod']
 const USUAL = ['src/', ''].flatMap((place) => ['server', 'main', 'index', 'app'].map((name) => `${place}${name}.js`))
@@ -95,7 +95,7 @@ function commandFor({ script, words, variables, entry, runnerAt, entryAt }: Star
 
 /** The source of a file that a script names: also without its extension, as a directory, or in the tsconfig's outDir. */
 function sourceIn(directory: string, path: string): string | undefined {
-  const { outDir, rootDir } = tsconfigIn(directory)?.options ?? {}
+  const { outDir, rootDir } = optionsIfReadable(directory)
   const [output, whole] = [resolve(directory, outDir ?? 'dist'), resolve(directory, path)]
   const roots = outDir && isWithin(whole, output) ? (rootDir ? [rootDir] : ['src', '.']) : []
   const places = [...roots.map((root) => toPosix(join(root, relative(output, whole)))), path]

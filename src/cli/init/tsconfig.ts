@@ -12,9 +12,18 @@ import { ENTRY, TEST } from './template.js'
 /** The build empties its output directory, so only one with such a name is taken over. */
 const OUTPUTS = ['dist', 'build', 'out']
 
-export function tsconfigIn(directory: string): Tsconfig | undefined {
+function tsconfigIn(directory: string): Tsconfig | undefined {
   const path = join(directory, 'tsconfig.json')
   return disk.kindOf(path) === 'file' ? configAt(path) : undefined
+}
+
+/** For a project that has code. Its tsconfig may extend a package that is yet to be installed, which must not stop init. */
+export function optionsIfReadable(directory: string): Tsconfig['options'] {
+  try {
+    return tsconfigIn(directory)?.options ?? {}
+  } catch {
+    return {}
+  }
 }
 
 export function outDirFor(directory: string): string {
@@ -42,15 +51,17 @@ function optionsToSet(directory: string, { options }: Tsconfig, format: Format):
   const unlessAt = (given: string | undefined, wanted: string) =>
     given !== undefined && resolve(directory, given) === join(directory, wanted) ? undefined : wanted
   const off = (isInTheWay: boolean | undefined) => (isInTheWay ? false : undefined)
-  const { module = '', moduleResolution, target, types = [] } = options
+  const { module = '', moduleResolution, target, lib, types = [] } = options
   const followsNode = (name: string) => /^node(?:1[68]|20|next)$/i.test(name)
+  const isRecent = (name: string) => /^es(?:\d+|next)$/i.test(name) && yearOf(name) >= NEWEST_TARGET
   return {
     rootDir: unlessAt(options.rootDir, 'src'),
     outDir: unlessAt(options.outDir, outDir),
     types: types.includes('node') ? undefined : [...types, 'node'],
     module: followsNode(module) ? undefined : 'nodenext',
     moduleResolution: moduleResolution === undefined || followsNode(moduleResolution) ? undefined : 'nodenext',
-    target: target !== undefined && yearOf(target) < NEWEST_TARGET ? `es${NEWEST_TARGET}` : undefined,
+    target: target === undefined || isRecent(target) ? undefined : `es${NEWEST_TARGET}`,
+    lib: lib === undefined || lib.some(isRecent) ? undefined : [...lib, `es${NEWEST_TARGET}`],
     noEmit: off(options.noEmit),
     emitDeclarationOnly: off(options.emitDeclarationOnly),
     allowImportingTsExtensions: off(options.allowImportingTsExtensions && !options.rewriteRelativeImportExtensions),
@@ -66,7 +77,7 @@ function optionsToSet(directory: string, { options }: Tsconfig, format: Format):
 
 /** In a project that has code, the tsconfig is the user's to change. This tells of what `tsc --init` leaves undone. */
 export function tsconfigAdvice(directory: string): string[] {
-  const { types, outDir, noEmit, emitDeclarationOnly } = tsconfigIn(directory)?.options ?? {}
+  const { types, outDir, noEmit, emitDeclarationOnly } = optionsIfReadable(directory)
   if (types?.length !== 0 || noEmit || emitDeclarationOnly) return []
   const output = outDir === undefined ? ', and an "outDir" such as "dist", with its "rootDir"' : ''
   return [`For tsc to build a server, tsconfig.json needs "types": ["node"]${output}`]
