@@ -17,7 +17,6 @@ export function carryOut(
   plan: Plan,
   texts: ReadonlyMap<string, string>,
   generated: Regeneration,
-  hadProblems: boolean,
 ): string[] {
   const { move, saved } = plan
   const { packageDir } = plan.uses
@@ -36,7 +35,7 @@ export function carryOut(
     journal.onUndo(packageDir, () => {
       for (const file of generatedIn(packageDir)) if (!before.includes(file)) fs.rmSync(file)
     })
-    printed = generated.commands.map((args) => regenerate(args, hadProblems))
+    printed = generated.commands.map((args) => regenerate(args, plan.uses.problems.length > 0))
   } catch (cause) {
     const lost = journal.undo().map(shownPath)
     const outcome =

@@ -1,6 +1,5 @@
 import { dirname, extname } from 'node:path'
 import { isWithin } from '../../base/paths.js'
-import { nameTreesOf } from '../../generate/name-tree.js'
 import { type Command, FINDINGS, FINE, UsageError } from '../command.js'
 import { loadTarget, type Target } from '../target/target.js'
 import { note, print } from '../terminal.js'
@@ -41,8 +40,6 @@ Exit codes: 0 moved, 1 refused with nothing changed, 2 misuse.`,
       throw new UsageError(
         'mv needs the setup module to find the uses of names, and not a directory\n  Pass it with --target',
       )
-    let hadProblems = false
-    for (const core of target.cores) nameTreesOf(core, () => (hadProblems = true))
 
     const plan = startPlan(step, target)
     const generated = regenerationFor(plan, target.path)
@@ -54,7 +51,7 @@ Exit codes: 0 moved, 1 refused with nothing changed, 2 misuse.`,
     const texts = plan.texts()
     const isDryRun = flags.has('dry-run')
     const report = reportText(plan, names, texts, isDryRun)
-    const printed = isDryRun ? [] : carryOut(plan, texts, generated, hadProblems)
+    const printed = isDryRun ? [] : carryOut(plan, texts, generated)
     print([report.changes, ...printed, report.doubts].filter(Boolean).join('\n'))
     return FINE
   },

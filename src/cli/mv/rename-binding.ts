@@ -12,11 +12,7 @@ const claimed = new WeakMap<Source, Set<string>>()
 /** Renames a variable or a type with its references. It gives false and changes nothing if another name is in the way. */
 export function renameBinding(plan: Plan, source: Source, binding: Binding, name: string): boolean {
   const places = [...binding.declarations, ...binding.references]
-  const others = [
-    ...source.globals,
-    ...[...new Set(source.bindings.values())].flatMap((each) => (each.name === name ? each.references : [])),
-  ]
-  const wouldCapture = others.some(
+  const wouldCapture = source.references.some(
     ({ node, state }) =>
       nameOf(node) === name && isInside(state, binding.scope) && !isOwnTo(source, node, binding.scope),
   )

@@ -41,23 +41,25 @@ function keyIn(node: Node, computed: boolean): string | undefined {
 }
 
 /** For each node that only wraps another, the property which holds that one. */
-const WRAPPERS: Readonly<Record<string, string>> = {
-  ParenthesizedExpression: 'expression',
-  ChainExpression: 'expression',
-  AwaitExpression: 'argument',
-  TSNonNullExpression: 'expression',
-  TSAsExpression: 'expression',
-  TSSatisfiesExpression: 'expression',
-  TSTypeAssertion: 'expression',
-  TSParenthesizedType: 'typeAnnotation',
-  TSTypeAnnotation: 'typeAnnotation',
-  TSTypeQuery: 'exprName',
-  TSTypeReference: 'typeName',
-}
+const WRAPPERS = new Map(
+  Object.entries({
+    ParenthesizedExpression: 'expression',
+    ChainExpression: 'expression',
+    AwaitExpression: 'argument',
+    TSNonNullExpression: 'expression',
+    TSAsExpression: 'expression',
+    TSSatisfiesExpression: 'expression',
+    TSTypeAssertion: 'expression',
+    TSParenthesizedType: 'typeAnnotation',
+    TSTypeAnnotation: 'typeAnnotation',
+    TSTypeQuery: 'exprName',
+    TSTypeReference: 'typeName',
+  }),
+)
 
 /** What `(a as T)!`, `await a` or the type `typeof a` wraps, one layer down. */
 export function wrappedIn(node: Node): Node | undefined {
-  const key = WRAPPERS[node.type]
+  const key = WRAPPERS.get(node.type)
   return key === undefined ? undefined : Reflect.get(node, key)
 }
 
@@ -70,14 +72,19 @@ export function unwrapped(node: Node): Node {
 /** The place with all that wraps it. */
 export function withWrappers(place: Place): Place {
   let outer = place
-  while (outer.parent && WRAPPERS[outer.parent.node.type] === outer.key) outer = outer.parent
+  while (outer.parent && WRAPPERS.get(outer.parent.node.type) === outer.key) outer = outer.parent
   return outer
 }
 
-/** The name of the method that a call calls, and what it calls that on. */
-export function methodCallIn(node: Node | undefined): (Access & { readonly args: readonly Node[] }) | undefined {
-  const access = node?.type === 'CallExpression' ? accessIn(unwrapped(node.callee)) : undefined
-  return access && node?.type === 'CallExpression' ? { ...access, args: node.arguments } : undefined
+/** `object.key(...args)`. */
+export interface MethodCall extends Pick<Access, 'object' | 'key'> {
+  readonly args: readonly Node[]
+}
+
+export function methodCallIn(node: Node | undefined): MethodCall | undefined {
+  if (node?.type !== 'CallExpression') return undefined
+  const access = accessIn(unwrapped(node.callee))
+  return access && { object: access.object, key: access.key, args: node.arguments }
 }
 
 /** The property that `{ key: value }` has under a key. */

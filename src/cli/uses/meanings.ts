@@ -31,7 +31,7 @@ export interface Setting {
 
 export class Meanings {
   readonly #setting: Setting
-  readonly #known = new Map<object, Meaning | undefined>()
+  readonly #known = new Map<object, Meaning | null>()
   /** The classes and objects that have children. Code that imports one can read those from it. */
   readonly #parents = new Map<Binding | undefined, Name>()
   /** By name, the file that assigns a global, as in `globalThis.App = App`. */
@@ -51,19 +51,24 @@ export class Meanings {
 
   /** `undefined` if the text doesn't tell. */
   of(source: Source, node: Node): Meaning | undefined {
+    if (node.type === 'Identifier' || node.type === 'JSXIdentifier') {
+      const binding = source.bindings.get(node)
+      return binding ? this.ofBinding(source, binding) : this.#unbound(source, node)
+    }
     return this.#once(node, () => this.#setting.made.get(node) ?? this.#evaluate(source, node))
   }
 
   ofBinding(source: Source, binding: Binding): Meaning | undefined {
     return this.#once(binding, () => {
       const { declarations, references } = binding
-      const [first, ...others] = references.filter(isAssigned).map((place) => this.givenTo(source, place))
-      const declared = declarations.flatMap((place) => this.givenTo(source, place) ?? [])
-      const initial = declared.find(({ kind }) => kind !== 'other') ?? declared[0]
       const { node } = declarations[0] as Place
       const own = this.#setting.made.get(node) ?? meaningOfName(this.#parents.get(binding))
-      if (own || !references.some(isAssigned)) return own ?? initial ?? { kind: 'other', source, node }
+      if (own) return own
+      const declared = declarations.map((place) => this.givenTo(source, place))
+      const initial = declared.find((meaning) => meaning && meaning.kind !== 'other') ?? declared.find(Boolean)
+      if (!references.some(isAssigned)) return initial ?? { kind: 'other', source, node }
       // Tests often declare `let App`, and assign it in a hook.
+      const [first, ...others] = references.filter(isAssigned).map((place) => this.givenTo(source, place))
       return [...others, initial ?? first].every((other) => isSame(other, first)) ? first : undefined
     })
   }
@@ -111,8 +116,12 @@ export class Meanings {
 
   /** Code may define things in a circle. What is met again while it is being worked out has no meaning. */
   #once(key: object, work: () => Meaning | undefined): Meaning | undefined {
-    if (!this.#known.has(key)) this.#known.set(key, undefined).set(key, work())
-    return this.#known.get(key)
+    const known = this.#known.get(key)
+    if (known !== undefined) return known ?? undefined
+    this.#known.set(key, null)
+    const meaning = work()
+    if (meaning) this.#known.set(key, meaning)
+    return meaning
   }
 
   #evaluate(source: Source, node: Node): Meaning | undefined {
@@ -124,10 +133,6 @@ export class Meanings {
       // The type `App.Hotel` is an instance, which has none of the children of the class.
       const isInstance = node.type === 'TSTypeReference' && nameIn(meaning)?.file && !this.#isTypeAlias(source, inner)
       return isInstance ? undefined : meaning
-    }
-    if (node.type === 'Identifier' || node.type === 'JSXIdentifier') {
-      const binding = source.bindings.get(node)
-      return binding ? this.ofBinding(source, binding) : this.#unbound(source, node)
     }
     if (node.type === 'TSImportType' && node.qualifier) return this.of(source, node.qualifier)
     const specifier = loadedSpecifier(node)

@@ -4,7 +4,7 @@ import type { LoaderCore } from '../../autoload/loader/core.js'
 import { joinCpath } from '../../autoload/naming/cpath.js'
 import type { FileEntry } from '../../autoload/tree/entry.js'
 import { cnameOf } from '../../autoload/tree/names.js'
-import type { Feed } from '../../autoload/tree/scan.js'
+import type { Feed, Report } from '../../autoload/tree/scan.js'
 import { type NameNode, nameTreesOf } from '../../generate/name-tree.js'
 import type { PackageSources } from './package-sources.js'
 
@@ -29,8 +29,8 @@ export interface Name {
   readonly barrels: FileEntry[]
 }
 
-/** The top of each tree, by the object that has its names. */
-export function namesOf(cores: Iterable<LoaderCore>, sources: PackageSources): Map<object, Name> {
+/** The top of each tree, by the object that has its names. `report` takes bad names and clashes. */
+export function namesOf(cores: Iterable<LoaderCore>, sources: PackageSources, report: Report): Map<object, Name> {
   const tops = new Map<object, Name>()
   const addExports = (parent: Name, file: FileEntry, cnameFor: (exported: string) => string | undefined) => {
     const source = sources.at(file.realPath)
@@ -56,7 +56,7 @@ export function namesOf(cores: Iterable<LoaderCore>, sources: PackageSources): M
     for (const file of barrels) addExports(parent, file, (exported) => barrelCname(core, file, exported))
   }
   for (const core of cores) {
-    for (const { holder, label, names, barrels } of nameTreesOf(core, () => {})) {
+    for (const { holder, label, names, barrels } of nameTreesOf(core, report)) {
       const top = tops.get(holder) ?? newName(core, undefined, label)
       tops.set(holder, top)
       fill(core, top, names, barrels)

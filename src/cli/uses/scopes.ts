@@ -6,7 +6,7 @@ import { type Role, roleOf, VALUE } from './identifiers.js'
 
 export interface Scope {
   readonly parent: Scope | undefined
-  readonly bindings: Map<string, Binding>
+  bindings: ReadonlyMap<string, Binding>
   /** Whether a `var` inside it is declared here, as in a function's body. */
   readonly holdsVars: boolean
 }
@@ -27,9 +27,14 @@ export interface Scopes {
   readonly top: Scope
   /** By identifier, whether that declares or refers. */
   readonly bindings: ReadonlyMap<Node, Binding>
-  /** The identifiers that refer to nothing in the file. */
+  /** The identifiers that refer to something. */
+  readonly references: readonly Place[]
+  /** Those of them that refer to nothing in the file. */
   readonly globals: readonly Place[]
 }
+
+/** Most scopes declare nothing, and a package has tens of thousands. */
+const NONE = new Map<string, Binding>()
 
 const OPENS_SCOPE = new Set([
   ...['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression', 'ClassDeclaration', 'ClassExpression'],
@@ -43,7 +48,8 @@ const OPENS_SCOPE = new Set([
 export function scopesOf(program: Program, onPlace: (place: Place) => void): Scopes {
   const top: Scope = { parent: undefined, bindings: new Map(), holdsVars: true }
   const bindings = new Map<Node, Binding>()
-  const references: Array<[Place, number]> = []
+  const references: Place[] = []
+  const wanted: number[] = []
   walk(program, top, (place) => {
     const { type } = place.node
     place.state = scopeAt(place)
@@ -53,17 +59,20 @@ export function scopesOf(program: Program, onPlace: (place: Place) => void): Sco
     }
     const role = roleOf(place)
     if (role?.declares) bindings.set(place.node, declare(place, role))
-    else if (role?.spaces) references.push([place, role.spaces])
+    else if (role?.spaces) {
+ references.push(place)
+ wanted.push(role.spaces)
+}
     return true
   })
 
   const globals: Place[] = []
-  for (const [place, spaces] of references) {
-    const binding = lookUp(place.state, nameOf(place.node), spaces)
+  for (const [index, place] of references.entries()) {
+    const binding = lookUp(place.state, nameOf(place.node), wanted[index] as number)
     if (binding) bindings.set(place.node, binding)
     ;(binding?.references ?? globals).push(place)
   }
-  return { top, bindings, globals }
+  return { top, bindings, references, globals }
 }
 
 export function lookUp(from: Scope, name: string, spaces: number): Binding | undefined {
@@ -83,7 +92,7 @@ function scopeAt({ node, key, parent, state: outer }: Place): Scope {
   if (!OPENS_SCOPE.has(node.type)) return scope
   const isBody = key === 'body' && parent !== undefined && isFunction(parent.node)
   const holdsVars = isBody || node.type === 'StaticBlock' || node.type === 'TSModuleBlock'
-  return { parent: scope, bindings: new Map(), holdsVars }
+  return { parent: scope, bindings: NONE, holdsVars }
 }
 
 function declare(place: Place, { spaces, declares }: Role): Binding {
@@ -91,7 +100,7 @@ function declare(place: Place, { spaces, declares }: Role): Binding {
   while (declares === 'hoisted' && !scope.holdsVars) scope = scope.parent as Scope
   const name = nameOf(place.node)
   const binding = scope.bindings.get(name) ?? { name, scope, spaces, declarations: [], references: [] }
-  scope.bindings.set(name, binding)
+  scope.bindings = (scope.bindings === NONE ? new Map() : (scope.bindings as Map<string, Binding>)).set(name, binding)
   binding.spaces |= spaces
   binding.declarations.push(place)
   return binding

@@ -48,9 +48,8 @@ export class UsesInFile {
       const name = nameIn(this.#meaningOf(place.node))
       if (name?.parent && !name.parent.parent && name.cname === nameOf(place.node))
         this.#take(meaningOfName(name.parent), place, name.cname, place.node, 'global')
-      this.#follow(place)
     }
-    for (const { references } of new Set(source.bindings.values())) for (const place of references) this.#follow(place)
+    for (const place of source.references) this.#follow(place)
   }
 
   #meaningOf(node: Node): Meaning | undefined {

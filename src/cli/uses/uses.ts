@@ -19,6 +19,8 @@ export interface Uses extends Found {
   /** The top of each tree of names, by the object that has its names. */
   readonly tops: ReadonlyMap<object, Name>
   readonly meanings: Meanings
+  /** The bad names and clashes, whose entries have no name here. */
+  readonly problems: readonly unknown[]
   /** The tops that no code could be tied to, so that their uses are missing here. */
   readonly unfollowed: readonly Name[]
 }
@@ -35,7 +37,8 @@ export function findUses({ path, cores }: Pick<Target, 'path' | 'cores'>, read?:
   // A dependency's loader counts where it adds to a namespace of the project's.
   const isGuest = (core: (typeof cores)[number]) =>
     [...core.tree.roots.values()].some(({ anchor }) => cores.some(({ root }) => root === anchor))
-  const tops = namesOf(new Set([...cores, ...[...registry].filter(isGuest)]), sources)
+  const problems: unknown[] = []
+  const tops = namesOf(new Set([...cores, ...[...registry].filter(isGuest)]), sources, (problem) => problems.push(problem))
   const made = findMade({ sources, cores, tops })
   const meanings = new Meanings({ sources, cores, tops, made })
   const found: Found = { reads: [], cpaths: [], escapes: [], imports: [], modules: [], others: [] }
@@ -43,5 +46,5 @@ export function findUses({ path, cores }: Pick<Target, 'path' | 'cores'>, read?:
 
   const followed = [...made.values()].map((each) => (each.kind === 'loader' ? tops.get(each.core.root) : nameIn(each)))
   const unfollowed = [...tops.values()].filter((top) => top.children.size > 0 && !followed.includes(top))
-  return { ...found, packageDir, sources, tops, meanings, unfollowed }
+  return { ...found, packageDir, sources, tops, meanings, problems, unfollowed }
 }
