@@ -22,6 +22,7 @@ describe('mv rewrites exports and imports', { concurrency: 2 }, () => {
       ['class Person {}\nexport { Person as User }', 'class Person {}\nexport { Person as Account }'],
       ["export { User } from 'shop'", "export { User as Account } from 'shop'"],
       ['export default class User { a = User }', 'export default class Account { a = Account }'],
+      ['export const User = 1\nlet global: User', 'export const Account = 1\nlet global: User'],
       ['export interface User { boss: User }', 'export interface Account { boss: Account }'],
       [
         "import { Account } from 'bank';\n@Entity()\nexport class User { a = Account }",
@@ -104,7 +105,7 @@ describe('mv rewrites exports and imports', { concurrency: 2 }, () => {
         .map((part) => `'${part}'`)
         .join(', ')}, name)
       readFile(\`\${__dirname}/${up}seed.sql\`)
-      dirname(import.meta.filename)
+      new URL('.', import.meta.url)
       export class User {}`
     const files = {
       'app/models/user.ts': text('../../', './'),
@@ -135,6 +136,12 @@ describe('mv rewrites exports and imports', { concurrency: 2 }, () => {
     })
   })
 
+  test('the declarations of a file in JavaScript go along', async (t) => {
+    const files = { 'app/user.js': 'export class User {}', 'app/user.d.ts': 'export declare class User {}' }
+    const { changed } = await move(t, files, 'app/user.js', 'app/account.js')
+    assert.equal(changed['app/account.d.ts'], 'export declare class Account {}')
+  })
+
   test('patterns and roots in the setup module follow', async (t) => {
     const setup = (lib) =>
       setupModule(`.asBarrel("${lib}").ignore(['${lib}/old-*.ts', 'tmp']).doNotEagerLoad('${lib}/text.js')`)
@@ -153,9 +160,13 @@ describe('mv rewrites exports and imports', { concurrency: 2 }, () => {
     const both = {
       'app.ts': twoRoots("'lib'"),
       'app/lib/a.ts': 'export const a = 1',
+      'app/user.ts': 'export class User {}',
+      'engine/user.ts': 'export class User {}',
       'engine/lib/b.ts': 'export const b = 1',
     }
     assert.equal((await move(t, both, 'app/lib', 'app/tools')).changed['app.ts'], twoRoots("'tools', 'lib'"))
+    const shadowed = await move(t, both, 'engine', 'core')
+    assert.equal(shadowed.changed['app.ts'], both['app.ts'].replace('engine', 'core'))
   })
 
   test('a file that is only imported may move into the root, and out of it', async (t) => {

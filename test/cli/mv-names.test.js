@@ -132,6 +132,16 @@ describe('mv rewrites names', { concurrency: 2 }, () => {
     )
   })
 
+  test('a parent that moves in among its children reads them from the root', async (t) => {
+    const files = {
+      'app/hotel.ts': 'export class Hotel { price = () => Hotel.Pricing }',
+      'app/hotel/pricing.ts': 'export class Pricing {}',
+    }
+    const { changed } = await move(t, files, 'app/hotel.ts', 'app/hotel/base.ts')
+    const text = "import { App } from '../../app.js'\n\nexport class Base { price = () => App.Hotel.Pricing }"
+    assert.deepEqual(changed, { 'app/hotel.ts': null, 'app/hotel/base.ts': text })
+  })
+
   test('under asBarrel names keep their spelling, and that of a default export follows the file', async (t) => {
     const files = {
       'app.ts': setupModule(".asBarrel('lib', 'db')"),

@@ -99,8 +99,9 @@ test('sound code raises no alarm', async (t) => {
   const found = await unknownIn(t, {
     'app.ts': setupModule(
       ".asBarrel('lib').asModule('tools.ts')",
-      "new Loader().pushDir('more', { namespace: App }).setup()",
+      "new Loader().pushDir('more', { namespace: App }).setup()\nif (process.env.DEBUG_TOOLS) loader.pushDir('debug')",
     ),
+    'debug/debug-panel.ts': 'export class DebugPanel {}',
     'more/extra.ts': 'export class Extra {}',
     'app/lib/text.ts': 'export const slugify = 1\nexport interface Slug {}',
     'app/lib/ids.ts': 'export type Id = number',
@@ -123,7 +124,7 @@ test('sound code raises no alarm', async (t) => {
       function guarded() { if (!('Maybe' in App)) return; App.Maybe.run() }
       function asked() { if (App.Perhaps) App.Perhaps.run(); return App.Optional ?? typeof App.Unset }
       App.Hotel.Stars; App.Hotel.Cache; App.Hotel.Pricing.Any; App.Hotel.name; let id: App.Hotel.Id
-      App.Models.User.find; App.toString(); App.Extra
+      App.Models.User.find; App.toString(); App.Extra; App.DebugPanel
       App.Lib.slugify; let slug: App.Lib.Slug, key: App.Lib.Id, money: App.Types.Money
       App.Tools.clamp; let range: App.Tools.Range; loader.stub('Tools.clamp', 2)
       function later() { App.Version = 1; Object.assign(App.Settings, { Port: 1 }) }
@@ -154,6 +155,14 @@ test('a typo is found under a class, a whole module and asBarrel, and outside it
     found,
     expected.map((each) => `test/a.ts:${each}`),
   )
+})
+
+test('a test in JavaScript that imports the build by the name of the package is followed to the source', async (t) => {
+  const found = await unknownIn(t, {
+    'package.json': { name: 'shop', type: 'module', exports: './dist/app.js' },
+    'test/a.js': "import { App } from 'shop'\nApp.Models.Usr",
+  })
+  assert.deepEqual(found, ['test/a.js:2 App.Models.Usr'])
 })
 
 test('each of two loaders in one module has its own names', async (t) => {

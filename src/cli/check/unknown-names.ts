@@ -1,15 +1,15 @@
-// The names that the source spells out, and that nothing gives. Each rule here spares some sound code.
+// The names that the source spells out, and that nothing gives.
 
 import { slotAt } from '../../autoload/loader/lookup.js'
 import { groupBy } from '../../base/group-by.js'
 import { nearNames } from '../../base/text/near-names.js'
 import { isObject } from '../../node/loaded-module.js'
-import { keyOf } from '../uses/access.js'
 import type { Read } from '../uses/found.js'
-import { isAssigned, isInType } from '../uses/identifiers.js'
-import { isUsersValue, lineageOf, type Name, withDescendants } from '../uses/names.js'
+import { isInType } from '../uses/identifiers.js'
+import { lineageOf, type Name, withDescendants } from '../uses/names.js'
 import { lineAt, type Source } from '../uses/source.js'
 import type { Uses } from '../uses/uses.js'
+import { additionsIn, isExtended } from './added-names.js'
 import type { Finding } from './finding.js'
 import { guardsIn } from './guards.js'
 
@@ -74,34 +74,6 @@ function hasUnseenTypes(file: string, { sources }: Uses): boolean {
   const leavesPackage = (each: Source) =>
     each.table.stars.some(({ specifier = '' }) => !sources.at(sources.resolve(specifier, each)))
   return source !== undefined && sources.withStars(source).some(leavesPackage)
-}
-
-function isExtended(name: Name, { escapes }: Uses): boolean {
-  return escapes.some(({ of, way }) => of === name && way === 'extended')
-}
-
-/** Gives a test for whether the program may put a key on its namespace, at a time that no check has seen. */
-function additionsIn(uses: Uses, missed: readonly Read[]): (read: Read) => boolean {
-  const assigned = missed.filter(({ place }) => isAssigned(place))
-  const setOnAnything = new Set(uses.others.flatMap(({ place, key }) => (isAssigned(place) ? key : [])))
-  const statics = new Set(
-    uses.sources.all.flatMap(({ places }) =>
-      places.flatMap(({ node }) => ('static' in node && node.static ? keyOf(node) : [])),
-    ),
-  )
-  const passed = new Set(uses.escapes.flatMap(({ of, way }) => (way === 'passed' ? of : [])))
-  const mounted = uses.cpaths.filter(({ method }) => method === 'pushDir')
-  return ({ holder, key }) => {
-    const isOwn = isUsersValue(holder) || (!holder.parent && uses.tops.get(holder.core.root) !== holder)
-    return (
-      isExtended(holder, uses) ||
-      assigned.some((other) => other.holder === holder && other.key === key) ||
-      // A root that is pushed only under some condition.
-      mounted.some(({ name, rest }) => name === holder && rest[0] === key) ||
-      (isOwn && statics.has(key)) ||
-      (setOnAnything.has(key) && (isOwn || lineageOf(holder).some((name) => passed.has(name))))
-    )
-  }
 }
 
 /** A test may read a wrong name on purpose, and has to tell TypeScript so. */

@@ -1,8 +1,7 @@
 import { isWithin } from '../../base/paths.js'
 import { scriptsOf } from '../project/scripts.js'
-import { methodCallIn, withWrappers } from '../uses/access.js'
 import { lineageOf, type Name, withDescendants } from '../uses/names.js'
-import { pathsIn } from '../uses/path-mentions.js'
+import { loaderMethodOf, type PathMention, pathsIn } from '../uses/path-mentions.js'
 import { lineAt, type Source } from '../uses/source.js'
 import type { Uses } from '../uses/uses.js'
 import type { Finding } from './finding.js'
@@ -70,10 +69,10 @@ function importsIn({ modules, imports, escapes, sources, packageDir, meanings }:
     escapes.flatMap(({ of }) => ('cname' in of ? [] : sources.withStars(of).map(({ file }) => file))),
   )
   const paths = sources.all.flatMap((source) => pathsIn(source, meanings))
-  const loaded = paths.flatMap(({ path, place, isPrefix }) => {
-    const method = methodCallIn(place.node)?.key ?? methodCallIn(withWrappers(place).parent?.node)?.key
-    return method === 'eagerLoadDir' || (isPrefix && place.node.type === 'ImportExpression') ? path : []
-  })
+  const isLoaded = (mention: PathMention) =>
+    loaderMethodOf(mention, meanings) === 'eagerLoadDir' ||
+    (mention.isPrefix && mention.place.node.type === 'ImportExpression')
+  const loaded = paths.filter(isLoaded).map(({ path }) => path)
   const named = new Set(paths.map(({ file }) => file))
   return ({ file, exported }) => {
     const path = file?.realPath ?? ''

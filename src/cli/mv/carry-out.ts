@@ -13,11 +13,7 @@ import { renamesFor } from './move.js'
 import type { Plan } from './plan.js'
 
 /** Moves, rewrites and generates. If any of it fails, all is put back. Gives what the generators printed. */
-export function carryOut(
-  plan: Plan,
-  texts: ReadonlyMap<string, string>,
-  generated: Regeneration,
-): string[] {
+export function carryOut(plan: Plan, texts: ReadonlyMap<string, string>, generated: Regeneration): string[] {
   const { move, saved } = plan
   const { packageDir } = plan.uses
   const journal = new Journal()

@@ -31,6 +31,18 @@ export function reconfigure(plan: Plan, core: LoaderCore, rewritten: readonly Pa
     for (const pattern of new Set(set.patterns)) {
       const patterns = patternsAfter(pattern, tree, plan.move)
       if (patterns.length === 1 && patterns[0] === pattern) continue
+      const taken = [...tree.roots.values()].flatMap((root) =>
+        patterns
+          .map((each) => resolve(root.realPath, each))
+          .filter(
+            (path) => disk.kindOf(path) && !plan.move.takes(path) && !set.matches({ path, realPath: path, root }),
+          ),
+      )
+      if (taken[0])
+        plan.refusals.push({
+          file: taken[0],
+          text: `is there already, and ${method}(${quote(pattern)}) would follow the move and match it too`,
+        })
       if (rewriteLiterals(plan, core, method, pattern, patterns) || isRewritten(pattern))
         replaceIn(set, pattern, patterns)
       else if (method !== 'doNotEagerLoad' || !isAbsolute(pattern))

@@ -1,8 +1,8 @@
 // What the move may have broken, where the text doesn't tell. Nothing here is rewritten.
 
-import { join, relative } from 'node:path'
+import { basename, dirname, join, relative } from 'node:path'
 import type { Node } from 'oxc-parser'
-import { listIfReadable } from '../../base/disk/file-system.js'
+import { disk, listIfReadable } from '../../base/disk/file-system.js'
 import { SOURCE_EXTENSION } from '../../base/extensions.js'
 import { groupBy } from '../../base/group-by.js'
 import { toPosix } from '../../base/paths.js'
@@ -29,6 +29,10 @@ export function addDoubts(plan: Plan, names: NewNames): void {
   doubtCpaths(plan, names)
   doubtComments(plan, names, left)
   doubtPaths(plan)
+  for (const { from } of plan.move.steps) {
+    const file = join(dirname(from), '__mocks__', basename(from))
+    if (disk.kindOf(file)) plan.doubts.push({ file, text: 'is a mock of what has moved, and must lie beside it' })
+  }
 }
 
 function fateOf(name: Name, names: NewNames): string {
@@ -120,7 +124,8 @@ function doubtPaths(plan: Plan): void {
       const isJudged = (offset: number) =>
         plan.edits.get(file)?.touches(offset) ||
         plan.uses.modules.some(
-          ({ source, literal }) => source.file === file && literal.start < offset && offset < literal.end,
+          ({ source, literal, file: meant }) =>
+            source.file === file && sources.at(meant) && literal.start < offset && offset < literal.end,
         )
       const offsets = spellings.flatMap((spelling) => offsetsOf(spelling, text))
       for (const offset of offsets)

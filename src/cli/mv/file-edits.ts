@@ -99,6 +99,11 @@ export class FileEdits {
     )
   }
 
+  /** Puts a statement before all others, and after a `#!` line. */
+  insertAtTop(text: string): void {
+    this.insert(this.#text.startsWith('#!') ? this.#text.indexOf('\n') + 1 : 0, text + this.#lineEnd + this.#lineEnd)
+  }
+
   /** The white space before an offset, if its line has nothing else before it. */
   #indentAt(offset: number): string | undefined {
     const before = this.#text.slice(this.#text.lastIndexOf('\n', offset - 1) + 1, offset)

@@ -3,7 +3,7 @@
 import { basename, dirname, extname, join, resolve } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
-import { isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
+import { compiledTwin, isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
 import { ancestorsOf, isWithin } from '../../base/paths.js'
 import { UsageError } from '../command.js'
 import { isGeneratedPath, packageDirOf } from '../project/files.js'
@@ -67,11 +67,16 @@ export function checkInPackage({ from, to }: Step, packageDir: string): void {
   }
 }
 
-/** The `.d.ts` beside a JavaScript file. */
-export function declarationsOf({ from, to }: Step): Step[] {
-  const beside = (path: string) => path.replace(/\.([cm]?)jsx?$/, '.d.$1ts')
-  const step = { from: beside(from), to: beside(to) }
-  return step.from !== from && isDeclarationFile(step.to) && statsOf(step.from) ? [step] : []
+export function declarationsOf(module: string): string {
+  return compiledTwin(module).replace(/\.([cm]?)jsx?$/, '.d.$1ts')
+}
+
+/** What lies beside a module and belongs to it: its `.d.ts`, and its compiled file, which would else take over its name. */
+export function twinsOf({ from, to }: Step): Step[] {
+  const steps = isDeclarationFile(from)
+    ? []
+    : [declarationsOf, compiledTwin].map((twin) => ({ from: twin(from), to: twin(to) }))
+  return steps.filter((step) => step.from !== from && step.from !== step.to && step.to !== to && statsOf(step.from))
 }
 
 /** The renames that carry a step out. A directory that is there already takes the entries in, one by one. */

@@ -11,7 +11,7 @@ import { addDoubts } from './doubts.js'
 import { readSaved, type Saved } from './encoding.js'
 import { regenerationFor } from './generated.js'
 import { pathOfEntry, spotAt } from './landings.js'
-import { checkInPackage, declarationsOf, Move, type Step, stepFor } from './move.js'
+import { checkInPackage, declarationsOf, Move, type Step, stepFor, twinsOf } from './move.js'
 import { NewNames } from './new-names.js'
 import { Plan } from './plan.js'
 import { refuseByNames, refuseByPaths } from './refusals.js'
@@ -61,7 +61,7 @@ function startPlan(step: Step, target: Target): Plan {
   const saved = new Map<string, Saved>()
   const uses = findUses(target, (file) => saved.set(file, readSaved(file)).get(file)?.text ?? '')
   checkInPackage(step, uses.packageDir)
-  const move = new Move([step, ...declarationsOf(step), ...childrenOf(step, uses, target)])
+  const move = new Move([step, ...twinsOf(step), ...childrenOf(step, uses, target)])
   return new Plan(move, uses, target.cores, saved)
 }
 
@@ -72,7 +72,11 @@ function completePlan(plan: Plan, target: Target): NewNames {
   const names = new NewNames(plan)
   refuseByNames(plan, names)
   rewriteNames(plan, names)
-  for (const landing of names.landings.values()) renameExport(plan, landing)
+  for (const landing of names.landings.values()) {
+    renameExport(plan, landing)
+    const declarations = plan.uses.sources.at(declarationsOf(landing.source.file))
+    if (declarations) renameExport(plan, { ...landing, source: declarations })
+  }
   addDoubts(plan, names)
   return names
 }

@@ -66,7 +66,9 @@ function refuseClashes({ move, refusals, uses }: Plan, names: NewNames): void {
   }
   for (const [label, group] of groupBy(names.given, ({ address }) => labelOf(address))) {
     const moved = group.find(({ file }) => move.takes(file))
-    const rival = group.filter(declares).find(({ file }) => file !== moved?.file)
+    const wereRivals = (file: string) =>
+      names.all.some(({ givers }) => givers.length > 1 && givers.includes(file) && givers.includes(moved?.file ?? ''))
+    const rival = moved && group.filter(declares).find(({ file }) => file !== moved.file && !wereRivals(file))
     if (moved && rival && declares(moved))
       refusals.push({ file: moved.file, text: `would give ${label}, as ${shownPath(rival.file)} does` })
     const ofBarrel = group.find(({ exported }) => exported !== undefined)

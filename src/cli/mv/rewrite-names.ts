@@ -1,5 +1,5 @@
 import { anchorsOf } from '../../autoload/loader/roots.js'
-import { stringValue } from '../../compile/syntax/walk.js'
+import { nameOf, stringValue } from '../../compile/syntax/walk.js'
 import type { CpathUse } from '../uses/found.js'
 import { type Address, wayDown } from './addresses.js'
 import { Aliases } from './aliases.js'
@@ -23,6 +23,15 @@ export function rewriteNames(plan: Plan, names: NewNames): void {
     if (cname !== undefined && cname !== read.key) renameKey(plan, read, cname)
   }
   rewritePatterns(plan, names, aliases)
+  for (const { source, base } of chains.filter((chain) => aliases.lostBases.has(chain.base))) {
+    const declaration = source.bindings.get(base)?.declarations[0]
+    if (declaration?.key === 'local' && aliases.isIdle(source, base))
+      plan.doubt(
+        source,
+        declaration.node,
+        `imports ${nameOf(base)}, which it no longer uses. Remove that, unless the import has an effect`,
+      )
+  }
   for (const use of plan.uses.cpaths) if (names.isChanged(use.name)) rewriteCpath(plan, names, use)
 }
 

@@ -66,16 +66,21 @@ function importRoot(plan: Plan, { source, place }: Site, top: Name): string[] | 
   const exportsRoot = (each: Source | undefined) =>
     each && nameIn(meanings.member({ kind: 'module', source: each }, label)) === top
   const setup = [...top.core.setupFiles].map((file) => sources.at(file)).find(exportsRoot)
-  const last = source.program.body.findLast((node) => node.type === 'ImportDeclaration')
+  const { body } = source.program
   const isTaken = lookUp(place.state, label, VALUE | NAMESPACE) || source.top.bindings.has(label)
-  if (!setup || !last || isTaken) return undefined
+  const isModule = body.some(({ type }) => type === 'ImportDeclaration' || type.startsWith('Export'))
+  if (!setup || !isModule || isTaken) return undefined
   const labels = added.get(source) ?? new Set()
   if (!labels.has(label)) {
-    const edits = plan.editsOf(source)
-    const quote = source.text[last.source.start] as string
-    const specifier = escapedIn(quote, newSpecifier(plan, source.file, setup.file))
-    const semicolon = source.text[last.end - 1] === ';' ? ';' : ''
-    edits.insertAfter(last, `import { ${label} } from ${quote}${specifier}${quote}${semicolon}`)
+    const last = body.findLast((node) => node.type === 'ImportDeclaration')
+    // A file without imports takes the setup module's style.
+    const { text, program } = last ? source : setup
+    const sample = last ?? program.body.find((node) => node.type === 'ImportDeclaration')
+    const quote = sample ? (text[sample.source.start] as string) : "'"
+    const specifier = quote + escapedIn(quote, newSpecifier(plan, source.file, setup.file)) + quote
+    const statement = `import { ${label} } from ${specifier}${sample && text[sample.end - 1] === ';' ? ';' : ''}`
+    if (last) plan.editsOf(source).insertAfter(last, statement)
+    else plan.editsOf(source).insertAtTop(statement)
   }
   added.set(source, labels.add(label))
   return [label]

@@ -1,15 +1,13 @@
 // How a file is named in an import, in the style that the import had.
 
-import { basename, dirname, extname, join, relative, resolve, sep } from 'node:path'
+import { basename, dirname, extname, relative, resolve, sep } from 'node:path'
 import { disk } from '../../base/disk/file-system.js'
 import { compiledTwin, isTypeScript } from '../../base/extensions.js'
-import { onDemand } from '../../base/on-demand.js'
 import { toPosix } from '../../base/paths.js'
-import { conditionsFor } from '../../compile/project/package-imports.js'
 import { sourceOfOutput } from '../../compile/project/resolve.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { relativeSpecifier } from '../../generate/generated-file.js'
-import { fieldsIn } from '../../generate/source/own-package.js'
+import { targetsInPackage } from '../uses/package-maps.js'
 import { decoded } from '../uses/path-mentions.js'
 import type { Plan } from './plan.js'
 
@@ -75,12 +73,13 @@ export function relativeUrl(directory: string, path: string, written: string): s
 
 /** Tries each alias with a `*` that the project has. The one that the import used is the first. */
 function aliasAfter(
-  { move, uses: { packageDir } }: Plan,
+  { move, uses: { packageDir, sources } }: Plan,
   importer: string,
   written: string,
   file: string,
 ): string | undefined {
-  const { name, imports, exports } = fieldsIn(packageDir)
+  const { fields } = sources
+  const { name, imports, exports } = fields
   const config = tsconfigOf(importer)
   const own = Object.keys(Object(exports)).map((key) => name + key.slice(1))
   const keys = [
@@ -93,22 +92,9 @@ function aliasAfter(
   const matched = ([start]: readonly string[]) =>
     start !== undefined && written.startsWith(start) ? start.length + 1 : 0
 
-  const inPackage = (specifier: string): string[] => {
-    const { resolveImports, resolveExports } = onDemand('resolve-pkg-maps')
-    try {
-      if (specifier.startsWith('#')) return resolveImports(Object(imports), specifier, conditionsFor('module'))
-      return specifier.startsWith(`${name}/`)
-        ? resolveExports(Object(exports), specifier.slice(`${name}/`.length), conditionsFor('module'))
-        : []
-    } catch {
-      return []
-    }
-  }
   const targetsOf = (specifier: string) => [
     ...(config?.aliases(specifier) ?? []),
-    ...inPackage(specifier)
-      .map((target) => join(packageDir, target))
-      .map((path) => (config && sourceOfOutput(path, config)) ?? path),
+    ...targetsInPackage(specifier, packageDir, fields).map((path) => (config && sourceOfOutput(path, config)) ?? path),
   ]
 
   const to = move.after(file)

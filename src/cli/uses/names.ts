@@ -25,6 +25,8 @@ export interface Name {
   /** Whether it has no value, and so is a name only in the generated types. */
   isType: boolean
   readonly feeds: Feed[]
+  /** The real paths of all the files that have this name, shadowed or not. */
+  readonly givers: string[]
   /** The files under `asBarrel` whose exports are its children. */
   readonly barrels: FileEntry[]
 }
@@ -44,6 +46,8 @@ export function namesOf(cores: Iterable<LoaderCore>, sources: PackageSources, re
     for (const node of nodes) {
       const name = childOf(parent, node.cname, core)
       name.feeds.push(...node.feeds)
+      const givers = [node.file ?? [], node.shadowed, node.rivals.map(({ file }) => file)].flat()
+      name.givers.push(...givers.map(({ realPath }) => realPath))
       if (node.file && !name.file) {
         const isType = !node.file.isBarrel && core.facts.isTypesOnly(node.file.realPath)
         const isModule = node.asModule || (isType && !exportsItsName(node, sources))
@@ -88,7 +92,7 @@ function childOf(parent: Name, cname: string, core: LoaderCore): Name {
 function newName(core: LoaderCore, parent: Name | undefined, cname: string): Name {
   const label = joinCpath(parent?.label ?? '', cname)
   const lacking = { file: undefined, exported: undefined, isModule: false, isType: false }
-  return { core, parent, cname, label, children: new Map(), feeds: [], barrels: [], ...lacking }
+  return { core, parent, cname, label, children: new Map(), feeds: [], givers: [], barrels: [], ...lacking }
 }
 
 /** The names from the top of its tree down to `name`, both included. */

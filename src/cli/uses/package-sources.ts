@@ -1,7 +1,12 @@
-import { isAbsolute } from 'node:path'
+import { isAbsolute, relative } from 'node:path'
 import { reachable } from '../../base/graph.js'
+import { toPosix } from '../../base/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
+import { fieldsIn } from '../../generate/source/own-package.js'
 import { textOf } from '../../generate/source/syntax.js'
+import { packageOf } from '../../node/package-json.js'
+import { sourceAt } from '../project/files.js'
+import { targetsInPackage } from './package-maps.js'
 import { type Source, sourceOf } from './source.js'
 
 /** The handwritten files of a package, parsed, and the imports between them. */
@@ -10,7 +15,13 @@ export class PackageSources {
   /** The files with a syntax error, in which nothing can be found. */
   readonly unparsed: string[] = []
 
-  constructor(files: Iterable<string>, read: (file: string) => string = textOf) {
+  /** Its package.json. */
+  readonly fields: Record<string, unknown>
+  readonly #directory: string
+
+  constructor(directory: string, files: Iterable<string>, read: (file: string) => string = textOf) {
+    this.#directory = directory
+    this.fields = packageOf(directory) ? fieldsIn(directory) : {}
     for (const file of new Set(files)) {
       const source = sourceOf(file, read(file))
       if (source) this.#sources.set(file, source)
@@ -29,7 +40,11 @@ export class PackageSources {
   /** The file that a specifier means, which need not be one of the package's sources. */
   resolve(specifier: string, { file }: Source): string | undefined {
     const found = tryResolve(specifier, file)
-    return found !== undefined && isAbsolute(found) ? found : undefined
+    if (this.at(found)) return found
+    // A test in JavaScript that imports the package by its name gets the build, if there is one.
+    const [built] = targetsInPackage(specifier, this.#directory, this.fields)
+    const source = built && sourceAt(toPosix(relative(this.#directory, built)), this.#directory)
+    return source ?? (found !== undefined && isAbsolute(found) ? found : undefined)
   }
 
   /** The file, and all those of the package whose exports it passes on by `export *`. */

@@ -33,7 +33,9 @@ export function pathsIn(source: Source, meanings: Meanings): PathMention[] {
     const whole = texts.join('/')
     const written = isPrefix && !goesOn ? whole.slice(0, whole.lastIndexOf('/') + 1) : whole
     const isAbsolute = form !== 'after a directory' && /^(?:[a-z][\w+.-]*:|[\\/])/i.test(written)
-    if (written === '' || isAbsolute) return []
+    // `new URL('.', import.meta.url)` means the file's own directory, wherever that is.
+    const isOwnDirectory = form === 'url' && !isPrefix && (written === '.' || written === './')
+    if (written === '' || isAbsolute || isOwnDirectory) return []
     const from = form === 'from the working directory' ? process.cwd() : dirname(source.file)
     const path = resolve(from, `./${form === 'url' ? decoded(written) : written}`)
     return [
@@ -72,6 +74,12 @@ export function pathsIn(source: Source, meanings: Meanings): PathMention[] {
     }
   }
   return found
+}
+
+/** The method of a loader that the path is given to, if any. */
+export function loaderMethodOf({ source, place, form }: PathMention, meanings: Meanings): string | undefined {
+  const call = methodCallIn(form === 'from the working directory' ? place.node : withWrappers(place).parent?.node)
+  return call && meanings.of(source, call.object)?.kind === 'loader' ? call.key : undefined
 }
 
 /** Each `import.meta.dirname` and `__dirname`. */

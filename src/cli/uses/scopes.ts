@@ -2,7 +2,7 @@
 
 import type { Node, Program } from 'oxc-parser'
 import { isFunction, nameOf, type Visit, walk } from '../../compile/syntax/walk.js'
-import { type Role, roleOf, VALUE } from './identifiers.js'
+import { ANY, NAMESPACE, type Role, roleOf } from './identifiers.js'
 
 export interface Scope {
   readonly parent: Scope | undefined
@@ -60,9 +60,9 @@ export function scopesOf(program: Program, onPlace: (place: Place) => void): Sco
     const role = roleOf(place)
     if (role?.declares) bindings.set(place.node, declare(place, role))
     else if (role?.spaces) {
- references.push(place)
- wanted.push(role.spaces)
-}
+      references.push(place)
+      wanted.push(role.spaces)
+    }
     return true
   })
 
@@ -81,9 +81,9 @@ export function lookUp(from: Scope, name: string, spaces: number): Binding | und
     const binding = scope.bindings.get(name)
     if (binding && binding.spaces & spaces) return binding
   }
-  // The generated types give the setup module's `const App` a meaning as a type too.
+  // The generated types give the setup module's `const App` a meaning as a namespace too.
   const binding = scope.bindings.get(name)
-  return binding && binding.spaces & (spaces | VALUE) ? binding : undefined
+  return binding && binding.spaces & (spaces === NAMESPACE ? ANY : spaces) ? binding : undefined
 }
 
 function scopeAt({ node, key, parent, state: outer }: Place): Scope {

@@ -32,13 +32,15 @@ export function findUses({ path, cores }: Pick<Target, 'path' | 'cores'>, read?:
   const managed = cores.flatMap(({ tree }) =>
     [...walk(tree)].flatMap((entry) => (entry.kind === 'file' ? entry.realPath : [])),
   )
-  const sources = new PackageSources([...allSourcesIn(packageDir, path), path, ...managed], read)
+  const sources = new PackageSources(packageDir, [...allSourcesIn(packageDir, path), path, ...managed], read)
 
   // A dependency's loader counts where it adds to a namespace of the project's.
   const isGuest = (core: (typeof cores)[number]) =>
     [...core.tree.roots.values()].some(({ anchor }) => cores.some(({ root }) => root === anchor))
   const problems: unknown[] = []
-  const tops = namesOf(new Set([...cores, ...[...registry].filter(isGuest)]), sources, (problem) => problems.push(problem))
+  const tops = namesOf(new Set([...cores, ...[...registry].filter(isGuest)]), sources, (problem) =>
+    problems.push(problem),
+  )
   const made = findMade({ sources, cores, tops })
   const meanings = new Meanings({ sources, cores, tops, made })
   const found: Found = { reads: [], cpaths: [], escapes: [], imports: [], modules: [], others: [] }
