@@ -1,4 +1,5 @@
 // Evaluate and its helpers, from the specification's chapter on Cyclic Module Records.
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { type Recursion, recurse } from '../../base/recursion.js'
 import type { ModuleRecord } from './record.js'
 
@@ -49,6 +50,7 @@ function* visit(module: ModuleRecord, stack: ModuleRecord[]): Recursion {
 
 /** Gives whether the module has finished. */
 function execute(module: ModuleRecord): boolean {
+  sourceEvents.willRun.tell(module.file)
   const rest = module.execute()
   rest?.then(
     () => fulfil(module),
