@@ -11,7 +11,10 @@ const manifestIn = (dir) => JSON.parse(readFileSync(join(dir, 'package.json'), '
 
 for (const [title, manifest] of [
   ['no package.json', null],
-  ["npm init's package.json", { name: 'a', main: 'index.js', type: 'commonjs' }],
+  [
+    "npm init's package.json",
+    { name: 'a', type: 'commonjs', scripts: { test: 'echo "Error: no test specified" && exit 1' } },
+  ],
 ]) {
   test(`with ${title}, it writes a typed server that reloads and builds`, async (t) => {
     const home = writeProject(t, manifest ? { 'shop/package.json': manifest } : {}, ['typescript', '@types/node'])
@@ -22,18 +25,29 @@ for (const [title, manifest] of [
     assert.equal(manifestIn(dir).type, manifest?.type ?? 'module')
     for (const args of [['types', '--check'], ['check']]) assert.equal((await typewerk(dir, ...args)).status, 0)
 
+    const tested = await runOk(manifestIn(dir).scripts.test, [], { cwd: dir, shell: true })
+    assert.match(tested.stdout, /pass 1\n/)
+    await runOk(process.execPath, [TSC, '-p', 'test'], { cwd: dir })
+
     const dev = start(t, dir, manifestIn(dir).scripts.dev.split(' ').slice(1), { PORT: 0 })
     const url = `http://127.0.0.1:${/:(\d+)/.exec((await dev.until(/localhost:\d+\n/)).split('localhost').at(-1))[1]}`
     assert.equal(await (await fetch(url)).text(), 'Hello, world!\n')
     const greeter = join(dir, 'src/app/greeter.ts')
     writeFiles(dir, { 'src/app/greeter.ts': readFileSync(greeter, 'utf8').replace('Hello', 'Hi') })
     assert.equal(await (await fetch(`${url}?name=Ada`)).text(), 'Hi, Ada!\n')
-    writeFiles(dir, { 'src/app/extra.ts': 'export class Extra {}' })
-    assert.doesNotMatch(await dev.until(/reloaded.*extra\.ts|restarted/), /restarted/)
+    writeFiles(dir, {
+      'src/app/controllers/admin/blog-posts-controller.ts': "export class BlogPostsController { show = () => 'None' }",
+    })
+    assert.doesNotMatch(await dev.until(/reloaded.*blog-posts|restarted/), /restarted/)
+    assert.equal(await (await fetch(`${url}/admin/blog-posts`)).text(), 'None')
+    assert.equal((await fetch(`${url}/admin`)).status, 404)
     dev.child.kill()
     await dev.closed
 
+    await typewerk(dir, 'types')
     await runOk(process.execPath, [TSC], { cwd: dir })
+    const typo = "const { App } = await import('./dist/app.js'); App.Lib.kebabcase"
+    assert.match((await run(process.execPath, ['--input-type=module', '-e', typo], { cwd: dir })).stderr, /kebabCase/)
     const probe = "const { App, dev } = await import('./dist/app.js'); console.log(dev, new App.Greeter().greet('tsc'))"
     assert.equal(
       (await runOk(process.execPath, ['--input-type=module', '-e', probe], { cwd: dir })).stdout,
@@ -75,6 +89,8 @@ test('run by npx from a tarball, it installs that tarball and all else', async (
   })
   assert.equal(status, 0, stderr)
   assert.equal(join(dir, manifestIn(dir).dependencies.typewerk.replace('file:', '')), tarball)
+  writeFiles(dir, { 'dist/app/controllers/old-controller.js': 'export class OldController {}' })
   await runOk('npm', ['run', 'build'], { cwd: dir })
   assert.ok(existsSync(join(dir, 'dist/server.js')))
+  assert.ok(!existsSync(join(dir, 'dist/app/controllers/old-controller.js')))
 })

@@ -27,7 +27,8 @@ export const init: Command = {
     const plan = planInit(directory)
     const manager = packageManagerOf(directory)
     const changes = [...plan.changes, ...allowEsbuild(directory, manager)]
-    const steps = [...changes, ...(plan.writesServer ? [{ path: join(directory, TYPES) }] : [])].map(stepFor)
+    const types = plan.writesServer ? TYPES.map((path) => ({ path: join(directory, path) })) : []
+    const steps = [...changes, ...types].map(stepFor)
     const asks = steps.length > 0 && !flags.has('yes') && process.stdin.isTTY && process.stdout.isTTY
     if (asks && !(await isAgreed(steps))) return FINDINGS
     write(changes)

@@ -2,7 +2,7 @@ import type { Format } from '../../node/loaded-module.js'
 
 export const ENTRY = 'src/server.ts'
 export const SETUP_MODULE = 'src/app.ts'
-export const TYPES = 'src/app.gen.ts'
+export const TYPES = ['src/app.gen.ts', 'src/app.gen']
 export const TEST = 'test/greeter.test.ts'
 export const TYPESCRIPT_VERSION = '7.1.2'
 
@@ -48,7 +48,10 @@ import type { App as Names } from './app.gen.js'
 export const dev = ${self}.endsWith('.ts')
 
 // Each file in src/app is a name: src/app/greeter.ts is App.Greeter.
-export const loader = new Loader<Names>().pushDir(${root})
+// With \`strict\`, a mistyped name is an error, and not undefined.
+export const loader = new Loader<Names>({ strict: true }).pushDir(${root})
+// In lib, each export is a name: kebabCase in src/app/lib/text.ts is App.Lib.kebabCase.
+loader.asBarrel('lib')
 if (dev) loader.enableReloading()
 
 export const App = loader.setup()
@@ -72,15 +75,39 @@ server.listen(Number(PORT), HOST, () => {
 `,
 
     'src/app/router.ts': `import type { IncomingMessage, ServerResponse } from 'node:http'
-import { App } from '../app.js'
+import { App, loader } from '../app.js'
+
+type Controller = object & { show?(url: URL): string | Promise<string> }
+
+// Each file in controllers is a route: controllers/admin/blog-posts-controller.ts answers at /admin/blog-posts.
+const routes = new Map<string, new () => Controller>()
+for (const { name, value } of loader.list(App.Controllers, { deep: true })) {
+  const path = App.Lib.kebabCase(name.replace(/Controller$/, '')).replaceAll('.', '/')
+  routes.set(path === 'home' ? '/' : \`/\${path}\`, value)
+}
 
 export class Router {
-  static handle(request: IncomingMessage, response: ServerResponse): void {
-    const { pathname, searchParams } = new URL(request.url ?? '/', 'http://localhost')
-    response.setHeader('content-type', 'text/plain; charset=utf-8')
-    if (pathname === '/') response.end(new App.Greeter().greet(searchParams.get('name') ?? 'world'))
-    else response.writeHead(404).end('Not found\\n')
+  static async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const url = new URL(request.url ?? '/', 'http://localhost')
+    const Route = routes.get(url.pathname)
+    const text = Route && (await new Route().show?.(url))
+    response.writeHead(text === undefined ? 404 : 200, { 'content-type': 'text/plain; charset=utf-8' })
+    response.end(text ?? 'Not found\\n')
   }
+}
+`,
+
+    'src/app/controllers/home-controller.ts': `import { App } from '../../app.js'
+
+export class HomeController {
+  show(url: URL): string {
+    return new App.Greeter().greet(url.searchParams.get('name') ?? 'world')
+  }
+}
+`,
+
+    'src/app/lib/text.ts': `export function kebabCase(name: string): string {
+  return name.replace(/([a-z\\d])([A-Z])/g, '$1-$2').toLowerCase()
 }
 `,
 
