@@ -34,6 +34,7 @@ export const SLOW = [
   'installs/',
   'modules/extremes',
   'real-code',
+  'reloading/blog',
   'reloading/partial-equals-full',
   'reloading/under-load',
   'runners/mocks-and-coverage',

@@ -2,6 +2,7 @@ import { basename, dirname, resolve } from 'node:path'
 import { sourceDisk } from '../base/disk/file-system.js'
 import { wasAbsent } from '../base/disk/held.js'
 import { readText } from '../base/disk/read-text.js'
+import { sourceEvents } from '../base/disk/source-events.js'
 import { untilReload } from '../base/disk/until-reload.js'
 import { languagePath } from '../base/extensions.js'
 import { ancestorsOf, childPath } from '../base/paths.js'
@@ -21,8 +22,10 @@ export interface PackageJson {
 export const packageOf: (directory: string) => PackageJson | undefined = untilReload((directory) => {
   if (basename(directory) === 'node_modules') return undefined
   const file = childPath(directory, 'package.json')
-  if (wasAbsent(directory, 'package.json') || sourceDisk.kindOf(file) !== 'file')
+  if (wasAbsent(directory, 'package.json') || sourceDisk.kindOf(file) !== 'file') {
+    sourceEvents.lookedAt.tell(file, false)
     return dirname(directory) === directory ? undefined : packageOf(dirname(directory))
+  }
   const { name, type, main, imports, bin } = (parseJson(file, readText(file)) ?? {}) as Record<string, unknown>
   return {
     directory,

@@ -16,7 +16,7 @@ const EXAMPLES = {
 
 for (const [name, { args, used }] of Object.entries(EXAMPLES)) {
   test(`fixtures/${name} has fresh types, and compiles with them`, async (t) => {
-    const dir = writeProject(t, {}, ['@types', 'sql.js', 'ws'])
+    const dir = writeProject(t, {}, ['@types', 'drizzle-orm', 'sql.js', 'ws', 'zod'])
     cpSync(join(CHECKOUT, 'fixtures', name), dir, { recursive: true })
     const { status, stdout, stderr } = await typewerk(dir, 'types', '--check', ...args)
     assert.equal(status, 0, stdout + stderr)

@@ -10,8 +10,13 @@ const MAX_BYTES = 32 * 1024 * 1024
 
 /** The one place that turns a user's file into text. A byte-order mark selects the encoding and is dropped. */
 export function readText(file: string): string {
-  sourceEvents.willRead.tell(file)
-  return decodeText(file, heldFile(file)?.bytes ?? readBytes(file))
+  let bytes: Buffer | undefined
+  try {
+    bytes = heldFile(file)?.bytes ?? readBytes(file)
+    return decodeText(file, bytes)
+  } finally {
+    sourceEvents.reads.tell(file, bytes)
+  }
 }
 
 export function decodeText(file: string, bytes: Buffer): string {

@@ -38,7 +38,7 @@ export class ActivityLog {
     this.#descriptor = descriptor
     watchFileCalls('fileCalls', (kind, target) => (this.#isFollowingFiles ? this.#onFileCall(kind, target) : undefined))
     interceptLoad('requiredFiles', (_module, file, load) => {
-      if (isAbsolute(file)) sourceEvents.willRead.tell(file)
+      if (isAbsolute(file)) sourceEvents.reads.tell(file)
       load()
     })
   }
@@ -54,7 +54,7 @@ export class ActivityLog {
   /** Called as the program starts. What a spare has read before then, the program may no longer need. */
   followFiles(): void {
     this.#isFollowingFiles = true
-    sourceEvents.willRead.add((file) => isInNodeModules(file) || this.#use('read', file))
+    sourceEvents.reads.add((file) => isInNodeModules(file) || this.#use('read', file))
     sourceEvents.willLookAt.add((path) => isInNodeModules(path) || this.#use('looked', path))
     sourceEvents.wantsPackage.add((specifier, importer, file) => file ?? this.#onMissingPackage(specifier, importer))
   }

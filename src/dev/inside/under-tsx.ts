@@ -22,7 +22,7 @@ export function reportImportsUnderTsx(): void {
   registerHooks?.({
     resolve(specifier, context, next) {
       const resolved = next(specifier, context) as Resolved
-      if (resolved.url.startsWith('file:')) sourceEvents.willRead.tell(fileURLToPath(resolved.url))
+      if (resolved.url.startsWith('file:')) sourceEvents.reads.tell(fileURLToPath(resolved.url))
       return resolved
     },
   })
