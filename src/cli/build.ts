@@ -4,7 +4,13 @@ import { disk } from '../base/disk/file-system.js'
 import { ownFile } from '../base/own-file.js'
 import { type OutputFile, outputIn, refusal } from '../generate/build/output.js'
 import { checksumPath, isBuilt, planBuild, setupModulesAmong } from '../generate/build/plan.js'
-import { checkCompiled, checkNoneInTheWay, checkNotProject, checkSourcesExist } from '../generate/build/provenance.js'
+import {
+  checkCompiled,
+  checkNoneInTheWay,
+  checkNotProject,
+  checkSourcesExist,
+  refuseStale,
+} from '../generate/build/provenance.js'
 import { checkImports } from '../generate/build/refusals.js'
 import { readGenerated, writeFiles } from '../generate/generated-file.js'
 import { allNamesOf } from '../generate/name-tree.js'
@@ -52,10 +58,14 @@ async function buildDirectory(directory: string, places: Places | undefined): Pr
     return
   }
   checkCompiled(directory, output)
+  const sourceless = checkSourcesExist(directory, files)
   files.forEach(checkImports)
   const cores = await loadersIn(files)
   const managed = cores.flatMap((core) => allNamesOf(core)).flatMap(({ file }) => file?.realPath ?? [])
-  checkSourcesExist(directory, files, new Set(managed))
+  refuseStale(
+    sourceless.filter((path) => managed.includes(path)),
+    directory,
+  )
 
   const planned = planBuild({ directory, files, cores, ownFile })
   checkNoneInTheWay(planned.keys(), directory, output)

@@ -94,6 +94,70 @@ test("what can't work is refused with the reason, and the directory stays as it 
   }
 })
 
+const ENTRY = "import { Loader } from 'typewerk'\nexport const Shop = Loader.forPackage().setup()"
+const tryBuild = (cwd, directory) => run(process.execPath, [CLI, 'build', directory], { cwd })
+
+test("hand-written sources are refused, and a compiler's output is known by its tsconfig or its source", async (t) => {
+  const dir = writeProject(t, {
+    'package.json': { name: 'shop', type: 'module' },
+    'tsconfig.build.json': { compilerOptions: { outDir: 'configured' }, include: ['elsewhere'] },
+    'src/index.js': ENTRY,
+    'src/build/main.js': ENTRY,
+    'lib/main.js': ENTRY,
+    'configured/main.js': ENTRY,
+    'twin/index.js': ENTRY,
+  })
+  for (const directory of ['.', 'src', 'src/build', 'lib']) {
+    const { status, stderr } = await tryBuild(dir, directory)
+    assert.match(stderr, /(?:is a project|written by hand).*\n {2}build rewrites files in place/)
+    assert.equal(status, 1)
+  }
+  for (const directory of ['src', 'lib'])
+    assert.deepEqual([...new Set(Object.values(contentsOf(join(dir, directory))))], [ENTRY])
+  for (const directory of ['configured', 'twin']) assert.match((await tryBuild(dir, directory)).stdout, /^Built/)
+})
+
+test("a user's file with typewerk.gen in its name is neither deleted nor replaced", async (t) => {
+  const mine = { 'typewerk.general.md': 'mine', 'a.typewerk.gen.js': '// mine', 'typewerk.gen.types/notes.md': 'mine' }
+  const dir = writeProject(t, { 'dist/index.js': ENTRY, 'dist/typewerk.gen.txt': 'mine' })
+  writeFiles(join(dir, 'dist'), mine)
+  assert.match((await tryBuild(dir, 'dist')).stderr, /typewerk\.gen\.txt is not from typewerk build/)
+  writeFiles(dir, { 'dist/typewerk.gen.txt': null })
+  await build(dir)
+  for (const [name, text] of Object.entries(mine)) assert.equal(contentsOf(join(dir, 'dist'))[join(name)], text)
+})
+
+test('output whose source is gone is refused, with source maps or without', async (t) => {
+  for (const sourceMap of [true, false]) {
+    const dir = writeProject(t, {
+      'tsconfig.json': {
+        ...TSCONFIG,
+        compilerOptions: { ...TSCONFIG.compilerOptions, rootDir: 'code', sourceMap },
+        include: ['code'],
+      },
+      'code/index.ts': ENTRY,
+      'code/old.ts': 'export const Old = 1',
+      'dist/vendor.gen.js': 'export {}',
+    })
+    await compile(dir)
+    writeFiles(dir, { 'code/old.ts': null })
+    assert.match((await tryBuild(dir, 'dist')).stderr, /the source of \S*old\.js is gone\n {2}Delete/)
+    writeFiles(dir, { 'dist/old.js': null })
+    await build(dir)
+  }
+})
+
+test("a built library tells its user's onLoad of a file that another imports", async (t) => {
+  const dir = writeProject(t, {
+    'dist/index.js': "import { Loader } from 'typewerk'\nexport const loader = Loader.forPackage()\nloader.setup()",
+    'dist/cart.js': "import { Price } from './price.js'\nexport const Cart = Price",
+    'dist/price.js': 'export const Price = 1',
+    'main.js': "import { loader } from './dist/index.js'\nloader.onLoad((cpath) => console.log(cpath)).root.Cart",
+  })
+  await build(dir)
+  assert.equal(await node(dir, 'main.js'), 'Cart\nPrice\n')
+})
+
 test('a full disk changes no file, and a command stays executable', {
   skip: process.platform === 'win32',
 }, async (t) => {
@@ -161,7 +225,7 @@ test('fixtures/shop, built, passes publint and arethetypeswrong', async (t) => {
   const dir = writeProject(t, {})
   cpSync(join(CHECKOUT, 'fixtures/shop'), dir, { recursive: true })
   await compile(dir)
-  await build(dir)
+  await build(dir, '--static', 'static')
   const tarball = await pack(dir)
   await runOk(join(CHECKOUT, 'node_modules/.bin/publint'), ['run', '--strict', tarball])
   await runOk(join(CHECKOUT, 'node_modules/.bin/attw'), [tarball, '--profile', 'esm-only'])

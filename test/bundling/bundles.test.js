@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, test } from 'node:test'
 import { CLI } from '../cli/support.js'
+import { startServer } from '../reloading/support.js'
 import { nodeJson, run, runOk, TSX } from '../support/process.js'
 import { link, writeFiles, writeProject } from '../support/tree.js'
 import { BUNDLERS, bundle } from './support.js'
@@ -270,3 +271,19 @@ test('a root that the manifest lacks is an error, not an empty namespace', async
   const { stderr } = await run(process.execPath, ['main.mjs'], { cwd, env: { ROOT: './extra' } })
   assert.match(stderr, /extra is not in the manifest, which has app\n/)
 })
+
+for (const bundler of BUNDLERS) {
+  test(`an app with Express, bundled by ${bundler} in ES form, can require Node's own modules`, async (t) => {
+    const files = {
+      'src/main.ts': `import express from 'express'
+        import { Loader } from 'typewerk'
+        const App = new Loader().pushDir(new URL('./app', import.meta.url)).setup()
+        const server = express().get('/', App.Home)
+          .listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port))`,
+      'src/app/home.ts': "export const Home = (_request, response) => response.send('home')",
+    }
+    const cwd = await bundle(t, writeProject(t, files, [...BUNDLERS, 'express']), bundler, { plugin: {} })
+    const { url } = await startServer(t, cwd, ['main.mjs'])
+    assert.equal(await (await fetch(url)).text(), 'home')
+  })
+}

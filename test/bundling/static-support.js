@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm'
 import { TSCONFIG } from './build-support.js'
 
 export const STATIC = ['--static', 'static']
@@ -28,7 +29,7 @@ export const SHOP = {
   'src/cli.ts': "import { loader } from './index.js'\nloader.eagerLoad()",
   'src/internal/rates.ts': 'export const usual = 19',
   'src/money.ts': 'export interface Money { cents: number }',
-  'src/unread.ts': "export class Unread { text = 'NEVER_READ' }",
+  'src/unread.ts': "export const Unread = ((globalThis as any).seen = 'NEVER_READ')",
   'src/about.ts':
     "import { Shop, VERSION } from './index.js'\nexport const About = () => VERSION + Shop.Text.shout('!')",
   'src/billing/tax-rate.ts': "import { usual } from '#rates'\nexport default usual",
@@ -62,11 +63,22 @@ export const SHOP = {
 /** Reads from `Shop`, with no use of Node or of a namespace as a whole. */
 export const READS = `JSON.stringify([
   new Shop.Billing.Invoice(), Shop.Records.Record.named('Draft'), Shop.Records.Blank instanceof Shop.Records.Draft,
-  Shop.Inn.Rooms.Single, Shop.Hotel.Own, Shop.Hotel.Suite.Suite.name, Shop.Button(), Shop.Button.Icon,
+  Shop.Inn.Rooms.Single, Shop.Hotel.Own, Shop.Hotel.Suite.Suite.Own, Shop.Button(), Shop.Button.Icon,
   Shop.Text.default, Shop.Text.Wrap, Shop.About(),
 ])`
 
 export const ANSWER = JSON.stringify([
   { state: 1, total: 119 },
-  ...['draft', true, 1, 'member', 'Suite', 'button', 'icon', 7, 'wrap', '1.0!!'],
+  ...['draft', true, 1, 'member', 'member', 'button', 'icon', 7, 'wrap', '1.0!!'],
 ])
+
+/** Runs a bundle where there is nothing of Node's. Gives what it has passed to `report`. */
+export function reportOf(script) {
+  let reported
+  runInNewContext(script, {
+    report(text) {
+      reported = text
+    },
+  })
+  return reported
+}

@@ -220,7 +220,8 @@ test("the copy keeps the package's own side effects, and a #name that depends on
     'dist/node.gen.js': "export default 'node'",
     'dist/look/main.css': '',
   })
-  await build(dir, ...STATIC)
+  const { stdout } = await build(dir, ...STATIC)
+  assert.match(stdout.replace(/\s/g, ''), /"sideEffects":\["\.\/dist\/a\.js","\*\.css","\.\/static\/a\.js"\]/)
   writeFiles(dir, { dist: null })
   const main = "import { Shop } from './static/index.js'; console.log(Shop.A)"
   assert.deepEqual([await evaluate(dir, main), await evaluate(dir, main, '--conditions=browser')], ['node', 'web'])

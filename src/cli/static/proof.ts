@@ -5,9 +5,10 @@ import type { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { ownFile } from '../../base/own-file.js'
 import { isWithin } from '../../base/paths.js'
+import type { Linked } from '../../generate/static/link.js'
 import { type Module, WHOLE } from '../../generate/static/module.js'
 import type { Name } from '../../generate/static/names.js'
-import type { Linked, StaticPlan } from '../../generate/static/plan.js'
+import type { StaticPlan } from '../../generate/static/plan.js'
 import { staticRefusal } from '../../generate/static/problems.js'
 import { type Outcome, REPORT_DESCRIPTOR, type Shape, TRIAL_VARIABLE, type Trial } from './trial.js'
 
@@ -29,7 +30,7 @@ export async function proveStaticCopy(
 ): Promise<void> {
   const { failure, values } = await runTrial(trialOf(plan, directory, draft))
   if (failure) {
-    const place = placeOf(failure, linked.modules, directory, draft)
+    const place = placeOf(failure, [...linked.graph.modules.values()], directory, draft)
     if (failure.code === 'ERR_MODULE_NOT_FOUND')
       throw staticRefusal([
         { reason: `${place} fails in the copy: ${failure.message}`, remedy: 'Put the copy inside the package' },

@@ -1,6 +1,7 @@
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
 import type { Output } from '../../generate/build/output.js'
-import { contentsOf } from '../../generate/static/contents.js'
+import { assetsAmong, contentsOf } from '../../generate/static/contents.js'
+import { link } from '../../generate/static/link.js'
 import { Draft } from '../../generate/static/out-directory.js'
 import { missingFields } from '../../generate/static/package-file.js'
 import type { Places } from '../../generate/static/places.js'
@@ -21,8 +22,9 @@ interface Build {
 export async function buildWithStaticCopy(places: Places, { output, cores, stamp, finish }: Build): Promise<void> {
   const plan = new StaticPlan(places, output.files, cores)
   const lazy = await tryLazyCopy(plan, places.directory)
-  const linked = plan.link(lazy.finished)
-  const draft = new Draft(places.out, contentsOf(places, plan, linked, output.others), stamp)
+  const linked = link(plan, lazy.finished)
+  const assets = assetsAmong(output.others, plan)
+  const draft = new Draft(places.out, contentsOf(plan, linked, assets), stamp)
   try {
     await proveStaticCopy(plan, linked, lazy, places.directory, draft.path)
     finish()
@@ -30,10 +32,11 @@ export async function buildWithStaticCopy(places: Places, { output, cores, stamp
   } finally {
     draft.discard()
   }
-  report(places, plan)
+  report(plan, missingFields(plan, linked, assets))
 }
 
-function report(places: Places, plan: StaticPlan): void {
+function report(plan: StaticPlan, missing: Record<string, unknown>): void {
+  const { places } = plan
   const count = plan.names.filter(({ source }) => source).length
   print(`Wrote ${shownPath(places.out)} as plain ES modules. Both copies give the same ${plural(count, 'name')}.`)
   for (const path of plan.leftOut) print(`It lacks ${shownPath(path)}, which can't be static and is not exported.`)
@@ -41,9 +44,10 @@ function report(places: Places, plan: StaticPlan): void {
     for (const name of plan.rewrites.get(module)?.loaderExports ?? [])
       print(`In ${shownPath(places.inCopy(module.path))}, the export ${name} is no loader, and any use of it throws.`)
   }
-  const entry = plan.setups.find((module) => plan.rootsExportedBy(module).size > 0)
-  const fields = Object.entries(missingFields(places, places.fields.private ? undefined : entry?.path))
+  const fields = Object.entries(missing)
   if (fields.length === 0) return
+  if (places.fields.sideEffects === undefined)
+    print('If no file is imported for its effect alone, "sideEffects": false lets bundlers drop more.')
   const lines = fields.map(([name, value]) => `"${name}": ${JSON.stringify(value, undefined, 2)}`)
-  print(`For bundlers to find it, put this in package.json:\n${lines.join(',\n')}`)
+  print(`For bundlers, put this in package.json:\n${lines.join(',\n')}`)
 }

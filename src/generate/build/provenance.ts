@@ -40,23 +40,36 @@ export function checkCompiled(directory: string, { files, others }: Output): voi
     )
 }
 
-/** tsc deletes nothing, so the output of a renamed file would stay a name. `managed` are the files that have names. */
-export function checkSourcesExist(directory: string, files: readonly OutputFile[], managed: ReadonlySet<string>): void {
-  const setup = files.find(({ isTypes, typewerkImports }) => !isTypes && typewerkImports.length > 0) as OutputFile
-  const roots = sourceRootsFor(setup.path, directory)
-  // If the setup module has no source either, this is not the machine that compiled it.
-  const canFollowMaps = mappedSourceExists(setup)
+/**
+ * tsc deletes nothing, so the output of a renamed file would stay a name. This refuses the files that a compiler surely
+ * wrote. It gives the others that have no source, which another tool may have put there.
+ */
+export function checkSourcesExist(directory: string, files: readonly OutputFile[]): string[] {
+  const scripts = files.filter(({ isTypes }) => !isTypes)
+  const users = scripts.filter(({ typewerkImports }) => typewerkImports.length > 0)
+  const roots = users.flatMap(({ path }) => sourceRootsFor(path, directory))
+  // If no setup module has a source either, this is not the machine that compiled them.
+  const canFollowMaps = users.some(mappedSourceExists)
   const isStale = (file: OutputFile) => {
     const byMap = canFollowMaps ? mappedSourceExists(file) : undefined
     if (byMap !== undefined) return !byMap
     return roots.length > 0 && !roots.some((root) => hasSourceIn(root, file.path, directory))
   }
-  const stale = files.filter((file) => managed.has(file.path) && isStale(file)).map(({ path }) => path)
-  if (stale.length > 0)
-    throw refusal(
-      `the source of ${stale.join(', ')} is gone`,
-      `Delete ${directory} and any .tsbuildinfo, and run tsc again. If another tool writes the file, give it to loader.ignore()`,
-    )
+  const stale = scripts.filter(isStale)
+  const isCompiled = (file: OutputFile) => users.includes(file) || (canFollowMaps && mappedSourceExists(file) === false)
+  refuseStale(
+    stale.filter(isCompiled).map(({ path }) => path),
+    directory,
+  )
+  return stale.map(({ path }) => path)
+}
+
+export function refuseStale(paths: readonly string[], directory: string): void {
+  if (paths.length === 0) return
+  throw refusal(
+    `the source of ${paths.join(', ')} is gone`,
+    `Delete ${directory} and any .tsbuildinfo, and run tsc again. If another tool writes the file, give it to loader.ignore()`,
+  )
 }
 
 /** A user's file may have the name of one that the build adds. */
@@ -70,10 +83,10 @@ export function checkNoneInTheWay(planned: Iterable<string>, directory: string, 
 function isDeclaredOutput(directory: string): boolean {
   const home = homeOf(directory)
   const names = home === directory ? [basename(directory)] : segmentsBelow(home, directory)
-  return (
-    (names.some((name) => OUTPUT_NAME.test(name)) && !isWithin(process.cwd(), directory) && names[0] !== 'src') ||
-    configsFor(directory).length > 0
-  )
+  // A project may itself be called `build`, and src may hold a directory of that name.
+  const isNamedSo =
+    names.some((name) => OUTPUT_NAME.test(name)) && !isWithin(process.cwd(), directory) && names[0] !== 'src'
+  return isNamedSo || configsFor(directory).length > 0
 }
 
 /** The directory of the package around it. */
@@ -110,9 +123,7 @@ function sourceRootsFor(file: string, directory: string): string[] {
     return rootDirs.map((root) => join(root, relative(outDir, directory)))
   })
   const candidates = new Set([...configured, join(homeOf(directory), 'src')].map(disk.realPath))
-  return [...candidates]
-    .filter((root) => !isWithin(directory, root) || configured.includes(root))
-    .filter((root) => root !== directory && hasSourceIn(root, file, directory))
+  return [...candidates].filter((root) => root !== directory && hasSourceIn(root, file, directory))
 }
 
 function hasSourceIn(root: string, file: string, directory: string): boolean {

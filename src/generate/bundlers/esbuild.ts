@@ -1,5 +1,5 @@
 import { dirname, extname, relative, resolve } from 'node:path'
-import type { Loader, Plugin } from 'esbuild'
+import type { BuildOptions, Loader, Plugin } from 'esbuild'
 import { needsManifest } from '../source/makes-loader.js'
 import { mentionIn, nodesIn, textOf } from '../source/syntax.js'
 import { type PluginOptions, wrapperFor } from './wrapper.js'
@@ -15,6 +15,7 @@ export function esbuildPlugin(options: PluginOptions): Plugin {
       const { initialOptions } = build
       const root = initialOptions.absWorkingDir ?? process.cwd()
       initialOptions.metafile = true
+      provideRequire(initialOptions)
       build.onResolve({ filter: /^(?:typewerk|\.\/typewerk-stand-in)$/, namespace: 'file' }, async ({ importer }) =>
         needsManifest(importer) ? { namespace: NAME, path: relative(root, importer) } : undefined,
       )
@@ -46,6 +47,15 @@ export function esbuildPlugin(options: PluginOptions): Plugin {
       })
     },
   }
+}
+
+/** A CommonJS package such as Express requires Node's own modules, and esbuild gives a bundle in ES form no `require`. */
+function provideRequire(options: BuildOptions): void {
+  const { bundle, platform, format, banner: { js = '' } = {} } = options
+  // A banner of the user's may declare it already.
+  if (!bundle || platform !== 'node' || format !== 'esm' || js.toLowerCase().includes('require')) return
+  const declaration = "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);"
+  options.banner = { ...options.banner, js: js ? `${js}\n${declaration}` : declaration }
 }
 
 function withRenamedImports(file: string): string {

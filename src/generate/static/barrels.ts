@@ -61,13 +61,19 @@ export class Barrels {
 
   /** What the package's own files get for a name. A view has getters, so it may be imported before its files have run. */
   ownSource(name: Name): Source {
-    if (name.source) return this.publicSource(name)
+    const { source, children } = name
+    if (source && (source.name !== WHOLE || children.size === 0)) return source
+    const exported = source ? this.#graph.exportNamesOf(this.#graph.modules.get(source.file) as Module) : []
+    if (!exported) return this.publicSource(name)
     const file = this.#moduleFor('view', name, (path) => {
-      const children = [...name.children.values()]
+      const members = [
+        ...exported.map((key) => [key, { file: source?.file as string, name: key }] as const),
+        ...[...children.values()].map((child) => [child.cname, this.ownSource(child)] as const),
+      ]
       return [
-        ...children.map((child) => importText(path, `$${child.cname}`, this.ownSource(child))),
+        ...members.map(([, from], index) => importText(path, `$${index}`, from)),
         'export default /* @__PURE__ */ Object.freeze({\n  __proto__: null,',
-        ...children.map(({ cname }) => `  get ${literal(cname)}() { return $${cname}; },`),
+        ...members.map(([key], index) => `  get ${literal(key)}() { return $${index}; },`),
         '});',
       ]
     })

@@ -4,29 +4,29 @@ import { disk } from '../../base/disk/file-system.js'
 import { toPosix } from '../../base/paths.js'
 import { inlineUrlOf, sourceMapUrlIn } from '../../compile/source-map.js'
 import { generatedHeader, literal } from '../generated-file.js'
+import type { Linked } from './link.js'
 import type { Module } from './module.js'
 import { copyPackageFile } from './package-file.js'
 import type { Places } from './places.js'
-import type { Linked, StaticPlan } from './plan.js'
+import type { StaticPlan } from './plan.js'
 import { specifierOf } from './statements.js'
 
-/** Every file of the static copy, by its path below that. `others` are the built directory's files that are not code. */
-export function contentsOf(
-  places: Places,
-  plan: StaticPlan,
-  linked: Linked,
-  others: readonly string[],
-): Map<string, string | Buffer> {
+/** The files that are copied as they are. `others` are all of the built directory that are not code. */
+export function assetsAmong(others: readonly string[], { places, graph }: StaticPlan): string[] {
+  const maps = [...graph.modules.values()].map(({ origin }) => origin?.map?.path)
+  const replaced = new Set([join(places.directory, 'package.json'), ...maps])
+  return others.filter((path) => !replaced.has(path) && !/\.(?:d\.[cm]?ts\.map|tsbuildinfo)$/.test(path))
+}
+
+/** Every file of the static copy, by its path below that. */
+export function contentsOf(plan: StaticPlan, linked: Linked, assets: readonly string[]): Map<string, string | Buffer> {
+  const { places } = plan
   const { directory } = places
-  const maps = new Set([...plan.graph.modules.values()].map(({ origin }) => origin?.map?.path))
-  const isAsset = (path: string) => !maps.has(path) && !/\.(?:d\.[cm]?ts\.map|tsbuildinfo)$/.test(path)
   const contents = new Map<string, string | Buffer>([
-    ...others.filter(isAsset).map((path) => [path, fs.readFileSync(path)] as const),
-    ...linked.modules.flatMap((module) => withSourceMap(module, places)),
+    ...assets.map((path) => [path, fs.readFileSync(path)] as const),
+    ...[...linked.graph.modules.values()].flatMap((module) => withSourceMap(module, places)),
+    [join(directory, 'package.json'), copyPackageFile(plan, linked, assets)],
   ])
-  const packageFile = join(directory, 'package.json')
-  contents.delete(packageFile)
-  contents.set(packageFile, copyPackageFile(places, linked, [...contents.keys()]))
   for (const module of new Set([...plan.exported, ...plan.setups])) {
     const path = module.path.replace(/\.(m?)js$/, '.d.$1ts')
     if (disk.kindOf(path)) contents.set(path, declarationsFor(module, places))

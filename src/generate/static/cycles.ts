@@ -14,8 +14,8 @@ import { bareImportText, exportText, linksFrom, linkText, specifierOf } from './
 export interface Gate {
   /** What takes the place of the cycle's modules. */
   readonly modules: readonly Module[]
-  /** The paths that a bundler must not skip or reorder. */
-  readonly fixed: readonly string[]
+  /** The paths of those whose order matters. */
+  readonly ordered: readonly string[]
 }
 
 /** `members` are in the order in which they must run. */
@@ -58,7 +58,7 @@ export function gateFor(members: readonly Module[], number: number, graph: Modul
     ]),
   )
   const gate = generatedModule(path, [...importsForEffect(members, path), ...lines])
-  return { modules: [gate, ...bodies, ...facades], fixed: [gate, ...bodies].map((module) => module.path) }
+  return { modules: [gate, ...bodies, ...facades], ordered: [gate, ...bodies].map((module) => module.path) }
 }
 
 /** There are none for `export *`. */

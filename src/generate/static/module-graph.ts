@@ -1,3 +1,4 @@
+import { reachable } from '../../base/graph.js'
 import { type Link, type Module, relativeTarget, WHOLE } from './module.js'
 
 /** Where a value is declared: under a top-level name of a module, or as the `WHOLE` of it. */
@@ -45,6 +46,15 @@ export class ModuleGraph {
       if (binding) return binding
     }
     return undefined
+  }
+
+  /** There is no list if an `export *` leads to another package. */
+  exportNamesOf(module: Module): string[] | undefined {
+    const starsOf = (each: Module | undefined) => each?.stars.map((specifier) => this.target(each, specifier)) ?? []
+    const givers = [...reachable<Module | undefined>([module], starsOf)]
+    if (givers.includes(undefined)) return undefined
+    const names = givers.flatMap((giver) => [...(giver?.exports.keys() ?? [])])
+    return [...new Set(names)].filter((name) => name !== 'default' || module.exports.has(name)).sort()
   }
 
   #follow(importer: Module, { specifier, name }: Link, seen: Set<string>): Binding | undefined {

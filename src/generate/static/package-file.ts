@@ -1,58 +1,32 @@
 // The package.json of the static copy, and what the package's own should say.
-import { basename, dirname, join, relative, resolve } from 'node:path'
-import { onDemand } from '../../base/on-demand.js'
-import { isWithin, segmentsBelow, toPosix } from '../../base/paths.js'
-import { GENERATED } from './barrels.js'
+import { basename, dirname, relative, resolve } from 'node:path'
+import { isWithin, toPosix } from '../../base/paths.js'
+import type { Linked } from './link.js'
+import type { Module } from './module.js'
 import type { Places } from './places.js'
-import type { Linked } from './plan.js'
+import type { StaticPlan } from './plan.js'
+import { sideEffectsOfCopy, sideEffectsOfPackage } from './side-effects.js'
 
 /** Bundlers take the first. wrangler has conditions of its own, without that one. */
 const CONDITIONS = ['module', 'workerd']
 
-/**
- * Bundlers go by the nearest package.json. So the copy has its own, and its `sideEffects` can't fall behind the cycles.
- * `paths` are all its files, as they would lie in the built directory.
- */
-export function copyPackageFile(places: Places, { modules, fixed }: Linked, paths: readonly string[]): string {
+/** webpack goes by the nearest package.json. So the copy has its own, whose `sideEffects` can't fall behind the cycles. */
+export function copyPackageFile(plan: StaticPlan, linked: Linked, assets: readonly string[]): string {
+  const { places } = plan
   const { imports, browser } = places.fields
-  const keepsImports = modules.some(({ specifiers, parsed, code }) =>
-    [
-      ...specifiers,
-      ...parsed.module.dynamicImports.map(({ moduleRequest }) => code.slice(moduleRequest.start + 1)),
-    ].some((specifier) => specifier.startsWith('#')),
-  )
-  const patterns = [...claimedEffects(places, modules, paths), ...fixed.map((path) => patternFor(path, places))]
   const fields = {
     type: 'module',
-    sideEffects: patterns.length > 0 ? [...new Set(patterns)].sort() : false,
-    imports: keepsImports ? movedInto(imports, places) : undefined,
+    sideEffects: sideEffectsOfCopy(plan, linked, assets),
+    imports: [...linked.graph.modules.values()].some(usesImportsField) ? movedInto(imports, places) : undefined,
     browser: typeof browser === 'object' ? movedInto(browser, places) : undefined,
   }
   return `${JSON.stringify(fields, undefined, 2)}\n`
 }
 
-/** What the package says of a file holds for its copy. A barrel has no effects, so a name that is not read doesn't run. */
-function claimedEffects(places: Places, modules: Linked['modules'], paths: readonly string[]): string[] {
-  const { directory, home, fields } = places
-  if (fields.sideEffects === false) return []
-  if (!Array.isArray(fields.sideEffects)) {
-    const tops = paths.filter((path) => !path.endsWith('.map')).map((path) => segmentsBelow(directory, path))
-    return tops.flatMap(([top = '', ...rest]) =>
-      top === GENERATED ? [] : patternFor(join(directory, top), places) + (rest.length > 0 ? '/**' : ''),
-    )
-  }
-  const globs = fields.sideEffects
-    .map(String)
-    .map((glob) => (glob.includes('/') ? glob.replace(/^\.\//, '') : `**/${glob}`))
-  const matches = globs.length > 0 ? onDemand('picomatch')(globs, { dot: true }) : () => false
-  const origins = new Map(modules.map(({ path, origin }) => [path, origin?.path ?? path]))
-  const isClaimed = (path: string) => [path, places.inCopy(path)].some((each) => matches(toPosix(relative(home, each))))
-  return paths.filter((path) => isClaimed(origins.get(path) ?? path)).map((path) => patternFor(path, places))
-}
-
-/** Bundlers don't agree on how to escape a character in a glob, so `*` stands for it. */
-function patternFor(path: string, { directory }: Places): string {
-  return `./${toPosix(relative(directory, path)).replace(/[*?[\]{}()!+@^$|,]+/g, '*')}`
+function usesImportsField({ specifiers, parsed, code }: Module): boolean {
+  // The request of an `import()` begins with its quote.
+  const isDynamic = parsed.module.dynamicImports.some(({ moduleRequest }) => code[moduleRequest.start + 1] === '#')
+  return isDynamic || specifiers.some((specifier) => specifier.startsWith('#'))
 }
 
 /** A field of package.json, with its paths into the built directory made relative to that. Other paths are dropped. */
@@ -68,16 +42,21 @@ function movedInto(value: unknown, places: Places): unknown {
   return Object.fromEntries(entries.filter(([key]) => key !== undefined))
 }
 
-/** The fields that package.json lacks for users to get the copy. `entry` is for a package that exports nothing yet. */
-export function missingFields(places: Places, entry: string | undefined): Record<string, unknown> {
+/** The fields that the package's own package.json needs for its users to get the copy. */
+export function missingFields(plan: StaticPlan, linked: Linked, assets: readonly string[]): Record<string, unknown> {
+  const { places } = plan
   const { home, out, fields } = places
+  const entry = fields.private ? undefined : plan.setups.find((module) => plan.rootsExportedBy(module).size > 0)?.path
+  const sideEffects = sideEffectsOfPackage(places, linked, assets)
   const spell = (path: string) => `./${toPosix(relative(home, path))}`
   const main = typeof fields.main === 'string' ? resolve(home, fields.main) : entry
   const present = fields.exports ?? (main && spell(main))
   const exports = withCopy(present, places, spell)
   const isListed = (each: unknown) => isWithin(out, resolve(home, String(each).replace(/^\/|\/?\*.*/g, '')))
+  const isNew = JSON.stringify(exports) !== JSON.stringify(fields.exports)
   return {
-    ...(JSON.stringify(exports) !== JSON.stringify(fields.exports) && { exports }),
+    ...(isNew && { exports }),
+    ...(sideEffects && { sideEffects }),
     ...(Array.isArray(fields.files) &&
       !fields.files.some(isListed) && { files: [...fields.files, spell(out).slice(2)] }),
   }

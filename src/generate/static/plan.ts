@@ -5,25 +5,15 @@ import { binsOf } from '../../node/package-json.js'
 import type { OutputFile } from '../build/output.js'
 import { publicFilesOf } from '../source/own-package.js'
 import { Barrels } from './barrels.js'
-import { gateFor } from './cycles.js'
 import { loaderUsesIn } from './loader-uses.js'
 import { LoaderValues } from './loader-values.js'
 import { Module, WHOLE } from './module.js'
 import { ModuleGraph } from './module-graph.js'
 import { isHolder, type Name, namesFrom } from './names.js'
-import { orderedCycles, postOrder } from './order.js'
 import type { Places } from './places.js'
 import { commonJs, differencesOf, type Problem, staticRefusal } from './problems.js'
-import { relink } from './relink.js'
 import { Rewrite } from './rewrite.js'
 import { rootsOf } from './roots.js'
-
-/** The modules of the static copy. */
-export interface Linked {
-  readonly modules: readonly Module[]
-  /** The paths that a bundler must not skip or reorder. */
-  readonly fixed: readonly string[]
-}
 
 /** What the static copy of a directory is made of. It throws if the package can't have one. Nothing is written. */
 export class StaticPlan {
@@ -36,11 +26,11 @@ export class StaticPlan {
   readonly rewrites: ReadonlyMap<Module, Rewrite>
   /** The files that can't be static, and that nothing public leads to, such as a command or a test. */
   readonly leftOut: readonly string[]
-  readonly #places: Places
-  readonly #barrels: Barrels
+  readonly places: Places
+  readonly barrels: Barrels
 
   constructor(places: Places, files: readonly OutputFile[], cores: readonly LoaderLayout[]) {
-    this.#places = places
+    this.places = places
     const scripts = files.filter(({ isTypes }) => !isTypes)
     const graph = new ModuleGraph(scripts.map(moduleOf), places.target)
     this.graph = graph
@@ -55,8 +45,8 @@ export class StaticPlan {
     const values = new LoaderValues(graph)
     const uses = new Map(modules.map((module) => [module, loaderUsesIn(module, values)]))
     const roots = rootsOf(uses, cores, graph)
-    this.#barrels = new Barrels(places.directory, graph)
-    const surroundings = { values, barrels: this.#barrels, roots }
+    this.barrels = new Barrels(places.directory, graph)
+    const surroundings = { values, barrels: this.barrels, roots }
     const rewrites = new Map([...uses].map(([module, found]) => [module, new Rewrite(module, found, surroundings)]))
     for (const [module, rewrite] of rewrites) problems.get(module)?.push(...rewrite.problems)
     this.names = [...roots.values()].flatMap(namesFrom)
@@ -96,46 +86,6 @@ export class StaticPlan {
 
   get namedModules(): Module[] {
     return [...new Set(this.names.flatMap(({ source }) => this.graph.modules.get(source?.file ?? '') ?? []))]
-  }
-
-  /** `finished` has the files that the lazy copy was asked for, in the order in which they finished. */
-  link(finished: readonly string[]): Linked {
-    const { graph: written, rewrites } = this
-    const barrels = this.#barrels
-    const relinked = relink({ rewrites, graph: written, places: this.#places, barrels })
-    const graph = new ModuleGraph([...relinked, ...barrels.modules], this.#places.target)
-
-    // A file's own imports ran just before it, except for a setup module, which had begun earlier.
-    const ran = postOrder(
-      finished.flatMap((path) => written.modules.get(path) ?? []),
-      (module) => written.importsOf(module).filter((other) => !this.setups.includes(other)),
-    )
-    const ranks = new Map(ran.map(({ path }, rank) => [path, rank]))
-    const [views, barrelPaths] = [barrels.pathsOf('view'), barrels.pathsOf('barrel')]
-    const asWritten = ({ origin }: Module) => written.modules.get(origin?.path ?? '')
-    const cycles = orderedCycles(graph, {
-      rankOf: ({ path, origin }) => (views.has(path) ? -1 : (ranks.get(origin?.path ?? '') ?? ranks.size)),
-      isBarrel: ({ path }) => barrelPaths.has(path),
-      readsByName(module, other) {
-        const [importer, imported] = [asWritten(module), asWritten(other)]
-        return !importer || !imported || !written.importsOf(importer).includes(imported)
-      },
-    })
-    const gates = cycles.map((members, index) => gateFor(members, index + 1, graph, this.#places.directory))
-    const modules = new Map(graph.modules)
-    for (const module of gates.flatMap((gate) => gate.modules)) modules.set(module.path, module)
-    return {
-      modules: [...modules.values()],
-      fixed: [...gates.flatMap(({ fixed }) => fixed), ...this.#passingHolders()],
-    }
-  }
-
-  /** A bundler would skip a file that only passes a class on, and with it the children that it attaches. */
-  #passingHolders(): string[] {
-    return this.names.filter(isHolder).flatMap(({ source }) => {
-      const module = this.graph.modules.get(source?.file ?? '') as Module
-      return this.graph.exportOf(module, source?.name ?? '')?.module === module ? [] : module.path
-    })
   }
 }
 
