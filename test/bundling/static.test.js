@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict'
-import { existsSync, readdirSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { CLI } from '../cli/support.js'
 import { nodeJson, run, runOk, TSC } from '../support/process.js'
-import { writeFiles, writeProject } from '../support/tree.js'
+import { CHECKOUT, link, writeFiles, writeProject } from '../support/tree.js'
 import { build, compile, contentsOf, userOf } from './build-support.js'
 import { ANSWER, READS, SHOP, STATIC } from './static-support.js'
 
@@ -81,6 +81,10 @@ const ENTRIES = {
       export let count = 0\nexport const bump = () => ++count && Shop.count`,
     read: "Object.keys(entry.Shop).join() === 'A,basename,bump,count' && entry.Shop.bump() === 1 && entry.Shop.A",
   },
+  'reads that a minifier has pressed against other words': {
+    'dist/b.js': "export const B = 'a'",
+    'dist/a.js': `${USE}const get=()=>{return(Shop.B)};export const A=(Shop)["B"]in{a:1}&&Shop?.B&&get()`,
+  },
   'a polyfill, which runs before any name': {
     'dist/index.js': `import './z.gen.js'\n${MAKE}export const Shop = Loader.forPackage().setup()\nexport const first = () => Shop.A`,
     'dist/z.gen.js': "globalThis.filled = 'a'",
@@ -124,6 +128,10 @@ const REFUSED = [
   ],
   [withLoader('loader.onLoad(() => {})'), /index\.js:4 uses loader\.onLoad/],
   [withLoader('globalThis.kept = loader'), /index\.js:4 passes the loader on/],
+  [
+    withLoader("Shop.A\nexport const Late = new Loader({ name: 'Late' }).setup()"),
+    /index\.js:3 is one of several calls of setup/,
+  ],
   [withLoader("export { NameError } from 'typewerk'"), /index\.js:4 needs NameError from typewerk/],
   [
     { 'dist/index.js': `${MAKE}const make = () => Loader.forPackage().setup()\nexport const Shop = make()` },
@@ -229,6 +237,22 @@ test("the copy keeps the package's own side effects, and a #name that depends on
     './a.js',
     './look/main.css',
   ])
+})
+
+test('with generated types, a second tsc works, and the copy has the names and none of those files', async (t) => {
+  const dir = writeProject(t, {})
+  cpSync(join(CHECKOUT, 'fixtures/shop'), dir, { recursive: true })
+  const { include: _, ...includingAll } = JSON.parse(readFileSync(join(dir, 'tsconfig.json'), 'utf8'))
+  writeFiles(dir, { 'tsconfig.json': includingAll, 'logo.svg': '<svg/>' })
+  link(dir, 'dist/logo.svg', join(dir, 'logo.svg'))
+  for (const _ of ['first', 'second']) {
+    await compile(dir)
+    assert.match((await build(dir, ...STATIC)).stdout, /same 3 names.*\nIt has no declarations, since tsconfig\.json/)
+  }
+  const names = readdirSync(join(dir, 'static'))
+  assert.deepEqual(names.sort(), ['billing', 'catalog', 'index.js', 'logo.svg', 'package.json', 'typewerk.gen'])
+  const main = "import { Shop } from './static/index.js'; console.log(new Shop.Catalog.Book('', 100).price())"
+  assert.equal(await evaluate(dir, main), '107')
 })
 
 test('an application that only reads names runs from its static copy', async (t) => {

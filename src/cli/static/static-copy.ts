@@ -1,4 +1,4 @@
-import type { LoaderLayout } from '../../autoload/loader/roles.js'
+import type { LoaderCore } from '../../autoload/loader/core.js'
 import type { Output } from '../../generate/build/output.js'
 import { assetsAmong, contentsOf } from '../../generate/static/contents.js'
 import { link } from '../../generate/static/link.js'
@@ -11,7 +11,7 @@ import { proveStaticCopy, tryLazyCopy } from './proof.js'
 
 interface Build {
   readonly output: Output
-  readonly cores: readonly LoaderLayout[]
+  readonly cores: readonly LoaderCore[]
   /** Tells this build of the directory from any other. */
   readonly stamp: string
   /** Writes the built directory. */
@@ -23,7 +23,7 @@ export async function buildWithStaticCopy(places: Places, { output, cores, stamp
   const plan = new StaticPlan(places, output.files, cores)
   const lazy = await tryLazyCopy(plan, places.directory)
   const linked = link(plan, lazy.finished)
-  const assets = assetsAmong(output.others, plan)
+  const assets = assetsAmong(output, plan)
   const draft = new Draft(places.out, contentsOf(plan, linked, assets), stamp)
   try {
     await proveStaticCopy(plan, linked, lazy, places.directory, draft.path)
@@ -32,10 +32,11 @@ export async function buildWithStaticCopy(places: Places, { output, cores, stamp
   } finally {
     draft.discard()
   }
-  report(plan, missingFields(plan, linked, assets))
+  report(plan, cores)
+  printFields(places, missingFields(plan, linked, assets))
 }
 
-function report(plan: StaticPlan, missing: Record<string, unknown>): void {
+function report(plan: StaticPlan, cores: readonly LoaderCore[]): void {
   const { places } = plan
   const count = plan.names.filter(({ source }) => source).length
   print(`Wrote ${shownPath(places.out)} as plain ES modules. Both copies give the same ${plural(count, 'name')}.`)
@@ -44,6 +45,14 @@ function report(plan: StaticPlan, missing: Record<string, unknown>): void {
     for (const name of plan.rewrites.get(module)?.loaderExports ?? [])
       print(`In ${shownPath(places.inCopy(module.path))}, the export ${name} is no loader, and any use of it throws.`)
   }
+  if (cores.some(({ strict }) => strict)) print('There an unknown name is undefined, though the loader is strict.')
+  if (places.compilerInput)
+    print(
+      `It has no declarations, since ${shownPath(places.compilerInput)} would compile them. Set its include or exclude.`,
+    )
+}
+
+function printFields(places: Places, missing: Record<string, unknown>): void {
   const fields = Object.entries(missing)
   if (fields.length === 0) return
   if (places.fields.sideEffects === undefined)

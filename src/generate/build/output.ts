@@ -104,25 +104,31 @@ export interface Output {
   readonly files: readonly OutputFile[]
   /** Its own other files, such as source maps and assets. */
   readonly others: readonly string[]
+  /** What a link leads to is not the build's to rewrite. */
+  readonly links: readonly string[]
   /** What an earlier build has added. */
   readonly added: readonly string[]
 }
 
 export function outputIn(directory: string): Output {
-  const pathsIn = (parent: string): string[] =>
+  const entriesIn = (parent: string): Array<{ path: string; isLink: boolean }> =>
     disk
       .list(parent)
-      // What a link leads to is not the build's to rewrite.
-      .filter(({ name, target }) => target === undefined && name !== 'node_modules')
+      .filter(({ name }) => name !== 'node_modules')
       .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .flatMap(({ name, kind }) => (kind === 'directory' ? pathsIn(join(parent, name)) : join(parent, name)))
-  const roleOf = (path: string) => {
+      .flatMap(({ name, kind, target }) => {
+        const entry = { path: join(parent, name), isLink: target !== undefined }
+        return kind === 'directory' && !entry.isLink ? entriesIn(entry.path) : entry
+      })
+  const roleOf = ({ path, isLink }: { path: string; isLink: boolean }) => {
+    if (isLink) return 'link'
     if (wasAdded(path, directory)) return 'added'
     return /\.[cm]?js$/.test(path) || isDeclarationFile(path) ? 'code' : 'other'
   }
-  const paths = groupBy(pathsIn(directory), roleOf)
-  const files = (paths.get('code') ?? []).map((path) => new OutputFile(path))
-  return { files, others: paths.get('other') ?? [], added: paths.get('added') ?? [] }
+  const entries = groupBy(entriesIn(directory), roleOf)
+  const paths = (role: string) => entries.get(role)?.map(({ path }) => path) ?? []
+  const files = paths('code').map((path) => new OutputFile(path))
+  return { files, others: paths('other'), links: paths('link'), added: paths('added') }
 }
 
 /** A user's file may have `ADDED` in its name too, but lacks our header. The copied declarations have none either. */

@@ -1,8 +1,10 @@
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
-import { toPosix } from '../../base/paths.js'
+import { SOURCE_EXTENSION } from '../../base/extensions.js'
+import { isWithin, toPosix } from '../../base/paths.js'
 import { inlineUrlOf, sourceMapUrlIn } from '../../compile/source-map.js'
+import { type Output, refusal } from '../build/output.js'
 import { generatedHeader, literal } from '../generated-file.js'
 import type { Linked } from './link.js'
 import type { Module } from './module.js'
@@ -11,11 +13,22 @@ import type { Places } from './places.js'
 import type { StaticPlan } from './plan.js'
 import { specifierOf } from './statements.js'
 
-/** The files that are copied as they are. `others` are all of the built directory that are not code. */
-export function assetsAmong(others: readonly string[], { places, graph }: StaticPlan): string[] {
+/** The files that are copied as they are. */
+export function assetsAmong({ others, links }: Output, { places, graph }: StaticPlan): string[] {
   const maps = [...graph.modules.values()].map(({ origin }) => origin?.map?.path)
   const replaced = new Set([join(places.directory, 'package.json'), ...maps])
-  return others.filter((path) => !replaced.has(path) && !/\.(?:d\.[cm]?ts\.map|tsbuildinfo)$/.test(path))
+  const isOfCompiler = (path: string) => /\.(?:d\.[cm]?ts\.map|gen\.m?js\.map|tsbuildinfo)$/.test(path)
+  return [...others, ...links.filter((path) => isLinkedAsset(path, places))].filter(
+    (path) => !replaced.has(path) && !isOfCompiler(path),
+  )
+}
+
+/** A link to code needs no copy, since a name stands for the file that it leads to. */
+function isLinkedAsset(path: string, { directory }: Places): boolean {
+  const kind = disk.kindOf(path)
+  if (kind === 'directory' && !isWithin(disk.realPath(path), directory))
+    throw refusal(`${path} is a link that leads out of the directory`, 'Put its files there')
+  return kind === 'file' && !SOURCE_EXTENSION.test(path)
 }
 
 /** Every file of the static copy, by its path below that. */
@@ -27,7 +40,7 @@ export function contentsOf(plan: StaticPlan, linked: Linked, assets: readonly st
     ...[...linked.graph.modules.values()].flatMap((module) => withSourceMap(module, places)),
     [join(directory, 'package.json'), copyPackageFile(plan, linked, assets)],
   ])
-  for (const module of new Set([...plan.exported, ...plan.setups])) {
+  for (const module of places.compilerInput ? [] : new Set([...plan.exported, ...plan.setups])) {
     const path = module.path.replace(/\.(m?)js$/, '.d.$1ts')
     if (disk.kindOf(path)) contents.set(path, declarationsFor(module, places))
   }

@@ -1,6 +1,7 @@
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path'
 import { onDemand } from '../../base/on-demand.js'
 import { isWithin } from '../../base/paths.js'
+import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { namedPackageOf, packageOf } from '../../node/package-json.js'
 import { fieldsIn } from '../source/own-package.js'
 import { relativeTarget } from './module.js'
@@ -26,6 +27,13 @@ export class Places {
     const found = namedPackageOf(dirname(directory)) ?? packageOf(dirname(directory))
     this.home = found?.directory ?? dirname(directory)
     this.fields = found ? fieldsIn(found.directory) : {}
+  }
+
+  /** The tsconfig that would take declarations in the copy for input. They lead to its output, which tsc then refuses to write. */
+  get compilerInput(): string | undefined {
+    const sample = join(this.out, 'index.d.ts')
+    const config = tsconfigOf(sample)
+    return config?.includes(sample) ? config.path : undefined
   }
 
   /** Where a path of the built directory is in the copy. Any other path stays as it is. */

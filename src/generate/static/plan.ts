@@ -1,4 +1,6 @@
+import { extname, sep } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
+import { disk } from '../../base/disk/file-system.js'
 import { reachable, reversed } from '../../base/graph.js'
 import { readSourceMap, sourceMapUrlIn } from '../../compile/source-map.js'
 import { binsOf } from '../../node/package-json.js'
@@ -31,7 +33,10 @@ export class StaticPlan {
 
   constructor(places: Places, files: readonly OutputFile[], cores: readonly LoaderLayout[]) {
     this.places = places
-    const scripts = files.filter(({ isTypes }) => !isTypes)
+    const scripts = withoutGeneratedTypes(
+      files.filter(({ isTypes }) => !isTypes),
+      places,
+    )
     const graph = new ModuleGraph(scripts.map(moduleOf), places.target)
     this.graph = graph
     const modules = [...graph.modules.values()]
@@ -87,6 +92,22 @@ export class StaticPlan {
   get namedModules(): Module[] {
     return [...new Set(this.names.flatMap(({ source }) => this.graph.modules.get(source?.file ?? '') ?? []))]
   }
+}
+
+/** tsc also compiles what `typewerk types` wrote: shop.gen.ts and all in shop.gen. Nothing runs the result. */
+function withoutGeneratedTypes(scripts: readonly OutputFile[], places: Places): OutputFile[] {
+  const isOfTypes = ({ path }: OutputFile) => {
+    const stem = path.slice(0, -extname(path).length)
+    return stem.endsWith('.gen') && (path.includes(`.gen${sep}`) || disk.kindOf(stem) === 'directory')
+  }
+  const byPath = new Map(scripts.map((file) => [file.path, file]))
+  const importsOf = ({ path, mentions }: OutputFile) =>
+    mentions.flatMap(({ specifier }) => byPath.get(places.target(specifier, path) ?? '') ?? [])
+  const kept = reachable(
+    scripts.filter((file) => !isOfTypes(file)),
+    importsOf,
+  )
+  return scripts.filter((file) => kept.has(file))
 }
 
 function moduleOf({ path, text, parsed }: OutputFile): Module {

@@ -23,34 +23,43 @@ export function staticRefusal(problems: readonly Problem[]): TypewerkError {
 
 const BY_HAND = 'Index a namespace instead, as in App.Jobs[name]'
 const IMPORT_THEM = 'Remove the call. If files must run for their effects, import them'
-const REMEDIES: Readonly<Record<string, string>> = {
-  constantize: BY_HAND,
-  safeConstantize: BY_HAND,
-  list: 'Use Object.entries on the namespace instead',
-  eagerLoad: IMPORT_THEM,
-  eagerLoadAll: IMPORT_THEM,
-  eagerLoadDir: IMPORT_THEM,
-  eagerLoadNamespace: IMPORT_THEM,
-  preload: IMPORT_THEM,
-  loadFile: 'Import the file instead',
-  onLoad: 'Do that work in the file itself',
-  onSetup: 'Do that work after setup()',
-}
+const REMEDIES = new Map(
+  Object.entries({
+    constantize: BY_HAND,
+    safeConstantize: BY_HAND,
+    list: 'Use Object.entries on the namespace instead',
+    eagerLoad: IMPORT_THEM,
+    eagerLoadAll: IMPORT_THEM,
+    eagerLoadDir: IMPORT_THEM,
+    eagerLoadNamespace: IMPORT_THEM,
+    preload: IMPORT_THEM,
+    loadFile: 'Import the file instead',
+    onLoad: 'Do that work in the file itself',
+    onSetup: 'Do that work after setup()',
+  }),
+)
 const KEEP_OUT = 'Move that code to a file that the package neither exports nor imports, or build without --static'
 
 export function needsLoader(module: Module, { place, value, methods }: LoaderUse): Problem {
   const where = module.placeOf(place.node)
   if (place.state.later && (methods.length > 0 || place.node.type === 'NewExpression'))
     return { reason: `${where} sets a loader up inside a function`, remedy: 'Do that at the top level of the module' }
+  if (value.kind === 'root')
+    return {
+      reason: `${where} uses a loader that was not set up when the build ran its module`,
+      remedy: 'Call setup() at the top level, before any name is read',
+    }
+  const owner = value.kind === 'loader' ? 'the loader' : value.kind
   const member = place.key === 'object' ? place.parent?.node : undefined
-  const method = member && propertyRead(member)
-  const owner = value.kind === 'loader' ? 'loader' : value.kind
-  const what = method
-    ? `uses ${owner}.${method}, which needs`
-    : `passes ${owner === 'loader' ? 'the loader' : owner} on, and so needs`
+  const method = member?.type === 'MemberExpression' && propertyRead(member)
+  if (!method)
+    return {
+      reason: `${where} passes ${owner} on, where the build can't follow it`,
+      remedy: 'Make the loader and call its methods in plain statements at the top level',
+    }
   return {
-    reason: `${member && 'property' in member ? module.placeOf(member.property as Node) : where} ${what} a loader at run time`,
-    remedy: (method && Object.hasOwn(REMEDIES, method) && REMEDIES[method]) || KEEP_OUT,
+    reason: `${module.placeOf(member.property)} uses ${value.kind}.${method}, which needs a loader at run time`,
+    remedy: REMEDIES.get(method) ?? KEEP_OUT,
   }
 }
 

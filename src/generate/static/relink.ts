@@ -2,7 +2,7 @@
 import { extname } from 'node:path'
 import type { ExportNamedDeclaration, ImportDeclaration, Node } from 'oxc-parser'
 import type { Edits } from '../../compile/syntax/edits.js'
-import { hasSource, walk } from '../../compile/syntax/walk.js'
+import { hasSource, stringValue, walk } from '../../compile/syntax/walk.js'
 import { ADDED } from '../build/output.js'
 import { relativePathIn } from '../build/wrappers.js'
 import { literal } from '../generated-file.js'
@@ -59,7 +59,8 @@ function editsFor(rewrite: Rewrite, whole: Package, split: Set<Module>): Edits {
     const url = relativePathIn(node) !== undefined && 'arguments' in node ? node.arguments[0] : undefined
     const written = mentionIn(node)?.literal ?? url
     if (!written || removals.covers(written)) return true
-    const specifier = mentionIn(node)?.specifier ?? `./${relativePathIn(node)}`
+    // In a URL, `data.json` is relative too.
+    const specifier = (url ? './' : '') + stringValue(written)
     const moved = whole.places.specifierInCopy(specifier, module.path)
     if (moved !== specifier) edits.replace(written.start, written.end, literal(moved))
     return true

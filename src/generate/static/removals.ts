@@ -24,7 +24,10 @@ export class Removals {
   }
 
   replace(node: Node, text: string): void {
-    this.#replaced.set(node, text)
+    // In `return(Shop.A)` only the parenthesis parts two words.
+    const { code } = this.#module
+    const spaceFor = (edge: number) => ('()]'.includes(code[edge] as string) ? ' ' : '')
+    this.#replaced.set(node, spaceFor(node.start) + text + spaceFor(node.end - 1))
   }
 
   has(node: Node): boolean {

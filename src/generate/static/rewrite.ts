@@ -88,7 +88,8 @@ export class Rewrite {
 
   #removeSetup(use: LoaderUse): boolean {
     const setup = setupAround(use)
-    if (!setup) return false
+    const { value } = use
+    if (!setup || (value.kind === 'root' && !this.#surroundings.roots.has(value.made))) return false
     const isExported = (name: string) => {
       const local = this.module.exports.get(name)
       return (
