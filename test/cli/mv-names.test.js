@@ -227,6 +227,7 @@ describe('mv rewrites names', { concurrency: 2 }, () => {
       "import * as whole from './app/models/user.js'; register(whole)",
       "const schema = 'app/models/user.ts'",
       "this.loader.constantize('Models.User')",
+      "queue.add('Models.User'); loader.constantize('Models.User')",
       'loader.list(App.Web); App.Web[kind]; register(App.Web); loader.constantize(`Web.${kind}`)',
     ]
     const files = {
@@ -249,6 +250,7 @@ describe('mv rewrites names', { concurrency: 2 }, () => {
       'main.ts:8 takes a whole module, whose export User is now Account',
       'main.ts:9 names the old path',
       `main.ts:10 may be a use of ${fate}`,
+      `main.ts:11 may be a use of ${fate}`,
       'package.json:3 names the old path',
     ])
   })

@@ -152,11 +152,11 @@ ${changed} 3 files
     }
   })
 
-  test('all is put back if the setup module no longer runs', async (t) => {
+  test('all is put back, the new types too, if a generator fails', async (t) => {
     const dir = project(t, FILES)
     await typewerk(dir, 'types')
-    const needsOldPath = "import { statSync } from 'node:fs'\nstatSync('app/' + 'models/user.ts')\n"
-    writeFiles(dir, { 'app.ts': needsOldPath + setupModule() })
-    assert.match(await refusal(dir, ...STEP), /typewerk types failed after the move.*ENOENT.*Nothing was changed/s)
+    await typewerk(dir, 'manifest')
+    writeFiles(dir, { 'app.ts': `if (process.argv.includes('manifest')) throw new Error('no key')\n${setupModule()}` })
+    assert.match(await refusal(dir, ...STEP), /typewerk manifest failed after the move.*no key.*Nothing was changed/s)
   })
 })

@@ -1,10 +1,10 @@
-import { dirname, join } from 'node:path'
+import { dirname, join, relative } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { listIfReadable } from '../../base/disk/file-system.js'
 import { TypewerkError } from '../../base/errors.js'
 import { ancestorsOf, isWithin } from '../../base/paths.js'
 import { writeFiles } from '../../generate/generated-file.js'
-import { generatedIn } from '../project/files.js'
+import { generatedIn, isGeneratedPath } from '../project/files.js'
 import { describe, shownPath } from '../terminal.js'
 import type { Saved } from './encoding.js'
 import { type Regeneration, regenerate } from './generated.js'
@@ -29,7 +29,11 @@ export function carryOut(plan: Plan, texts: ReadonlyMap<string, string>, generat
     const before = generated.files.map((file) => move.after(file))
     for (const file of before) journal.keep(file, packageDir)
     journal.onUndo(packageDir, () => {
-      for (const file of generatedIn(packageDir)) if (!before.includes(file)) fs.rmSync(file)
+      for (const file of generatedIn(packageDir).filter((each) => !before.includes(each))) {
+        fs.rmSync(file)
+        for (const directory of ancestorsOf(dirname(file)))
+          if (isGeneratedPath(relative(packageDir, directory))) removeIfEmpty(directory)
+      }
     })
     printed = generated.commands.map((args) => regenerate(args, plan.uses.problems.length > 0))
   } catch (cause) {
@@ -51,13 +55,7 @@ function removeEmptied({ move, cores, uses }: Plan): void {
     uses.packageDir,
     ...cores.flatMap(({ tree }) => [...tree.roots.values()].map(({ realPath }) => realPath)),
   ]
-  const remove = (directory: string) => {
-    try {
-      if (!needed.some((path) => isWithin(path, directory))) fs.rmdirSync(directory)
-    } catch {
-      // It holds something, or is gone already.
-    }
-  }
+  const remove = (directory: string) => needed.some((path) => isWithin(path, directory)) || removeIfEmpty(directory)
   const removeBelow = (directory: string) => {
     for (const { name, kind, target } of listIfReadable(directory))
       if (kind === 'directory' && !target) removeBelow(join(directory, name))
@@ -67,5 +65,13 @@ function removeEmptied({ move, cores, uses }: Plan): void {
     // Where the disk ignores case, a directory that was only spelled anew is still at its old path.
     if (from.toLowerCase() !== to.toLowerCase()) removeBelow(from)
     for (const directory of ancestorsOf(dirname(from))) remove(directory)
+  }
+}
+
+function removeIfEmpty(directory: string): void {
+  try {
+    fs.rmdirSync(directory)
+  } catch {
+    // It holds something, or is gone already.
   }
 }

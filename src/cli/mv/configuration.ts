@@ -10,6 +10,7 @@ import { quote } from '../../base/errors.js'
 import { compiledTwin, typeScriptTwins } from '../../base/extensions.js'
 import { isWithin, toPosix } from '../../base/paths.js'
 import { stringValue } from '../../compile/syntax/walk.js'
+import { pathSetsByMethod } from '../project/path-sets.js'
 import { methodCallIn } from '../uses/access.js'
 import type { PathMention } from '../uses/path-mentions.js'
 import type { Move } from './move.js'
@@ -20,14 +21,7 @@ export function reconfigure(plan: Plan, core: LoaderCore, rewritten: readonly Pa
   const { tree } = core
   const [setupFile = ''] = core.setupFiles
   const isRewritten = (path: string) => rewritten.some((each) => each.path === path || each.file === path)
-  const sets = {
-    ignore: tree.ignored,
-    collapse: tree.collapsed,
-    doNotEagerLoad: tree.notEager,
-    asModule: tree.wholeModules,
-    asBarrel: tree.barrels,
-  }
-  for (const [method, set] of Object.entries(sets)) {
+  for (const [method, set] of Object.entries(pathSetsByMethod(tree))) {
     for (const pattern of new Set(set.patterns)) {
       const patterns = patternsAfter(pattern, tree, plan.move)
       if (patterns.length === 1 && patterns[0] === pattern) continue

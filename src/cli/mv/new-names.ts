@@ -23,7 +23,8 @@ export class NewNames {
   readonly given: readonly Given[]
   readonly #plan: Plan
   readonly #addresses = new Map<Name, Address | undefined>()
-  readonly #remaining = new Set<string>()
+  /** By the label of each namespace after the move, the cnames in it. */
+  readonly #contents = new Map<string, Set<string>>()
 
   constructor(plan: Plan) {
     this.#plan = plan
@@ -36,14 +37,22 @@ export class NewNames {
     })
     this.given = [...staying, ...[...this.landings.values()].flatMap((landing) => this.#givenBy(landing))]
     for (let { address } of this.given)
-      for (; address.cnames.length > 0; address = above(address)) this.#remaining.add(labelOf(address))
+      for (; address.cnames.length > 0; address = above(address)) {
+        const label = labelOf(above(address))
+        this.#contents.set(label, (this.#contents.get(label) ?? new Set()).add(address.cnames.at(-1) as string))
+      }
   }
 
   /** `undefined` for a name that will be gone, as that of a directory is whose last file leaves. */
   of(name: Name): Address | undefined {
     const address = this.#addressOf(name)
     if (!address || name.file || address.cnames.length === 0) return address
-    return this.#remaining.has(labelOf(address)) || name.children.size === 0 ? address : undefined
+    return this.#contents.has(labelOf(address)) || name.children.size === 0 ? address : undefined
+  }
+
+  /** The names that there will be at an address. */
+  cnamesIn(address: Address): string[] {
+    return [...(this.#contents.get(labelOf(address)) ?? [])]
   }
 
   isChanged(name: Name): boolean {
@@ -54,6 +63,12 @@ export class NewNames {
   leavesItsPlace(name: Name): boolean {
     const holder = name.parent && this.#addressOf(name.parent)
     return name.parent !== undefined && !isAt(holder && below(holder, name.cname), this.of(name))
+  }
+
+  /** For a message. */
+  fateOf(name: Name): string {
+    const address = this.of(name)
+    return `${name.label}, which is ${address ? `now ${labelOf(address)}` : 'gone'}`
   }
 
   /** What an export of a file will be called. */

@@ -32,9 +32,7 @@ export function refuseByPaths({ move, uses, cores, refusals }: Plan, target: str
 
 export function refuseByNames(plan: Plan, names: NewNames): void {
   refuseClashes(plan, names)
-  const moved = names.given.filter(({ file }) => plan.move.takes(file))
-  for (const name of names.all.filter(isUsersValue))
-    refuseChildren(plan, names, name, plan.move.takes(name.file?.realPath ?? '') ? names.given : moved)
+  for (const name of names.all.filter(isUsersValue)) refuseChildren(plan, names, name)
   for (const top of plan.uses.unfollowed) {
     const [file = ''] = top.core.setupFiles
     const text = `makes ${top.label || 'a namespace'} in a way that can't be followed, so its uses would be missed. Call setup() on a new Loader there`
@@ -55,9 +53,6 @@ export function refuseByNames(plan: Plan, names: NewNames): void {
 }
 
 function refuseClashes({ move, refusals, uses }: Plan, names: NewNames): void {
-  const namespaces = new Set<string>()
-  for (const { cnames, top } of names.given.map(({ address }) => address))
-    for (const depth of cnames.keys()) namespaces.add(labelOf({ top, cnames: cnames.slice(0, depth) }))
   /** Under `asBarrel`, two files may give one name if one only passes it on. */
   const declares = ({ file, exported }: Given) => {
     const table = uses.sources.at(file)?.table
@@ -72,20 +67,17 @@ function refuseClashes({ move, refusals, uses }: Plan, names: NewNames): void {
     if (moved && rival && declares(moved))
       refusals.push({ file: moved.file, text: `would give ${label}, as ${shownPath(rival.file)} does` })
     const ofBarrel = group.find(({ exported }) => exported !== undefined)
-    if (ofBarrel && namespaces.has(label))
+    if (ofBarrel && names.cnamesIn(ofBarrel.address).length > 0)
       refusals.push({ file: ofBarrel.file, text: `would give ${label}, as a directory does` })
   }
 }
 
 /** The names that arrive below a class or another value of the user's must fit on it. */
-function refuseChildren(plan: Plan, names: NewNames, parent: Name, candidates: readonly Given[]): void {
+function refuseChildren(plan: Plan, names: NewNames, parent: Name): void {
   const source = plan.uses.sources.at(parent.file?.realPath)
   const address = names.of(parent)
   if (!source || !address || parent.isType) return
-  const arrivals = candidates.flatMap((given) => {
-    const [cname] = wayDown(address, given.address) ?? []
-    return cname === undefined || parent.children.has(cname) ? [] : cname
-  })
+  const arrivals = names.cnamesIn(address).filter((cname) => !parent.children.has(cname))
   if (arrivals.length === 0) return
   const label = labelOf(address)
   const value = plan.uses.meanings.member({ kind: 'module', source }, parent.cname)

@@ -36,28 +36,22 @@ function rewritePath(plan: Plan, { source, place, parts, written, form, isPrefix
       : [dirname(source.file), dirname(move.after(source.file))]
   if (relative(from, path) === relative(start, goal)) return goal !== path
 
-  const plain = toPosix(relative(start, goal)) || '.'
-  const ending = written.endsWith('/') ? '/' : ''
-  const hasDot = written.startsWith('.') || place.node.type === 'ImportExpression'
-  const other = written.startsWith('/')
-    ? `/${plain}`
-    : written.startsWith('./') && !plain.startsWith('.')
-      ? `./${plain}`
-      : plain
-  const text = form === 'url' && hasDot ? relativeUrl(start, goal, written) : other + ending
   const [first, last] = [parts[0] as Node, parts.at(-1) as Node]
   const edits = plan.editsOf(source)
-  if (parts.length === 1)
-    edits.setString(
-      first,
-      text +
-        (form === 'url' && !isPrefix ? (/[?#].*/s.exec(written)?.[0] ?? '') : textOfPart(first).slice(written.length)),
-    )
-  else {
-    edits.setString(first, ...text.split('/'))
-    edits.replace({ start: first.end, end: last.end }, '')
-  }
+  const isUrl = form === 'url'
+  const text = isUrl && written.startsWith('.') ? relativeUrl(start, goal, written) : relativePath(start, goal, written)
+  const rest = isUrl && !isPrefix ? (/[?#].*/s.exec(written)?.[0] ?? '') : textOfPart(first).slice(written.length)
+  // `join(directory, 'a', 'b')` goes on having a string for each segment.
+  edits.setString(first, ...(first === last ? [text + rest] : text.split('/')))
+  if (first !== last) edits.replace({ start: first.end, end: last.end }, '')
   return true
+}
+
+/** It begins and ends as `written` does. A slash at its start joins it to a directory, as in `${__dirname}/views`. */
+function relativePath(directory: string, path: string, written: string): string {
+  const plain = toPosix(relative(directory, path)) || '.'
+  const start = written.startsWith('/') ? '/' : written.startsWith('./') && !plain.startsWith('.') ? './' : ''
+  return start + plain + (written.endsWith('/') ? '/' : '')
 }
 
 /** A file that goes to another directory may use its own place in a way that is no path which could be rewritten. */
