@@ -26,6 +26,8 @@ export const QUICK = [
 export const SLOW = [
   'bundling/bundles',
   'bundling/other-tools',
+  'bundling/static-elsewhere',
+  'bundling/static-equals-lazy',
   'cli/mv-random',
   'cli/real-trees',
   'dev/init',

@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict'
 import { spawnSync } from 'node:child_process'
-import { cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { runOk } from '../support/process.js'
-import { writeFiles } from '../support/tree.js'
 import { CONTROLLER } from './app.js'
 import { compare, figure, interleave, medians, row } from './report.js'
 import { environmentFor, generatedProject, rxjsProject } from './workspace.js'
@@ -88,36 +86,6 @@ export async function compiledBootTimes(rounds) {
   await race('Boot and eagerLoad, compiled', rounds * 2, eager, { atMost: 1.1 })
   const withOnLoad = boot(dir, ['autoload.js', 'dist', 'eager', 'onLoad'], all(1000))
   await race('The same, with an onLoad for every name', rounds, { ours: withOnLoad, import: eager.import })
-}
-
-export async function libraryTimes(rounds) {
-  const dir = await generatedProject('library', 1000, { build: true })
-  const use = (name, from, read) =>
-    `import { ${name} } from '${from}'\nconsole.log(JSON.stringify({ version: ${read}.version(), rss: 0 }))`
-  cpSync(join(dir, 'dist/app'), join(dir, 'built'), { recursive: true })
-  writeFiles(dir, {
-    'built/index.js': "import { Loader } from 'typewerk'\nexport const Lib = Loader.forPackage().setup()",
-    'use-built.js': use('Lib', './built/index.js', 'Lib.Controllers.Area0.ControllersItem0'),
-    'use-barrel.js': use('ControllersItem0', './dist/all.js', 'ControllersItem0'),
-  })
-  const before = bytesIn(join(dir, 'built'))
-  await runOk(process.execPath, ['../node_modules/typewerk/dist/cli.js', 'build', 'built'], { cwd: dir })
-  const boots = { ours: boot(dir, ['use-built.js'], ONE), 'a barrel': boot(dir, ['use-barrel.js'], ONE) }
-  await race('A built library: import it and read one class', rounds * 2, boots, { atMost: 0.3 })
-  const manifest = statSync(join(dir, 'built/index.typewerk.gen.manifest.cjs')).size
-  const kb = (bytes) => figure(bytes / 1024, 'KB')
-  row(
-    'What typewerk build adds: its manifest, and the rest',
-    `${kb(manifest)}, ${kb(bytesIn(join(dir, 'built')) - before - manifest)}`,
-    '',
-    '',
-    '',
-  )
-}
-
-function bytesIn(dir) {
-  const all = readdirSync(dir, { recursive: true }).map((name) => statSync(join(dir, name)))
-  return all.reduce((sum, stats) => sum + (stats.isFile() ? stats.size : 0), 0)
 }
 
 export async function bootScaling(rounds) {

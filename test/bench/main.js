@@ -1,10 +1,11 @@
 // npm run bench [-- SECTION... --rounds N]. docs/performance.md gives the method.
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
-import { bootScaling, bootTimes, compiledBootTimes, libraryTimes, rxjsBootTimes, typesScaling } from './boot.js'
+import { bootScaling, bootTimes, compiledBootTimes, rxjsBootTimes, typesScaling } from './boot.js'
 import { coldCommonJs, coldMetadata } from './cold.js'
 import { restartMemory, restartTimes, runTimes } from './dev.js'
 import { compilers, heapGrowth, reads } from './in-process.js'
+import { library } from './library.js'
 import { moveTimes } from './mv.js'
 import { row } from './report.js'
 import { rxjsSaveTimes, saveScaling, saveTimes } from './saves.js'
@@ -17,7 +18,8 @@ const SECTIONS = {
   run: [runTimes],
   cold: [coldCommonJs, coldMetadata],
   boot: [bootTimes],
-  compiled: [compiledBootTimes, libraryTimes],
+  compiled: [compiledBootTimes],
+  library: [library],
   save: [saveTimes],
   heap: [heapGrowth],
   read: [reads],

@@ -1,13 +1,9 @@
 import assert from 'node:assert/strict'
-import { existsSync } from 'node:fs'
 import { get as request } from 'node:http'
 import { test } from 'node:test'
 import { Reloader } from 'typewerk'
+import { BROWSER } from '../support/tools.js'
 import { BROKEN, exporting, listen, reloaderWith } from './support.js'
-
-const browserPath = [process.env.BROWSER_PATH, '/usr/bin/chromium', '/usr/bin/google-chrome'].find(
-  (path) => path && existsSync(path),
-)
 
 async function serving(t, files, options) {
   const app = await reloaderWith(t, files, options)
@@ -43,7 +39,7 @@ test('code is shown only under localhost, an IP address or an allowed name', asy
 })
 
 test('in a browser, text stays text, nothing is fetched from outside, and the page reloads once it is mended', {
-  skip: !browserPath && 'no Chromium is installed',
+  skip: !BROWSER && 'no Chromium is installed',
 }, async (t) => {
   const hostile = '</script><img src=x onerror="document.title=1">'
   const { url, write, path } = await serving(t, {
@@ -51,7 +47,7 @@ test('in a browser, text stays text, nothing is fetched from outside, and the pa
     'node_modules/kit/index.js': 'exports.call = (work) => work()',
   })
   const { chromium } = await import('playwright-core')
-  const browser = await chromium.launch({ executablePath: browserPath, chromiumSandbox: false })
+  const browser = await chromium.launch({ executablePath: BROWSER, chromiumSandbox: false })
   t.after(() => browser.close())
   const page = await browser.newPage()
   const [origins, complaints] = [new Set(), []]

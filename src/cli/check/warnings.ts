@@ -14,6 +14,7 @@ import type { NameNode } from '../../generate/name-tree.js'
 import { chooseExport, sourceExports } from '../../generate/source/exports.js'
 import { textOf } from '../../generate/source/syntax.js'
 import { importsOf } from '../project/files.js'
+import { pathSetsByMethod } from '../project/path-sets.js'
 import { mentionsExports } from '../project/top-level.js'
 import type { Finding } from './finding.js'
 
@@ -124,13 +125,6 @@ function unmatchedInflections(tree: Tree): Finding[] {
 }
 
 function unmatchedPatterns(tree: Tree): Finding[] {
-  const sets = {
-    ignore: tree.ignored,
-    collapse: tree.collapsed,
-    doNotEagerLoad: tree.notEager,
-    asModule: tree.wholeModules,
-    asBarrel: tree.barrels,
-  }
   const roots = [...tree.roots.values()]
   let everything: Subject[] | undefined
   const matchesSomething = (pattern: string) => {
@@ -140,7 +134,7 @@ function unmatchedPatterns(tree: Tree): Finding[] {
     everything ??= roots.flatMap((root) => allBelow(rootEntry(root)))
     return everything.some((subject) => set.matches(subject))
   }
-  return Object.entries(sets).flatMap(([method, { patterns }]) =>
+  return Object.entries(pathSetsByMethod(tree)).flatMap(([method, { patterns }]) =>
     patterns
       .filter((pattern) => !matchesSomething(pattern))
       .map((pattern): Finding => {
