@@ -6,6 +6,8 @@ export interface FoundExport {
   /** Two exports with the same origin are one binding. */
   readonly origin: string
   readonly isType: boolean
+  /** Whether it is a type that the compiler would still list as a key of the module. */
+  readonly isAmbient: boolean
 }
 
 /** All the exports of a file, those that it passes on from others included, as far as their text shows them. */
@@ -27,12 +29,14 @@ export function passedOnExports(file: string, above: readonly string[] = []): Ma
     const from = found.reexports.get(name)
     const passed = from && exportsOf(from.specifier).get(from.name)
     const origin = passed?.origin ?? (from ? `${from.specifier}#${from.name}` : `${file}#${name}`)
-    all.set(name, { origin, isType: found.types.has(name) || passed?.isType === true })
+    const isType = found.types.has(name) || passed?.isType === true
+    all.set(name, { origin, isType, isAmbient: found.ambient.has(name) || passed?.isAmbient === true })
   }
   for (const specifier of [...found.stars, ...found.typeStars]) {
-    for (const [name, { origin, isType }] of exportsOf(specifier)) {
-      if (name !== 'default' && !all.has(name))
-        all.set(name, { origin, isType: isType || !found.stars.includes(specifier) })
+    const isTypeStar = !found.stars.includes(specifier)
+    for (const [name, passed] of exportsOf(specifier)) {
+      if (name === 'default' || all.has(name)) continue
+      all.set(name, isTypeStar && !passed.isType ? { ...passed, isType: true, isAmbient: true } : passed)
     }
   }
   return all

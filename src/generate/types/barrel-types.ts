@@ -17,17 +17,18 @@ export interface BarrelFile {
  */
 export function addBarrelTypes(sources: Map<string, Source | undefined>, files: readonly BarrelFile[]): Remark[] {
   const exports = files.flatMap(({ file, defaultName }) =>
-    [...passedOnExports(file)].flatMap(([name, { isType }]) => {
+    [...passedOnExports(file)].flatMap(([name, { isType, isAmbient }]) => {
       const cname = name === 'default' ? isType && defaultName() : name
-      return cname && isIdentifier(cname) ? { file, cname, isType, isDefault: name === 'default' } : []
+      return cname && isIdentifier(cname) ? { file, cname, isType, isAmbient, isDefault: name === 'default' } : []
     }),
   )
   return [...groupBy(exports, ({ cname }) => cname)].flatMap(([cname, all]): Remark | [] => {
-    const { file, isDefault } = all[0]
+    const { file, isDefault, isAmbient } = all[0]
     const source = sources.get(cname) ?? {
       file,
       binding: isDefault ? 'default' : 'named',
       typeOnly: true,
+      isAmbient,
       isBarrel: true,
     }
     const rival = all.find((each) => each.isType && !isSameExport(cname, each.file, source.file))

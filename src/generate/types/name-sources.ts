@@ -137,7 +137,14 @@ export class NameSources {
     const file = importedPath(entry)
     if (binding === 'default' && this.#nestsDefaults && declaredFormat(realPath) !== 'module')
       return typeOnly ? undefined : { file, binding: 'nested-default' }
-    return binding && { file, binding, typeOnly }
+    return (
+      binding && {
+        file,
+        binding,
+        typeOnly,
+        isAmbient: typeOnly && sourceExports(realPath)?.ambient.has(cname) === true,
+      }
+    )
   }
 
   #noteMissingExport(file: FileEntry, cname: string): void {

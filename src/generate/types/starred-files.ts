@@ -34,9 +34,7 @@ export function starredIn({ names, barrelFiles }: TypedDirectory, { bundledAs }:
     ({ name }) => name,
   )
   const comesByStar = ({ cname, source, children }: TypedName) => {
-    if (source?.binding !== 'named' || children || !files.has(source.file)) return false
-    // `export declare class` is no value at run time, but `export *` would pass it on as one.
-    if (source.typeOnly && sourceExports(source.file)?.ambient.has(cname)) return false
+    if (source?.binding !== 'named' || source.isAmbient || children || !files.has(source.file)) return false
     return (exporters.get(cname) ?? []).every(({ file }) => isSameExport(cname, file, source.file))
   }
   return {

@@ -24,6 +24,8 @@ export interface Source {
   readonly binding: 'named' | 'default' | 'replaced' | 'nested-default' | 'module'
   /** Whether it gives types and no value. */
   readonly typeOnly?: boolean
+  /** Whether the compiler would take that type for a value, as it does `export declare class`. */
+  readonly isAmbient?: boolean
   /** Whether the file is under `asBarrel`. */
   readonly isBarrel?: boolean
   /** The name that the file gives, where an editor has renamed the uses of its default export. */
