@@ -107,7 +107,7 @@ export async function bootScaling(rounds) {
 
 export async function typesScaling(rounds) {
   const generate = (dir) => () => {
-    rmSync(join(dir, 'app/app.gen.ts'), { force: true })
+    for (const path of ['app/app.gen.ts', 'app/app.gen']) rmSync(join(dir, path), { force: true, recursive: true })
     const start = performance.now()
     const { status, stderr } = spawnSync(process.execPath, ['../node_modules/typewerk/dist/cli.js', 'types', 'app'], {
       cwd: dir,
@@ -115,7 +115,7 @@ export async function typesScaling(rounds) {
     })
     const ms = performance.now() - start
     assert.equal(status, 0, String(stderr))
-    assert.match(readFileSync(join(dir, 'app/app.gen.ts'), 'utf8'), /ControllersItem249/)
+    assert.match(readFileSync(join(dir, 'app/app.gen/controllers/area9/index.gen.ts'), 'utf8'), /item249/)
     return { ms }
   }
   const [small, large] = [await generatedProject('small', 1000), await generatedProject('large', 10_000)]

@@ -10,6 +10,7 @@ import { moveTimes } from './mv.js'
 import { row } from './report.js'
 import { rxjsSaveTimes, saveScaling, saveTimes } from './saves.js'
 import { throughput } from './throughput.js'
+import { typeCheckTimes } from './type-check.js'
 import { installPeers } from './workspace.js'
 
 const SECTIONS = {
@@ -25,6 +26,7 @@ const SECTIONS = {
   read: [reads],
   throughput: [throughput],
   scale: [bootScaling, saveScaling, typesScaling],
+  typecheck: [typeCheckTimes],
   mv: [moveTimes],
   rxjs: [rxjsBootTimes, rxjsSaveTimes],
   compilers: [compilers],
