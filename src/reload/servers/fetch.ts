@@ -1,5 +1,6 @@
 import { requestFacts } from '../rules.js'
 import type { Requests } from './requests.js'
+import { isEventStreamType } from './streams.js'
 
 /** Reading this far ahead ends the unit of an ordinary answer even if nobody reads its body. */
 const READ_AHEAD_BYTES = 64 * 1024
@@ -42,6 +43,8 @@ export function fetchHandler<Rest extends unknown[]>(
       }
       // An upgrade to a WebSocket gives no response under Bun, and one with no body under Deno.
       if (response?.body && !request.signal.aborted) {
+        if (hold.isFirst && requests.isReloadingOn)
+          unit.isStream = () => isEventStreamType(response.headers.get('content-type'))
         const reader = response.body.getReader()
         return new Response(
           relay(reader, () => units.context.within(hold, () => reader.read()), end),

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { type RequestFacts, requestFacts } from '../rules.js'
 import type { Hold, Unit } from '../units/unit.js'
 import type { Requests } from './requests.js'
+import { streamTest } from './streams.js'
 import type { NodeRequest, NodeResponse } from './types.js'
 
 export function factsOf(request: NodeRequest): RequestFacts {
@@ -35,6 +36,7 @@ export function serve<T>(
   }
   const begin = () => {
     if (hold.isFirst && requests.answersErrors) hold.unit.answer = answer
+    if (hold.isFirst && requests.isReloadingOn) hold.unit.isStream = streamTest(incoming, outgoing)
     releaseAtEnd(requests, hold, incoming, outgoing)
     if (!incoming.complete) keepInUnit(requests, hold, incoming)
     return units.context.within(hold, () => work(hold.unit))

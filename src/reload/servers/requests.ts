@@ -19,27 +19,27 @@ const BLANK_PAGE: Page = {
 export class Requests {
   readonly units: Units
   readonly rules = new Rules()
+  readonly isReloadingOn: boolean
   /** There are none unless errors get a page that shows code. */
   readonly pages: ErrorPages | undefined
   /** Whether an error that nothing else would catch is answered. If not, it is thrown. */
   readonly answersErrors: boolean
   /** Whether a request whose unit can't start is answered. A hook's error is no reason to end a server. */
   readonly answersRefusals: boolean
-  readonly #isReloadingOn: boolean
   readonly #log: Log
 
   /** `pages` are given if reloading is on. */
   constructor({ units, settings, log }: Engine, pages: ErrorPages | undefined) {
     this.units = units
     this.#log = log
-    this.#isReloadingOn = pages !== undefined
+    this.isReloadingOn = pages !== undefined
     this.pages = settings.onError === 'show' ? pages : undefined
     this.answersRefusals = settings.onError !== 'throw'
-    this.answersErrors = this.#isReloadingOn && this.answersRefusals
+    this.answersErrors = this.isReloadingOn && this.answersRefusals
   }
 
   open(parent: Hold | undefined, request: RequestFacts): Hold {
-    const skipped = this.#isReloadingOn && this.rules.skips(request)
+    const skipped = this.isReloadingOn && this.rules.skips(request)
     if (skipped) this.#log.debug(() => `${describeRequest(request)} is skipped: it doesn't reload or wait for a reload`)
     return this.units.open(parent, request, skipped)
   }

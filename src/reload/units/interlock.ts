@@ -3,6 +3,9 @@ import { afterPoll, settlesWithin } from '../../base/timing.js'
 import { Hold, Unit } from './unit.js'
 import type { UnitContext } from './unit-context.js'
 
+/** No event tells that a running request has become a stream, so a drain looks this often. */
+const LOOK_FOR_STREAMS_MS = 5
+
 export interface Failure {
   readonly error: unknown
 }
@@ -105,6 +108,10 @@ export class Interlock {
     if (this.#running.delete(unit)) this.#onLeave?.()
   }
 
+  detachIfStream(unit: Unit): void {
+    if (!unit.detached && unit.isStream?.()) this.#detach(unit)
+  }
+
   /** Runs `task` when no other has the lock. No unit is admitted until it has finished. */
   async exclusively(task: (drain: Drain) => Promise<void>): Promise<void> {
     const caller = this.#context.current()?.unit
@@ -204,12 +211,18 @@ export class Interlock {
     const blocking = () => [...this.#running].filter((unit) => !this.#callers.includes(unit))
     const isDrained = () =>
       this.upkeep.isClosed || (this.#running.size <= this.#callers.length && blocking().length === 0)
+    const detachStreams = () => {
+      for (const unit of this.#running) this.detachIfStream(unit)
+    }
+    detachStreams()
     const isBusy = !isDrained() || this.#open > 1
     if (!isDrained()) {
       const drained = new Promise<void>((resolve) => {
         this.#onLeave = () => isDrained() && resolve()
       })
+      const looking = setInterval(detachStreams, LOOK_FOR_STREAMS_MS).unref()
       await settlesWithin(drained, this.#drainTimeout)
+      clearInterval(looking)
       this.#onLeave = undefined
       if (!this.upkeep.isClosed) this.#giveUpOn(blocking())
     }
@@ -219,12 +232,14 @@ export class Interlock {
     return isBusy
   }
 
-  /** Later reloads don't wait for these units again. */
   #giveUpOn(units: readonly Unit[]): void {
-    for (const unit of units) {
-      unit.detached = true
-      this.#running.delete(unit)
-    }
+    for (const unit of units) this.#detach(unit)
     if (units.length > 0) this.#onOverdue(units)
+  }
+
+  /** No reload waits for this unit from now on. */
+  #detach(unit: Unit): void {
+    unit.detached = true
+    if (this.#running.delete(unit)) this.#onLeave?.()
   }
 }

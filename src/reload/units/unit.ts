@@ -8,8 +8,10 @@ export class Unit {
   admitted: Promise<void> | undefined
   /** Whether `toComplete` is owed. */
   started = false
-  /** Whether reloads go ahead without it: it is skipped, or it has outstayed `drainTimeout`. */
+  /** Whether reloads go ahead without it: it is skipped, it is a stream, or it has outstayed `drainTimeout`. */
   detached = false
+  /** Whether its request has by now become an event stream or an upgraded connection, which may never end. */
+  isStream: (() => boolean) | undefined
   /** The last error that a name failed to load with, which a framework may have caught. */
   loadError: unknown
   /** Gives its request the error page. False if it is too late for that. */

@@ -17,6 +17,7 @@ export class Units {
 
   /** Joins `parent`, or else makes a unit. Either way, `release` must follow. */
   open(parent: Hold | undefined, subject?: Subject, skipped = false): Hold {
+    if (parent) this.interlock?.detachIfStream(parent.unit)
     // Reloads don't wait for a detached unit, so work inside one needs a unit of its own to be waited for.
     if (parent && (skipped || !parent.unit.detached)) {
       parent.unit.holds++
@@ -49,6 +50,7 @@ export class Units {
     unit.subject = undefined
     unit.loadError = undefined
     unit.answer = undefined
+    unit.isStream = undefined
     this.interlock?.leave(unit)
     this.disableUnusedContext()
     return undefined
