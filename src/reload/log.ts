@@ -2,7 +2,7 @@ import { type Logger, writeLog } from '../autoload/loader/logger.js'
 import { NameError, quote } from '../base/errors.js'
 import { errorText } from '../base/text/error-text.js'
 import { type Explanation, explain, placeOf, saying } from '../base/text/explanation.js'
-import { listFiles, paintFor, statusLine } from '../base/text/terminal-text.js'
+import { listFiles, paintFor, printableLines, statusLine } from '../base/text/terminal-text.js'
 import type { Hook, Unit } from './units/unit.js'
 
 interface Logging {
@@ -54,12 +54,13 @@ export class Log {
   /** The terminal gets an error in full only once for each version of the code. */
   warn(message: string, ...errors: readonly unknown[]): void {
     const logger: (Logger & { warn?(line: string): void }) | undefined = this.#logger
+    const lines = printableLines(message).split('\n')
     const texts = errors.map((error) => this.#describe(explain(error)))
     if (logger)
-      writeLog(logger.warn ? logger.warn.bind(logger) : logger, this.#core.tag, [message, ...texts].join('\n'))
+      writeLog(logger.warn ? logger.warn.bind(logger) : logger, this.#core.tag, [...lines, ...texts].join('\n'))
     else {
       this.#printLater?.()
-      const [first = '', ...rest] = message.split('\n')
+      const [first = '', ...rest] = lines
       console.warn('%s', [statusLine(errors.length > 0 ? 'red' : 'yellow', first), ...rest, ...texts].join('\n'))
     }
   }

@@ -16,6 +16,11 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)
 }
 
+/** As `printable`, but line ends and tabs stay. */
+export function printableLines(text: string): string {
+  return text.replaceAll('\r\n', '\n').replace(/[^\n\t]+/g, printable)
+}
+
 /** The first of some files, from the working directory, and how many more there are. */
 export function listFiles(files: readonly string[]): string {
   const [first] = files
@@ -28,5 +33,7 @@ export function listFiles(files: readonly string[]): string {
 export function statusLine(style: Style, event: string, detail = ''): string {
   const paint = (chosen: Style, text: string) => paintFor(process.stderr, chosen, text)
   const clock = new Date().toTimeString().slice(0, 8)
-  return [paint('dim', `${clock} typewerk`), paint(style, event), detail].filter(Boolean).join(' ')
+  return [paint('dim', `${clock} typewerk`), paint(style, printable(event)), printableLines(detail)]
+    .filter(Boolean)
+    .join(' ')
 }

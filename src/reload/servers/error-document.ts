@@ -4,6 +4,7 @@ import type { Call } from '../../base/call-stack.js'
 import { isWithin, toPosix } from '../../base/paths.js'
 import type { SourcePosition } from '../../base/text/code-frame.js'
 import type { Explanation } from '../../base/text/explanation.js'
+import { printableLines } from '../../base/text/terminal-text.js'
 
 /** In an answer, the version of the code that failed. A request that has it asks only whether that is still so. */
 export const VERSION_HEADER = 'x-typewerk-error'
@@ -120,5 +121,5 @@ function linkTo({ file, line, column }: SourcePosition): string {
 }
 
 function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+  return printableLines(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
 }

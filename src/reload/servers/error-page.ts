@@ -3,6 +3,7 @@ import { errorText } from '../../base/text/error-text.js'
 import { type Explanation, explain } from '../../base/text/explanation.js'
 import type { RequestFacts } from '../rules.js'
 import { errorDocument, SCRIPT, VERSION_HEADER } from './error-document.js'
+import { isTrustedRequest } from './trusted-request.js'
 
 /** The headers and body of an answer with status 500. */
 export interface Page {
@@ -50,7 +51,7 @@ export class ErrorPages {
 
 /** The error, its place and the code around it: as HTML if the request asks for that, else as text. */
 export function errorPage(explanation: Explanation, headers: Headers, { version, allowedHosts }: PageOptions): Page {
-  if (!isTrustedHost(headers[':authority'] ?? headers.host, allowedHosts)) return page('text/plain', WITHHELD)
+  if (!isTrustedRequest(headers, allowedHosts)) return page('text/plain', WITHHELD)
   const extra = { [VERSION_HEADER]: version }
   if (!String(headers.accept).includes('text/html')) return page('text/plain', `${errorText(explanation)}\n`, extra)
   return page('text/html', errorDocument(explanation, version), extra)
@@ -59,19 +60,8 @@ export function errorPage(explanation: Explanation, headers: Headers, { version,
 const WITHHELD = `Internal Server Error
 
 The terminal has the error. This page shows it only under localhost, an IP address, or a name in allowedHosts.
+The same goes for the name that a proxy was asked under.
 `
-
-/** A foreign site can point a name of its own at this machine, and then read whatever is answered under that name. */
-function isTrustedHost(host: unknown, allowed: readonly string[]): boolean {
-  const name = /^(?:\[([\da-f:.]+)\]|([^:]+?))\.?(?::\d+)?$/.exec(String(host ?? '').toLowerCase())
-  const bare = name?.[1] ?? name?.[2]
-  if (bare === undefined) return false
-  const matches = (pattern: string) => (pattern.startsWith('.') ? `.${bare}`.endsWith(pattern) : bare === pattern)
-  return (
-    process.getBuiltinModule('node:net').isIP(bare) !== 0 ||
-    ['.localhost', ...allowed].some((pattern) => matches(pattern.toLowerCase()))
-  )
-}
 
 function page(type: string, body: string, extra?: Page['headers']): Page {
   const script = Buffer.from(sha256(SCRIPT), 'hex').toString('base64')
