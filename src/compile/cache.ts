@@ -13,6 +13,11 @@ declare const COMPILER_FINGERPRINT: string
 
 /** The cache has 16 shards: subdirectories named by the first character of a key. Each is kept to this size. */
 const SHARD_BYTES = 8 * 1024 * 1024
+/** A shard may grow to this size for entries that have been used lately, so that a large project finds all its files. */
+const BUSY_SHARD_BYTES = 64 * 1024 * 1024
+const LATELY_MS = 7 * 24 * 60 * 60 * 1000
+/** A trim looks at a whole shard. Were it repeated all through a first boot, that would take quadratic time. */
+const TRIM_EVERY_MS = 60_000
 const LARGE_ENTRY = 128 * 1024
 const CHECKSUM_BYTES = 64
 
@@ -68,17 +73,24 @@ export function writeCache(key: string, { code, bytecode, ...facts }: CacheEntry
   }
 }
 
-/** Deletes the oldest entries of a shard that has grown too large. */
+/** By shard, when this process last trimmed it. */
+const trimmedAt = new Map<string, number>()
+
+/** Deletes the entries that were used longest ago, if the shard has grown too large. */
 function trim(shard: string): void {
+  const now = Date.now()
+  if (Math.abs(now - (trimmedAt.get(shard) ?? 0)) < TRIM_EVERY_MS) return
+  trimmedAt.set(shard, now)
   const entries = readdirSync(shard).flatMap((name) => {
     const path = childPath(shard, name)
     const stats = statSync(path, { throwIfNoEntry: false })
-    return stats ? [{ path, size: stats.size, written: stats.mtimeMs }] : []
+    // Most file systems note a read about once a day. On the others an entry counts as used when it was written.
+    return stats ? [{ path, size: stats.size, usedAt: Math.max(stats.atimeMs, stats.mtimeMs) }] : []
   })
   let total = 0
-  for (const { path, size } of entries.sort((a, b) => b.written - a.written)) {
+  for (const { path, size, usedAt } of entries.sort((a, b) => b.usedAt - a.usedAt)) {
     total += size
-    if (total > SHARD_BYTES) rmSync(path, { force: true })
+    if (total > (now - usedAt < LATELY_MS ? BUSY_SHARD_BYTES : SHARD_BYTES)) rmSync(path, { force: true })
   }
 }
 

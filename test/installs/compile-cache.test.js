@@ -8,6 +8,7 @@ import {
   readFileSync,
   statSync,
   symlinkSync,
+  truncateSync,
   utimesSync,
   writeFileSync,
 } from 'node:fs'
@@ -137,21 +138,27 @@ test('processes that fill the cache together all get the right code, and leave n
   assert.deepEqual(await boot(), { values, compiled: false })
 })
 
-test('a shard over 8 MB loses its oldest entries', async (t) => {
-  const { boot, entries } = project(t, {
-    'app/size.ts': `export const Size: number = '${'x'.repeat(200_000)}'.length && 1`,
+for (const [rule, megabytes, daysAgo] of [
+  ['8 MB loses the entries that have not been used for a week', 3, 8],
+  ['64 MB loses its oldest entries, even if they have been used this week', 30, 6],
+]) {
+  test(`a shard over ${rule}`, async (t) => {
+    const { boot, entries } = project(t, {
+      'app/size.ts': `export const Size: number = '${'x'.repeat(200_000)}'.length && 1`,
+    })
+    await boot()
+    const [entry] = entries()
+    const older = [1, 2, 3].map((age) => join(entry, `../older-${age}`))
+    for (const [index, path] of older.entries()) {
+      writeFileSync(path, '')
+      truncateSync(path, megabytes * 2 ** 20)
+      utimesSync(path, Date.now() / 1000 - daysAgo * 86_400 - index, 100)
+    }
+    writeFileSync(entry, '')
+    await boot()
+    assert.deepEqual(entries().sort(), [entry, older[0], older[1]].sort())
   })
-  await boot()
-  const [entry] = entries()
-  const older = [1, 2, 3].map((age) => join(entry, `../older-${age}`))
-  for (const [index, path] of older.entries()) {
-    writeFileSync(path, Buffer.alloc(3 * 2 ** 20))
-    utimesSync(path, 100 - index, 100 - index)
-  }
-  writeFileSync(entry, '')
-  await boot()
-  assert.deepEqual(entries().sort(), [entry, older[0], older[1]].sort())
-})
+}
 
 test('an entry gains bytecode at its second use, and gives the same under other V8 flags', async (t) => {
   const { boot, dir, entries } = project(t)
