@@ -12,6 +12,7 @@ import { Engine } from './engine.js'
 import { Leaks } from './leaks/leaks.js'
 import { loadWhatLoads } from './load-ahead.js'
 import type { Log } from './log.js'
+import { OldCodeCollector } from './old-code-collector.js'
 import type { Settings } from './options.js'
 import { CodeReplacer } from './replace-code.js'
 import { ErrorPages } from './servers/error-page.js'
@@ -44,6 +45,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
   readonly #replacer: CodeReplacer
   readonly #survival: Survival
   readonly #leaks: Leaks
+  readonly #collector = new OldCodeCollector()
   readonly #recovery = new Chore(() => this.#recover())
   readonly #loadAhead = new Chore(() => loadWhatLoads(this.cores))
   readonly #writeTypes: Chore
@@ -89,6 +91,8 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     if (this.settings.onError !== 'throw') this.#survival.start()
     this.#leaks.start()
     this.#promiseTracker?.enable()
+    // Only `typewerk dev` listens. Under it a user expects quick requests without having called `watch()`.
+    if (!reloaderOpened.isEmpty) this.detector.watchIfLarge()
     reloaderOpened.tell()
   }
 
@@ -264,6 +268,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     } finally {
       this.#isReloading = false
       this.errorPages.revision++
+      this.#collector.noteReload()
     }
     this.failure = undefined
     this.#passedLate.clear()

@@ -58,7 +58,7 @@ export class DirectoryWatch {
     this.#identity = identityOf(top)
     this.ready = new Promise((resolve) => (this.#becomeReady = resolve))
     this.#watcher = onDemand('chokidar')
-      .watch(top, { ...options, ignoreInitial: true, atomic: false })
+      .watch(top, { ...options, ignoreInitial: true, atomic: false, persistent: false })
       .on('ready', this.#becomeReady)
       .on('all', (_event, path) => this.#tell(resolve(path), false))
       .on('raw', (event, path) => this.#tell(path ? resolve(top, path) : top, event === 'rename'))

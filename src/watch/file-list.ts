@@ -56,10 +56,11 @@ export class FileList {
 /** As in a shell, a dot name matches only where the glob spells the dot out. */
 function globPattern(path: string): Pattern | undefined {
   const picomatch = onDemand('picomatch')
-  const scanned = picomatch.scan(toPosix(path))
+  const [directory, rest] = splitAtMissing(toPosix(path))
+  const scanned = picomatch.scan(rest)
   const { glob } = scanned
   if (!glob) return undefined
-  const [base, test] = [resolve(scanned.base), picomatch(glob)]
+  const [base, test] = [resolve(directory, scanned.base), picomatch(glob)]
   const matches = (file: string) => test(segmentsBelow(base, file).join('/'))
   const depth = glob.includes('**') ? Number.POSITIVE_INFINITY : glob.split('/').length
   const namesDotDirectory = /(?:^|[/{,(|])\..*\//.test(glob)
@@ -70,4 +71,11 @@ function globPattern(path: string): Pattern | undefined {
     return isAllowed && segmentsBelow(base, found).length < depth
   }
   return { base, filter, matches }
+}
+
+/** Splits off the leading directories that exist. Their names are no glob syntax, even `site (staging)` or `[id]`. */
+function splitAtMissing(path: string): [directory: string, rest: string] {
+  const ends = Array.from(path.matchAll(/\//g), ({ index }) => index + 1)
+  const end = ends.findLast((each) => disk.kindOf(path.slice(0, each)) === 'directory') ?? 0
+  return [path.slice(0, end), path.slice(end)]
 }

@@ -45,6 +45,11 @@ export class Folder {
     return !(this.#scope instanceof Map)
   }
 
+  /** How many files and directories are tracked directly in it. */
+  get size(): number {
+    return this.#stamps.size + this.subfolders.size
+  }
+
   has(name: string): boolean {
     return this.#stamps.has(name) || this.subfolders.has(name)
   }

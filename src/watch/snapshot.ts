@@ -54,8 +54,18 @@ export class Snapshot implements FolderObserver {
     return [...this.#parents.keys()]
   }
 
-  checkAll(): void {
-    for (const { folder } of this.#parents.values()) folder.checkDeep(this.report)
+  /** How many files and directories `checkAll` looks at. */
+  get size(): number {
+    return [...this.folders].reduce((sum, folder) => sum + folder.size, 0)
+  }
+
+  /** `onChange` hears of each change that this check has found, after it has been reported. */
+  checkAll(onChange?: (path: string) => void): void {
+    const report: Report = (path, realPath, stamp) => {
+      this.report(path, realPath, stamp)
+      onChange?.(path)
+    }
+    for (const { folder } of this.#parents.values()) folder.checkDeep(report)
   }
 
   added(folder: Folder): void {

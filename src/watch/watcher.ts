@@ -1,6 +1,8 @@
 import { basename } from 'node:path'
 import { disk } from '../base/disk/file-system.js'
+import { codeOf } from '../base/errors.js'
 import { onDemand } from '../base/on-demand.js'
+import { childPath } from '../base/paths.js'
 import { type DirectoryListener, DirectoryWatch } from './directory-watch.js'
 import type { Folder } from './folder.js'
 import type { Snapshot } from './snapshot.js'
@@ -13,8 +15,10 @@ const STARTING_AT_ONCE = 8
 export interface WatcherOptions {
   /** `true`, or the interval in ms. */
   readonly polling: boolean | number
-  /** There is something to `check`. */
-  onHint(): void
+  /** Whether the process may end while it watches. */
+  readonly letsProcessEnd?: boolean
+  /** There is something to `check`. If an event has said so, `path` is the file or directory that it was for. */
+  onHint(path?: string): void
   onError(error: unknown, directory: string): void
 }
 
@@ -37,6 +41,8 @@ export class Watcher {
   readonly #queue = new Set<Folder>()
   #starting = 0
   readonly #pending = new Set<Promise<unknown>>()
+  /** Watchers share the system's watches, so none of those keeps the process alive. This timer does. */
+  readonly #keepAlive: NodeJS.Timeout | undefined
 
   constructor(snapshot: Snapshot, options: WatcherOptions) {
     const { polling } = options
@@ -46,8 +52,14 @@ export class Watcher {
     this.#pollingMs = usePolling ? pollingInterval : undefined
     this.#snapshot = snapshot
     this.#options = options
+    this.#keepAlive = options.letsProcessEnd ? undefined : setInterval(() => {}, 60_000)
     snapshot.observer = this
     for (const folder of snapshot.folders) this.added(folder)
+  }
+
+  /** It may poll without having been asked to, if the environment says so. */
+  get isPolling(): boolean {
+    return this.#pollingMs !== undefined
   }
 
   /** Waits for the watches that are starting or closing. */
@@ -83,6 +95,7 @@ export class Watcher {
   }
 
   async close(): Promise<void> {
+    clearInterval(this.#keepAlive)
     this.#snapshot.observer = undefined
     this.#queue.clear()
     this.startOver()
@@ -164,7 +177,7 @@ export class Watcher {
     if (!name) this.#hints.set(folder, undefined)
     else if (this.#hints.has(folder)) this.#hints.get(folder)?.add(name)
     else this.#hints.set(folder, new Set([name]))
-    this.#options.onHint()
+    this.#options.onHint(name ? childPath(folder.path, name) : folder.path)
   }
 
   #unwatch(folder: Folder): void {
@@ -179,4 +192,10 @@ export class Watcher {
     const tracked: Promise<unknown> = promise.then(() => this.#pending.delete(tracked))
     this.#pending.add(tracked)
   }
+}
+
+/** The setting of Linux that a watch has run into, if that is why it failed. */
+export function exhaustedLimit(error: unknown): string | undefined {
+  const limit = { ENOSPC: 'max_user_watches', EMFILE: 'max_user_instances' }[String(codeOf(error))]
+  return limit && process.platform === 'linux' ? `fs.inotify.${limit}` : undefined
 }

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { EventEmitter } from 'node:events'
 import fs, { readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs'
 import { syncBuiltinESMExports } from 'node:module'
 import { describe, test } from 'node:test'
@@ -240,6 +241,53 @@ test('where the system refuses to watch, it says so once and checks by stat', as
   }
   assert.equal(lines.filter((line) => /can't watch.*polling.*System limit/s.test(line)).length, 1)
 })
+
+test('where watches give no events, it finds the save all the same, says so, and checks by stat', async (t) => {
+  const silence = t.mock.method(fs, 'watch', () =>
+    Object.assign(new EventEmitter(), { close() {}, ref() {}, unref() {} }),
+  )
+  syncBuiltinESMExports()
+  t.after(() => {
+    silence.mock.restore()
+    syncBuiltinESMExports()
+  })
+  const { App, reloader, write, logged } = await reloaderWith(t, { 'app/a.ts': exporting(1) }, { watch: true })
+  await reloader.wrap(() => App.A)
+  write({ 'app/a.ts': exporting(20) })
+  assert.match(await logged(/gave no event/), /app\/a\.ts.*polling/s)
+  assert.equal(await reloader.wrap(() => App.A), 20)
+  write({ 'app/a.ts': exporting(300) })
+  assert.equal(await reloader.wrap(() => App.A), 300)
+})
+
+test('a glob sees its files below directories whose names look like glob syntax', (t) => {
+  for (const name of ['site (staging)', '[id]', '{a,b}', '!new+(1)']) {
+    const dir = writeTree(t, { [`${name}/`]: '' })
+    const checker = new FileUpdateChecker(`${dir}/${name}/locales/*.json`, () => {})
+    writeFiles(dir, { [`${name}/locales/notes.txt`]: '' })
+    assert.equal(checker.updated(), false, name)
+    writeFiles(dir, { [`${name}/locales/en.json`]: '{}' })
+    assert.equal(checker.updated(), true, name)
+  }
+})
+
+for (const scope of ['all', 'changed']) {
+  test(`'keep' tries again when a missing file outside the roots is begun, and when it is finished (${scope})`, async (t) => {
+    const { App, reloader, write } = await reloaderWith(t, { 'app/a.ts': exporting('old') }, { onError: 'keep', scope })
+    const answers = []
+    for (const files of [
+      {},
+      { 'app/a.ts': "export { currency as default } from '../lib/money.js'" },
+      { 'lib/money.ts': 'export const currency = {{' },
+      { 'lib/money.ts': "export { currency } from './euro.js'" },
+      { 'lib/euro.ts': "export const currency: string = 'EUR'" },
+    ]) {
+      write(files)
+      answers.push(await reloader.wrap(() => App.A))
+    }
+    assert.deepEqual(answers, ['old', 'old', 'old', 'old', 'EUR'])
+  })
+}
 
 test('starting to watch looks at each directory a few times, however many there are', async (t) => {
   const files = Object.fromEntries(Array.from({ length: 60 }, (_, index) => [`app/d${index}/a.ts`, exporting(1)]))

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path'
 import type { LoaderCore } from '../../autoload/loader/core.js'
 import { type HeldFile, heldCopies } from '../../base/disk/held.js'
 import type { PathLike } from '../../base/paths.js'
@@ -8,12 +7,12 @@ import { FileList } from '../../watch/file-list.js'
 import { HalfSaves } from '../../watch/half-saves.js'
 import type { Snapshot } from '../../watch/snapshot.js'
 import { identityOf, type Stamp } from '../../watch/stamp.js'
-import { Watcher } from '../../watch/watcher.js'
 import type { Log } from '../log.js'
 import type { Hook } from '../units/unit.js'
 import { HeldSources } from './held-sources.js'
 import { Installs } from './installs.js'
 import { SourceChanges } from './source-changes.js'
+import { Watching, type WatchingOptions } from './watching.js'
 
 /** Saves that follow each other more closely than this are one change to a busy application. */
 const QUIET_MS = 10
@@ -21,6 +20,9 @@ const QUIET_MS = 10
 const COMPILED_AHEAD = 20
 /** A file may never stop changing. */
 const LONGEST_SETTLING_MS = 1000
+
+/** To look at this many files takes about a millisecond, which is less than watchers are worth. */
+const FEW_FILES = 200
 
 /** The texts that have been compiled ahead, each with its error if it has one. */
 const compiled = new WeakMap<HeldFile, SyntaxError | undefined>()
@@ -48,9 +50,8 @@ export class ChangeDetector {
   /** For each root, and each directory that holds a watched path, which directory it was at the last check. */
   readonly #identities = new Map<string, string>()
   readonly #halfSaves = new HalfSaves()
-  #watching: { readonly polling: boolean | number; readonly watchers: Watcher[] } | undefined
-  #background: NodeJS.Immediate | undefined
-  #warnedOfWatcher = false
+  #watching: Watching | undefined
+  #watchesIfLarge = false
   /** How many changes have been seen, and when the last was. */
   #seen = { count: 0, at: 0 }
   /** The count at the last `take`. */
@@ -93,10 +94,12 @@ export class ChangeDetector {
   /** With `thoroughly`, it doesn't rely on the watchers. */
   check(thoroughly = false): void {
     this.#checkSwaps()
-    if (this.installs.hasHappened()) this.changes.configChanged(resolve('node_modules'))
-    if (!this.#watching || thoroughly) for (const snapshot of this.#snapshots) snapshot.checkAll()
-    else for (const watcher of this.#watching.watchers) watcher.check()
+    if (this.#watching?.isReliable && !thoroughly) this.#watching.check()
+    else for (const snapshot of this.#snapshots) snapshot.checkAll()
+    this.installs.check(this.changes)
     this.held.listReshaped()
+    if (this.#watchesIfLarge && !this.#watching && this.#snapshots.reduce((sum, { size }) => sum + size, 0) > FEW_FILES)
+      this.#startWatching({ polling: false, isAskedFor: false })
   }
 
   /**
@@ -112,7 +115,7 @@ export class ChangeDetector {
       // The last check may have read a text that was saved after files whose events are still on their way.
       await afterPoll()
       // Polling finds changes in any order.
-      this.check(Boolean(this.#watching?.polling))
+      this.check(Boolean(this.#watching?.options.polling))
       this.changes.judgeAgain()
       const now = performance.now()
       if (now > giveUpAt) return
@@ -151,22 +154,37 @@ export class ChangeDetector {
     })
     this.#snapshots.push(snapshot)
     this.#checkSwaps()
-    this.#watching?.watchers.push(this.#watcherFor(snapshot, this.#watching.polling))
+    this.#watching?.add(snapshot)
   }
 
   async watch(polling: boolean | number): Promise<void> {
-    this.#watching ??= { polling, watchers: this.#snapshots.map((snapshot) => this.#watcherFor(snapshot, polling)) }
-    await Promise.all(this.#watching.watchers.map((watcher) => watcher.settled()))
+    const closing = this.#watching?.options.isAskedFor ? undefined : this.stopWatching()
+    const watching = this.#watching ?? this.#startWatching({ polling, isAskedFor: true })
+    await Promise.all([closing, watching.settled()])
     // Spares the first unit the one look at everything that a new watcher needs.
     this.check()
   }
 
+  /** Has a check start watchers once there are many files to look at. */
+  watchIfLarge(): void {
+    this.#watchesIfLarge = true
+  }
+
   async stopWatching(): Promise<void> {
-    const watchers = this.#watching?.watchers ?? []
+    const watching = this.#watching
     this.#watching = undefined
-    clearImmediate(this.#background)
-    this.#background = undefined
-    await Promise.all(watchers.map((watcher) => watcher.close()))
+    this.#watchesIfLarge = false
+    await watching?.close()
+  }
+
+  #startWatching(options: WatchingOptions): Watching {
+    this.#watching = new Watching(options, this.#log, () => {
+      this.check()
+      // So that the request that follows a save finds it compiled.
+      if (this.changes.causes.size <= COMPILED_AHEAD) this.syntaxErrors()
+    })
+    for (const snapshot of this.#snapshots) this.#watching.add(snapshot)
+    return this.#watching
   }
 
   #saw(path: string, stamp: Stamp | undefined): void {
@@ -194,32 +212,6 @@ export class ChangeDetector {
     })
     if (swapped.length === 0) return
     this.changes.followRootLinks()
-    for (const watcher of this.#watching?.watchers ?? []) watcher.startOver()
-  }
-
-  #watcherFor(snapshot: Snapshot, polling: boolean | number): Watcher {
-    return new Watcher(snapshot, {
-      polling,
-      onHint: () => {
-        this.#background ??= setImmediate(() => this.#checkInBackground())
-      },
-      onError: (error, directory) => {
-        if (this.#warnedOfWatcher) return
-        this.#warnedOfWatcher = true
-        this.#log.warn(`can't watch ${directory}, so each unit of work checks it. Try watch({ polling: true })`, error)
-      },
-    })
-  }
-
-  #checkInBackground(): void {
-    this.#background = undefined
-    if (!this.#watching) return
-    try {
-      this.check()
-      // So that the request that follows a save finds it compiled.
-      if (this.changes.causes.size <= COMPILED_AHEAD) this.syntaxErrors()
-    } catch (error) {
-      this.#log.warn("can't check for changes", error)
-    }
+    this.#watching?.startOver()
   }
 }

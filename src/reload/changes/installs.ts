@@ -1,15 +1,16 @@
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import type { LoaderCore } from '../../autoload/loader/core.js'
 import { missedImports } from '../../base/disk/read-text.js'
 import { codeOf } from '../../base/errors.js'
-import { ancestorsOf } from '../../base/paths.js'
+import { ancestorsOf, isInNodeModules } from '../../base/paths.js'
 import { tryResolve } from '../../compile/project/resolve.js'
 import { statOf } from '../../watch/stamp.js'
+import type { SourceChanges } from './source-changes.js'
 
 /** Each package manager rewrites one of these at the end of an install. */
 export const INSTALL_MARKS = ['.package-lock.json', '.modules.yaml', '.yarn-state.yml', '.yarn-integrity']
 
-/** Notices an install, but looks for one only while a load has failed for want of a module. */
+/** Notices an install or a new file outside the roots, but looks only while a load has failed for want of a module. */
 export class Installs {
   readonly #cores: readonly LoaderCore[]
   #awaited: { readonly missed: readonly [string, string] | undefined; readonly state: string } | undefined
@@ -21,19 +22,22 @@ export class Installs {
   expect(error: unknown): void {
     if (codeOf(error) !== 'ERR_MODULE_NOT_FOUND' && codeOf(error) !== 'MODULE_NOT_FOUND') return
     const missed = missedImports.get(error as object)
-    // A file of the project is watched like any other.
-    if (!missed?.[0].startsWith('.')) this.#awaited = { missed, state: this.#state(missed) }
+    this.#awaited = { missed, state: this.#state(missed) }
   }
 
   forget(): void {
     this.#awaited = undefined
   }
 
-  /** Gives true once for each install. */
-  hasHappened(): boolean {
-    if (!this.#awaited || this.#state(this.#awaited.missed) === this.#awaited.state) return false
+  /** Tells `changes` once of what has appeared. */
+  check(changes: SourceChanges): void {
+    if (!this.#awaited) return
+    const { missed, state } = this.#awaited
+    if (this.#state(missed) === state) return
     this.forget()
-    return true
+    const file = missed?.[0].startsWith('.') ? tryResolve(...missed) : undefined
+    if (file && !isInNodeModules(file)) changes.outdated([file])
+    else changes.configChanged(resolve('node_modules'))
   }
 
   #state(missed: readonly [string, string] | undefined): string {
