@@ -82,6 +82,7 @@ describe('mv rewrites exports and imports', { concurrency: 2 }, () => {
           `t.mock.module(${NEW}, { namedExports: { Account: User } })`,
         ],
         [`declare module ${OLD} { interface User {} }`, `declare module ${NEW} { interface Account {} }`],
+        ['/// <reference path="./app/models/user.ts" />', '/// <reference path="./app/people/account.ts" />'],
         ["import '@/models/user'", "import '@/people/account'"],
         ["import '@models/user.js'", "import '@/people/account.js'"],
         ["import '#app/models/user'", "import '#app/people/account'"],

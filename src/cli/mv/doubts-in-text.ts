@@ -40,10 +40,10 @@ function doubtStrings(plan: Plan, names: NewNames, left: readonly Name[]): void 
 function doubtComments(plan: Plan, names: NewNames, left: readonly Name[]): void {
   const stems = plan.move.steps.map(({ from }) => `/${stemOf(toPosix(from)).split('/').at(-1)}`)
   for (const source of plan.uses.sources.all) {
-    for (const comment of source.comments.filter(({ value }) => value.startsWith('*') || value.startsWith('/ <'))) {
+    for (const comment of source.comments.filter(({ value }) => value.startsWith('*'))) {
       const { value, start } = comment
       const name = left.findLast(({ label }) => offsetsOf(label, value).length > 0)
-      const hasPath = ['import(', '@import', '<reference path'].some((word) => value.includes(word))
+      const hasPath = ['import(', '@import'].some((word) => value.includes(word))
       if (name)
         plan.doubt(source, { start: start + 2 + value.indexOf(name.label) }, `has a comment on ${names.fateOf(name)}`)
       else if (hasPath && (plan.move.takes(source.file) || stems.some((stem) => offsetsOf(stem, value).length > 0)))
@@ -70,6 +70,7 @@ function doubtPaths(plan: Plan): void {
     for (const { file, text } of texts) {
       const isJudged = (offset: number) =>
         plan.edits.get(file)?.touches(offset) ||
+        sources.at(file)?.comments.some(({ start, end }) => start < offset && offset < end) ||
         plan.uses.modules.some(
           ({ source, literal, file: meant }) =>
             source.file === file && sources.at(meant) && literal.start < offset && offset < literal.end,

@@ -66,9 +66,6 @@ function refuseClashes({ move, refusals, uses }: Plan, names: NewNames): void {
     const rival = moved && group.filter(declares).find(({ file }) => file !== moved.file && !wereRivals(file))
     if (moved && rival && declares(moved))
       refusals.push({ file: moved.file, text: `would give ${label}, as ${shownPath(rival.file)} does` })
-    const ofBarrel = group.find(({ exported }) => exported !== undefined)
-    if (ofBarrel && names.cnamesIn(ofBarrel.address).length > 0)
-      refusals.push({ file: ofBarrel.file, text: `would give ${label}, as a directory does` })
   }
 }
 
@@ -80,7 +77,7 @@ function refuseChildren(plan: Plan, names: NewNames, parent: Name): void {
   const arrivals = names.cnamesIn(address).filter((cname) => !parent.children.has(cname))
   if (arrivals.length === 0) return
   const label = labelOf(address)
-  const value = plan.uses.meanings.member({ kind: 'module', source }, parent.cname)
+  const value = plan.uses.meanings.member({ kind: 'module', source }, parent.exported ?? parent.cname)
   const made = value?.kind === 'other' ? unwrapped(value.node) : undefined
   const isFrozen = made?.type === 'CallExpression' && pathOf(made.callee)?.join('.') === 'Object.freeze'
   if (made && (isFrozen || made.type === 'Literal' || made.type === 'TemplateLiteral'))

@@ -1,4 +1,4 @@
-import { dirname, relative } from 'node:path'
+import { dirname, relative, resolve } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { isWithin, toPosix } from '../../base/paths.js'
 import { pathOf } from '../../compile/declarations/paths.js'
@@ -19,10 +19,25 @@ export function rewritePaths(plan: Plan): PathMention[] {
     if (after !== specifier) plan.editsOf(source).setString(literal, after)
   }
   return uses.sources.all.flatMap((source) => {
+    rewriteReferences(plan, source)
     const mentions = pathsIn(source, uses.meanings)
     if (dirname(move.after(source.file)) !== dirname(source.file)) doubtOwnPlace(plan, source, mentions)
     return mentions.filter((mention) => rewritePath(plan, mention))
   })
+}
+
+/** To tsc, the comment `/// <reference path="./user.ts" />` is an import. */
+function rewriteReferences(plan: Plan, source: Source): void {
+  const { move } = plan
+  for (const { value, start: opening } of source.comments) {
+    const [, before = '', written] = /^(\/\s*<reference\s+path=["'])([^"']+)/.exec(value) ?? []
+    if (written === undefined) continue
+    const goal = move.after(resolve(dirname(source.file), written))
+    const directory = dirname(move.after(source.file))
+    const start = opening + '//'.length + before.length
+    if (resolve(directory, written) !== goal)
+      plan.editsOf(source).replace({ start, end: start + written.length }, relativePath(directory, goal, written))
+  }
 }
 
 function rewritePath(plan: Plan, { source, place, parts, written, form, isPrefix, path, file }: PathMention): boolean {
