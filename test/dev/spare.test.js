@@ -1,35 +1,8 @@
 // A program must not be able to tell a spare from a fresh process.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { CLI } from '../cli/support.js'
-import { runOk } from '../support/process.js'
+import { again, sameAsFresh } from './spare-support.js'
 import { server, startDev } from './support.js'
-
-/** After each save, a warm spare must print what `typewerk run` prints. Gives what the spares said of themselves. */
-async function sameAsFresh(t, packages, versions, { entry = 'main.ts', ...options } = {}) {
-  const files = Object.fromEntries(
-    Object.entries(packages).map(([name, text]) => [name.includes('.') ? name : `node_modules/${name}/index.js`, text]),
-  )
-  const filesOf = (version) => (typeof version === 'string' ? { [entry]: version } : version)
-  const dev = await startDev(
-    t,
-    { ...files, ...filesOf(versions[0]) },
-    { args: [entry], ready: /runs again/, ...options },
-  )
-  let said = ''
-  for (const version of versions.slice(1)) {
-    said += await dev.spareIsReady()
-    dev.save(filesOf(version))
-    const output = await dev.until(/runs again at the next save\n/)
-    const own = output.split('\n').filter((line) => line && !line.includes('typewerk'))
-    const { stdout } = await runOk(process.execPath, [CLI, 'run', entry], { cwd: dev.dir })
-    assert.deepEqual(own, stdout.trim().split('\n'))
-    said += output
-  }
-  return said
-}
-
-const again = (text) => [text, `${text}\n// saved`]
 
 test('real packages are loaded ahead, and work', async (t) => {
   const main = `import 'reflect-metadata'; import express from 'express'; import { EntitySchema } from 'typeorm'; import { Hono } from 'hono'
@@ -191,7 +164,7 @@ test('hooks that a save adds see the packages', async (t) => {
 
 test('hooks that are installed after the boot cost one restart, and no more', async (t) => {
   const main = server(
-    "import 'modern'; import { register } from 'node:module'",
+    "await import('modern'); import { register } from 'node:module'",
     "(request.url === '/hook' && register('data:text/javascript,'), 'answered')",
   )
   const dev = await startDev(t, {

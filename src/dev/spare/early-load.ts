@@ -2,17 +2,19 @@ import { newCommonJsModule } from '../../node/common-js-loader.js'
 import { requireAndCollect } from '../../node/module-loads.js'
 import { nodeRequire } from '../../node/require.js'
 import type { LoadContext } from '../protocol.js'
-import { changeEnv, describeEnvironment, envChanges } from './environment.js'
+import { changeEnv, describeEnvironment, envChanges, restoreEnv } from './environment.js'
+import { changedSetting, Inputs, readSettings } from './inputs.js'
 import type { Planned } from './plan.js'
-import { canRedo, canUndo, redo, SharedState, undo, type Write } from './shared-state.js'
+import { SharedState } from './shared-state.js'
+import { canRedo, redo, undo, type Write } from './writes.js'
 
 /** A package that is evaluated before the program asks for it, and then hidden until it does. */
 export class EarlyLoad {
   readonly planned: Planned
   isAdopted = false
-  readonly #state = new SharedState()
   #modules = new Map<string, NodeJS.Module>()
-  #sources = new Map<string, string>()
+  #inputs: Inputs | undefined
+  #readsParent = false
   #environment = ''
   #writes: readonly Write[] = []
   #envWrites: LoadContext['env'] = {}
@@ -31,16 +33,21 @@ export class EarlyLoad {
     if (context.hasMain) process.mainModule = this.#main = Object.assign(newCommonJsModule(entry), { id: '.' })
     this.#environment = describeEnvironment()
     const envBefore = { ...process.env }
-    this.#writes = this.#state.record(() => {
-      const { modules, sources } = requireAndCollect(load.file, load.parent, (exports) => this.#state.include(exports))
-      this.#modules = modules
-      this.#sources = sources
+    const [state, settings] = [new SharedState(), readSettings()]
+    let sources = new Map<string, string>()
+    this.#writes = state.record(() => {
+      const collected = requireAndCollect(load.file, load.parent, (exports) => state.include(exports))
+      this.#modules = collected.modules
+      sources = collected.sources
     })
+    this.#inputs = new Inputs(sources.values(), state, settings)
+    this.#readsParent = sources.get(load.file)?.includes('module.parent') ?? false
     this.#envWrites = envChanges(envBefore, process.env)
-    changeEnv(envChanges(process.env, envAtStart))
+    restoreEnv(envAtStart)
     Reflect.deleteProperty(process, 'mainModule')
-    const permanent = this.#writes.find((write) => !canUndo(write))
-    if (permanent) return `defines ${String(permanent.key)} for good`
+    const setting = changedSetting(settings)
+    const lasting = setting ? `changes ${setting}` : state.lastingChange(this.#writes)
+    if (lasting) return lasting
     const isCached = [...this.#modules].every(([file, module]) => nodeRequire.cache[file] === module)
     return isCached ? undefined : 'edits require.cache'
   }
@@ -52,14 +59,9 @@ export class EarlyLoad {
 
   /** Names something that the package would find different if it were evaluated now. */
   difference(requiredBy: string | undefined): string | undefined {
-    const { file, parent } = this.planned.load
     if (describeEnvironment() !== this.#environment) return 'the environment'
-    if (parent !== requiredBy && this.#sources.get(file)?.includes('module.parent')) return 'module.parent'
-    const overwritten = this.#writes.find((write) => !canRedo(write))
-    if (overwritten) return String(overwritten.key)
-    // A changed global matters only if the package's text has its name.
-    const sources = [...this.#sources.values()]
-    return this.#state.changedNames().find((name) => sources.some((source) => source.includes(name)))
+    if (this.#readsParent && this.planned.load.parent !== requiredBy) return 'module.parent'
+    return this.#inputs?.changed() ?? this.#writes.find((write) => !canRedo(write))?.key.toString()
   }
 
   /** Undoes `hide`. Node has made `module` for the first file, and may have made others as it linked an import. */

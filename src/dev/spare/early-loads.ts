@@ -1,7 +1,7 @@
 import { watchRequireHooks } from '../../node/module-loads.js'
-import { wakeGlobals } from '../../node/process-state.js'
 import type { PackageLoad } from '../protocol.js'
 import { EarlyLoad } from './early-load.js'
+import { lastingEffectOf, type Spoil } from './lasting-effects.js'
 import { debug, ExposedPackages, packageOfFile } from './packages.js'
 import { flatten, type Planned } from './plan.js'
 import type { SideEffects } from './side-effects.js'
@@ -15,30 +15,26 @@ export class EarlyLoads {
   /** The packages of which the program has evaluated a file by itself. */
   readonly #loadedLate = new Set<string | undefined>()
 
-  /** If so, a plugin may have registered itself with another package, and would stay even if its import were removed. */
-  get sharePackages(): boolean {
-    return this.#all.some(({ planned }) => planned.shared.length > 0)
-  }
-
-  /** `giveUp` is called for a load that has a side effect this time, though it had none in the last run. */
-  evaluate(plan: readonly Planned[], entry: string, sideEffects: SideEffects, giveUp: (file: string) => never): void {
-    wakeGlobals()
+  /** `spoil` is called for a load that has a side effect this time, though none was seen in the last run. */
+  evaluate(plan: readonly Planned[], entry: string, sideEffects: SideEffects, spoil: Spoil): void {
     const hasNewHooks = watchRequireHooks()
     for (const planned of plan) {
       const fail = (sideEffect: string) => {
         sideEffects.unwatch()
-        debug(planned.load.file, `spoils this spare: it ${sideEffect}`)
-        giveUp(planned.load.file)
+        spoil(planned.load.file, sideEffect)
       }
       const load = new EarlyLoad(planned)
-      sideEffects.watch(fail)
-      try {
-        const sideEffect = load.evaluate(entry)
-        if (sideEffect || hasNewHooks()) fail(sideEffect ?? 'hooks require')
-      } catch {
-        fail('throws')
-      }
-      sideEffects.unwatch()
+      const sideEffect = lastingEffectOf(() => {
+        sideEffects.watch(fail)
+        try {
+          return load.evaluate(entry) ?? (hasNewHooks() ? 'hooks require' : undefined)
+        } catch {
+          return 'throws'
+        } finally {
+          sideEffects.unwatch()
+        }
+      })
+      if (sideEffect) fail(sideEffect)
       this.#all.push(load)
       this.#waiting.set(planned.load.file, load)
     }

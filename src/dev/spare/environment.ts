@@ -15,8 +15,19 @@ export function changeEnv(changes: LoadContext['env']): void {
   }
 }
 
+/** Brings back these variables in their order. One that is deleted and set again would otherwise become the last. */
+export function restoreEnv(wanted: Environment): void {
+  changeEnv(envChanges(process.env, wanted))
+  const [names, now] = [Object.keys(wanted), Object.keys(process.env)]
+  const firstMoved = names.findIndex((name, index) => name !== now[index])
+  for (const name of firstMoved === -1 ? [] : names.slice(firstMoved)) {
+    delete process.env[name]
+    process.env[name] = wanted[name]
+  }
+}
+
 /** What a package can see of the process that `SharedState` doesn't cover, as text to compare. */
 export function describeEnvironment(): string {
   const { env, mainModule, argv, execArgv } = process
-  return JSON.stringify([Object.entries(env).sort(), mainModule !== undefined, process.cwd(), argv, execArgv])
+  return JSON.stringify([Object.entries(env), mainModule !== undefined, process.cwd(), argv, execArgv])
 }

@@ -1,41 +1,53 @@
 // Globals, prototypes and built-in modules let a package and the program affect each other with no import between them.
-// This file finds what a package has written to those, so that a spare can undo it and later redo it.
+// This file finds what a package does to those. It has no list of objects: it follows properties from `globalThis` and
+// from each module that the package requires. It calls no getter that the package doesn't call, since many load code.
 import { isObject } from '../../node/loaded-module.js'
 import { patch } from '../../node/patches.js'
-import { LISTENER_COUNT } from '../../node/process-state.js'
+import { nodeRequire } from '../../node/require.js'
+import { hasLoadedFetch, isKeptByNode, keysToCompare } from '../../node/shared-objects.js'
+import { canUndo, isSame, type Key, type Write } from './writes.js'
 
-type Properties = ReadonlyMap<string | symbol, PropertyDescriptor>
+export type Properties = ReadonlyMap<Key, PropertyDescriptor>
 
-export interface Write {
-  readonly object: object
-  readonly key: string | symbol
-  readonly before: PropertyDescriptor | undefined
-  readonly after: PropertyDescriptor | undefined
-  /** Whether the package meant it to be not configurable. */
-  readonly isPermanent?: boolean
+interface Snapshot {
+  readonly properties: Properties
+  readonly prototype: object | null
+  readonly isExtensible: boolean
 }
 
-const CLASSES = [Object, Function, Array, String, Number, BigInt, Symbol, Error, Promise, RegExp, Date, Map, Set]
+/** The value that a getter gave when the package first used its property. */
+export interface Read {
+  readonly object: object
+  readonly key: string
+  readonly value: unknown
+}
 
-/** The properties of some objects at one moment. */
+/** A package's exports may lead to all of its data, so they are followed only as far as the prototypes of its classes. */
+const STEPS_INTO_PACKAGE = 2
+
+/** The shared objects as they were before one package was evaluated. */
 export class SharedState {
-  readonly #objects = new Map<object, Properties>()
-  /** A package may copy from these, as in `const { fetch } = globalThis`. A prototype's method is looked up at each call. */
-  readonly #copied = new Set<object>()
+  readonly objects = new Map<object, Snapshot>()
+  /** The objects that the package holds without following a property. */
+  readonly roots = new Set<object>()
+  readonly reads: Read[] = []
+  readonly hasFetch = hasLoadedFetch()
+  readonly #included = new Set<object>()
+  readonly #restorers: Array<() => void> = []
+  #isRecording = true
 
   constructor() {
-    for (const object of [globalThis, process, console, Reflect, JSON, Math, Buffer, ...CLASSES])
-      this.#keep(object, true)
-    for (const { prototype } of [Buffer, ...CLASSES]) this.#keep(prototype, false)
-    for (const stream of [process.stdout, process.stderr]) this.#keep(stream, false)
+    for (const object of [globalThis, process, Error]) this.include(object)
   }
 
-  /** Adds the exports of a module that was there before, and the classes among them. */
+  /** Adds the exports of a built-in module, or of a package that was there before. */
   include(exports: unknown): void {
-    if (!isObject(exports) || this.#copied.has(exports)) return
-    this.#keep(exports, true)
-    for (const { value } of [{ value: exports }, ...(this.#objects.get(exports) as Properties).values()])
-      if (typeof value === 'function' && isObject(value.prototype)) this.#keep(value.prototype, false)
+    if (!isObject(exports) || this.#included.has(exports)) return
+    const isPackage = Object.values(nodeRequire.cache).some((module) => module?.exports === exports)
+    this.#included.add(exports)
+    this.#add(exports, isPackage)
+    for (const [key, descriptor] of isPackage ? [] : (this.objects.get(exports)?.properties ?? []))
+      if (typeof key === 'string' && descriptor.get && descriptor.configurable) this.#follow(exports, key, descriptor)
   }
 
   /**
@@ -46,23 +58,36 @@ export class SharedState {
     const permanent: Array<readonly [unknown, unknown]> = []
     const stopRecording = patch('spareDefinitions', (proceed, args) => {
       const [object, key, descriptor] = args
-      if (!this.#objects.has(object) || descriptor?.configurable || Object.hasOwn(object, key)) return proceed()
+      if (!this.objects.has(object) || descriptor?.configurable || Object.hasOwn(object, key)) return proceed()
       permanent.push([object, key])
       args[2] = { ...descriptor, configurable: true }
       return proceed()
     })
     work()
     stopRecording()
+    this.#isRecording = false
+    for (const restore of this.#restorers) restore()
     const isPermanent = (write: Write) =>
       permanent.some(([object, key]) => object === write.object && key === write.key)
-    return this.#writes().map((write) => ({ ...write, isPermanent: isPermanent(write) }))
+    const defined = this.#definitions().map((write) => ({ ...write, isPermanent: isPermanent(write) }))
+    const isDefined = (read: Read) => defined.some(({ object, key }) => object === read.object && key === read.key)
+    return [...defined, ...this.reads.filter((read) => !isDefined(read)).flatMap(assignmentSince)]
   }
 
-  /** What has changed since each object was added. */
-  #writes(objects: Iterable<object> = this.#objects.keys()): Write[] {
+  /** Says what the package has done that can't be undone, if anything. */
+  lastingChange(writes: readonly Write[]): string | undefined {
+    const lasting = writes.find((write) => !canUndo(write))
+    if (lasting) return `changes ${String(lasting.key)} for good`
+    for (const [object, { prototype, isExtensible }] of this.objects)
+      if (Reflect.getPrototypeOf(object) !== prototype || Reflect.isExtensible(object) !== isExtensible)
+        return 'freezes a shared object, or changes its prototype'
+    return undefined
+  }
+
+  #definitions(): Write[] {
     const writes: Write[] = []
-    for (const object of objects) {
-      const [then, now] = [this.#objects.get(object) as Properties, propertiesOf(object)]
+    for (const [object, { properties: then }] of this.objects) {
+      const now = propertiesOf(object, this.hasFetch)
       for (const [key, after] of now)
         if (!isSame(then.get(key), after)) writes.push({ object, key, before: then.get(key), after })
       for (const [key, before] of then) if (!now.has(key)) writes.push({ object, key, before, after: undefined })
@@ -70,54 +95,62 @@ export class SharedState {
     return writes
   }
 
-  /** The names of the changed properties whose old value a package may have copied. */
-  changedNames(): string[] {
-    return this.#writes(this.#copied).map(({ key }) => (typeof key === 'symbol' ? (key.description ?? '') : key))
+  #add(root: unknown, isPackage: boolean): void {
+    if (!isObject(root)) return
+    this.roots.add(root)
+    const { isProxy } = process.getBuiltinModule('node:util').types
+    const queue: Array<readonly [unknown, number]> = [[root, 0]]
+    for (const [object, steps] of queue) {
+      if (!isObject(object) || this.objects.has(object) || isKeptByNode(object) || ArrayBuffer.isView(object)) continue
+      // A look at a package's Proxy would run its code. The functions that Typewerk has wrapped are proxies too.
+      if (isPackage && isProxy(object)) continue
+      const [properties, prototype] = [propertiesOf(object, this.hasFetch), Reflect.getPrototypeOf(object)]
+      this.objects.set(object, { properties, prototype, isExtensible: Reflect.isExtensible(object) })
+      if (isPackage && steps === STEPS_INTO_PACKAGE) continue
+      queue.push([prototype, steps + 1])
+      for (const { value } of properties.values()) if (isObject(value)) queue.push([value, steps + 1])
+    }
   }
 
-  #keep(object: object, isCopied: boolean): void {
-    if (!this.#objects.has(object)) this.#objects.set(object, propertiesOf(object))
-    if (isCopied) this.#copied.add(object)
+  /** Until the package has loaded, its first use of this accessor adds the object behind it. */
+  #follow(object: object, key: string, descriptor: PropertyDescriptor): void {
+    const { get, set } = descriptor as { get(): unknown; set?(value: unknown): void }
+    let isUsed = false
+    const use = (value: unknown) => {
+      isUsed = true
+      this.reads.push({ object, key, value })
+      this.#add(value, false)
+    }
+    const isFirstUse = () => this.#isRecording && !isUsed
+    const followed: PropertyDescriptor = {
+      get() {
+        const value = get.call(this)
+        if (isFirstUse()) use(value)
+        return value
+      },
+      set:
+        set &&
+        function (this: unknown, value) {
+          if (isFirstUse()) use(get.call(object))
+          set.call(this, value)
+        },
+    }
+    Reflect.defineProperty(object, key, { ...descriptor, ...followed })
+    this.#restorers.push(() => {
+      const isOurs = Reflect.getOwnPropertyDescriptor(object, key)?.get === followed.get
+      if (isOurs) Reflect.defineProperty(object, key, { get, set })
+    })
   }
 }
 
-function propertiesOf(object: object): Properties {
-  const properties = new Map<string | symbol, PropertyDescriptor>()
-  for (const key of Reflect.ownKeys(object)) {
-    // Listeners and the main module are checked in other ways.
-    if (key === LISTENER_COUNT || key === 'mainModule') continue
-    // The runner has made this one an accessor, so its descriptor stays the same when a package sets it.
-    const isFormatter = object === Error && key === 'prepareStackTrace'
-    properties.set(key, isFormatter ? { value: Error.prepareStackTrace } : describe(object, key))
-  }
+function assignmentSince({ object, key, value }: Read): Write[] {
+  const now = Reflect.get(object, key)
+  return Object.is(now, value) ? [] : [{ object, key, before: { value }, after: { value: now }, isAssignment: true }]
+}
+
+function propertiesOf(object: object, hasFetch: boolean): Properties {
+  const properties = new Map<Key, PropertyDescriptor>()
+  for (const key of keysToCompare(object, hasFetch))
+    properties.set(key, Reflect.getOwnPropertyDescriptor(object, key) as PropertyDescriptor)
   return properties
-}
-
-const describe = Reflect.getOwnPropertyDescriptor as (object: object, key: PropertyKey) => PropertyDescriptor
-
-function isSame(a: PropertyDescriptor | undefined, b: PropertyDescriptor | undefined): boolean {
-  return a && b ? Object.is(a.value, b.value) && a.get === b.get && a.set === b.set : a === b
-}
-
-/** Whether the property is still as the write found it. */
-export function canRedo({ object, key, before }: Write): boolean {
-  return isSame(propertiesOf(object).get(key), before)
-}
-
-export function canUndo({ before, after }: Write): boolean {
-  return after?.configurable !== false || (before !== undefined && after.writable === true)
-}
-
-export function undo(write: Write): void {
-  setProperty(write, write.before)
-}
-
-export function redo(write: Write): void {
-  setProperty(write, write.isPermanent ? { ...write.after, configurable: false } : write.after)
-}
-
-function setProperty({ object, key }: Write, descriptor: PropertyDescriptor | undefined): void {
-  if (!descriptor) Reflect.deleteProperty(object, key)
-  else if ('configurable' in descriptor) Reflect.defineProperty(object, key, descriptor)
-  else Reflect.set(object, key, descriptor.value)
 }

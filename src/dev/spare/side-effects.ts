@@ -7,7 +7,7 @@ import { isInNodeModules } from '../../base/paths.js'
 import { interceptCompile } from '../../node/module-loads.js'
 import { declaredFormat } from '../../node/package-json.js'
 import { patch } from '../../node/patches.js'
-import { HARMLESS_RESOURCES } from '../../node/process-state.js'
+import { HARMLESS_RESOURCES } from '../../node/shared-objects.js'
 import { type FileCallKind, watchFileCalls } from '../inside/file-calls.js'
 
 /** An ES module that is larger, in bytes, is taken to do more than pass exports on. */

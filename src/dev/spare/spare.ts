@@ -1,27 +1,25 @@
 // A spare is a process that starts before it is needed. While it waits, it loads the packages that the last run loaded.
 // Once it runs the program, it hands those over and records the program's loads for the next spare.
+import { isBuiltin } from 'node:module'
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../base/extensions.js'
-import { ancestorsOf } from '../../base/paths.js'
-import { compiledForNode } from '../../compile/cached.js'
+import { ancestorsOf, isInNodeModules } from '../../base/paths.js'
 import { warmCompiler } from '../../compile/warm.js'
-import { siteOf } from '../../node/bridge.js'
-import { linkNow } from '../../node/bridge-linking.js'
-import { declaredFormat } from '../../node/package-json.js'
 import { patch } from '../../node/patches.js'
 import { program } from '../../run/program.js'
 import { installStackMapping } from '../../run/running/stack-traces.js'
-import { outlineOfFile } from '../../run/static-imports.js'
 import { statOf } from '../../watch/stamp.js'
 import { hear, killSelf, tell } from '../inside/channel.js'
 import { watchFileCalls } from '../inside/file-calls.js'
 import type { Standby } from '../inside/supervised.js'
-import type { LastRun, LoadEvent, Order, StartOrder } from '../protocol.js'
+import type { LastRun, Order, StartOrder } from '../protocol.js'
+import { esModulesIn, linkAhead } from './early-links.js'
 import { EarlyLoads } from './early-loads.js'
 import { LoadRecorder } from './load-recorder.js'
 import { debug, packageOfFile } from './packages.js'
-import { flatten, planLoads } from './plan.js'
+import { planLoads } from './plan.js'
+import { ProjectImports } from './project-imports.js'
 import { SideEffects } from './side-effects.js'
 
 /** The times of files may lag this far behind `Date.now()`. */
@@ -33,8 +31,8 @@ export class Spare implements Standby {
   readonly #startedAt = Date.now()
   /** The files of packages that it has read or looked for. */
   readonly #read = new Set<string>()
-  /** What each of the project's files imported when the spare was warmed. */
-  readonly #imports = new Map<string, readonly string[]>()
+  /** What its work counts on: the order in which the project imports packages, and what is linked before any code runs. */
+  #expected: { imports: ProjectImports; order: readonly string[]; linked: readonly string[] } | undefined
   #recorder: LoadRecorder | undefined
   readonly #unpatchHooks = patch('spareHooks', (proceed) => {
     this.#recorder?.onHooks()
@@ -56,7 +54,7 @@ export class Spare implements Standby {
       else this.#prepare(order.changed)
     }
     idleSeconds = (Date.now() - this.#startedAt) / 1000
-    this.#imports.clear()
+    this.#expected = undefined
     this.#recorder = new LoadRecorder(this.#sideEffects, this.#early, () => this.onBooted())
     return order
   }
@@ -71,35 +69,50 @@ export class Spare implements Standby {
   }
 
   #warm(lastRun: LastRun): void {
+    const entry = program.entry as string
     const sources = lastRun.files.filter((file) => SOURCE_EXTENSION.test(file))
-    for (const file of sources) this.#imports.set(file, importsOf(file) ?? [])
     const noteRead = (file: string) => void (packageOfFile(file) && this.#read.add(file))
     const removers = [
       watchFileCalls('fileCalls', (kind, target) => (kind === 'read' ? noteRead(String(target)) : undefined)),
       sourceEvents.willLookAt.add(noteRead),
     ]
-    this.#early.evaluate(planLoads(lastRun), program.entry as string, this.#sideEffects, giveUp)
-    if (lastRun.mayLink) linkModules(lastRun.events)
+    const imports = new ProjectImports(entry, sources)
+    const isSafe = (id: string) => !lastRun.unsafeFiles.includes(id)
+    const atStart = imports.linkedAtStart().filter(isSafe)
+    // A package's link puts its CommonJS in `require.cache`, unevaluated. So that waits until the early loads are hidden.
+    const builtins = linkAhead(atStart.filter(isBuiltin), true, spoil)
+    this.#early.evaluate(planLoads(lastRun), entry, this.#sideEffects, spoil)
+    const packages = linkAhead(atStart.filter(isInNodeModules), true, spoil)
+    const later = esModulesIn(lastRun.events).filter((file) => isSafe(file) && !atStart.includes(file))
+    // Node never asks a new hook about a module that it has linked. That stays so, and this patch stays too.
+    if (lastRun.mayLink && linkAhead(later, false, spoil).length > 0) patch('spareHooks', () => giveUp())
+    this.#expected = { imports, order: imports.order(), linked: [...builtins, ...packages] }
     for (const remove of removers) remove()
     warmCompiler(sources.filter(needsCompiler))
-    debug(program.entry as string, 'has a spare that is ready')
+    debug(entry, 'has a spare that is ready')
   }
 
   /** Runs after a save. It compiles the changed files, and gives up if it could no longer pass for a fresh process. */
   #prepare(changed: readonly string[]): void {
     forgetDisk()
-    const hasLostImport = (file: string) => {
-      const now = importsOf(file)
-      return now !== undefined && this.#imports.get(file)?.some((specifier) => !now.includes(specifier))
-    }
-    const lost = changed.filter((file) => SOURCE_EXTENSION.test(file)).filter(hasLostImport)
     const isEdited = (file: string) => lastChangeOf(file) > this.#startedAt - CLOCK_LAG_MS
-    const reason = (this.#early.sharePackages ? lost[0] : undefined) ?? [...this.#read].find(isEdited)
-    if (reason !== undefined) {
-      debug(reason, 'has changed too much for this spare')
-      giveUp()
-    }
+    const [moved, edited] = [this.#movedImport(changed), [...this.#read].find(isEdited)]
+    if (moved) debug(moved, 'is no longer imported as this spare expected')
+    if (edited) debug(edited, 'has changed since this spare read it')
+    if (moved ?? edited) giveUp()
     tell({ type: 'prepared' })
+  }
+
+  /**
+   * Not all that a package does can be hidden: a plugin may have registered itself inside another package. So a spare is
+   * good only for a program that still imports each package, in the same order. It may import more.
+   */
+  #movedImport(changed: readonly string[]): string | undefined {
+    if (!this.#expected?.imports.update(changed)) return undefined
+    const { imports, order, linked } = this.#expected
+    const now = imports.order().filter((moment) => order.includes(moment))
+    const atStart = imports.linkedAtStart()
+    return order.find((moment, index) => moment !== now[index]) ?? linked.find((id) => !atStart.includes(id))
   }
 }
 
@@ -117,31 +130,7 @@ function giveUp(unsafeFile?: string): never {
   return killSelf()
 }
 
-/** An ES module can be evaluated only once, so that is left to the program. Parsing and linking are most of its cost. */
-function linkModules(events: readonly LoadEvent[]): void {
-  const files = events.flatMap((event) => {
-    if ('wanted' in event) return event.isImport ? event.wanted : []
-    const required = 'load' in event ? flatten(event.load).map(({ file }) => file) : []
-    return required.filter((file) => declaredFormat(file) === 'module')
-  })
-  const linkable = new Set(files.filter((file) => SOURCE_EXTENSION.test(file) && !needsCompiler(file)))
-  for (const file of linkable) {
-    try {
-      linkNow(siteOf(file))
-    } catch {
-      // The program will meet the same failure, if it still imports the file.
-    }
-  }
-  // Node never asks a new hook about a module that it has linked. That stays so, and this patch stays too.
-  if (linkable.size > 0) patch('spareHooks', () => giveUp())
-}
-
-/** This compiles the file, and the cache keeps the result. The text is read again when the program needs it. */
-function importsOf(file: string): string[] | undefined {
-  try {
-    const { requests, laterRequests } = needsCompiler(file) ? outlineOfFile(file) : compiledForNode(file)
-    return [...requests.map(({ specifier }) => specifier), ...laterRequests]
-  } catch {
-    return undefined
-  }
+function spoil(id: string, effect: string): never {
+  debug(id, `spoils this spare: it ${effect}`)
+  return giveUp(id)
 }
