@@ -44,12 +44,14 @@ async function projects() {
 export async function typeCheckTimes(rounds) {
   const { imports, names } = await projects()
   for (const [title, name] of Object.entries(COMPILERS)) {
-    const tsc = (cwd) => run(process.execPath, [join(CHECKOUT, 'node_modules', name, 'bin/tsc')], { cwd })
+    // The shell's `times` ends with the processor time of its children, which counts all of TypeScript 7's threads.
+    const command = ['-c', '"$@" && times', 'sh', process.execPath, join(CHECKOUT, 'node_modules', name, 'bin/tsc')]
+    const tsc = (cwd) => run('sh', command, { cwd })
     const timed = (dir) => async () => {
-      const start = performance.now()
       const { status, stdout } = await tsc(dir)
       assert.equal(status, 0, stdout)
-      return performance.now() - start
+      const [user, system] = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)].slice(-2).map(([, m, s]) => m * 60_000 + s * 1000)
+      return user + system
     }
     // Names that were `any` would be checked in no time.
     writeFiles(names, { 'app/wrong.ts': "import { App } from '../app.js'\nApp.Lib.Area0.LibItem0.version().length" })
@@ -57,6 +59,6 @@ export async function typeCheckTimes(rounds) {
     writeFiles(names, { 'app/wrong.ts': null })
 
     const { ours, ...peers } = medians(await interleave(rounds, { ours: timed(names), imports: timed(imports) }))
-    compare(`1,000 files through names: type-check with ${title}`, 'ms', ours, peers, { atMost: 1.3 })
+    compare(`1,000 files through names: type-check with ${title}, processor time`, 'ms', ours, peers, { atMost: 1.3 })
   }
 }

@@ -176,7 +176,10 @@ for (const [resolution, options] of Object.entries(RESOLUTIONS)) {
   })
 
   test(`under ${resolution}, global names are typed, and a global that exists stays`, async (t) => {
-    const dir = writeProject(t, { ...GLOBALS, 'tsconfig.json': tsconfig({ ...options, erasableSyntaxOnly: true }) })
+    const dir = writeProject(t, {
+      ...GLOBALS,
+      'tsconfig.json': tsconfig({ ...options, ...STRICTEST, erasableSyntaxOnly: true }),
+    })
     await generate(dir, 'src/jobs.ts')
     await withEachCompiler(t, dir)
   })
@@ -186,7 +189,7 @@ for (const type of ['module', 'commonjs']) {
   test(`CommonJS files are typed in a ${type} package`, async (t) => {
     const dir = writeProject(t, {
       'package.json': { type },
-      'tsconfig.json': tsconfig({ module: 'nodenext', allowJs: true }),
+      'tsconfig.json': tsconfig({ module: 'nodenext', allowJs: true, noUnusedLocals: true }),
       'src/same.ts': SAME,
       'src/app/named.cjs': 'exports.Named = class { a = 1 }',
       'src/app/listed.cjs': 'class Listed { b = 1 }\nmodule.exports = { Listed }',
@@ -206,7 +209,7 @@ for (const type of ['module', 'commonjs']) {
 
 test("a loader's names in another's namespace are in that one's types", async (t) => {
   const dir = writeProject(t, {
-    'tsconfig.json': tsconfig(RESOLUTIONS.nodenext),
+    'tsconfig.json': tsconfig({ ...RESOLUTIONS.nodenext, ...STRICTEST }),
     'src/same.ts': SAME,
     'src/app.ts': `import { Loader } from 'typewerk'
       import type { App as Names } from './app.gen.js'
@@ -223,5 +226,23 @@ test("a loader's names in another's namespace are in that one's types", async (t
       same<keyof typeof Empty, never>()`,
   })
   await generate(dir, 'src/app.ts')
+  await withEachCompiler(t, dir)
+})
+
+test('--out may name a declaration file or a file of either module format', async (t) => {
+  const outs = { a: ['names.d.ts', 'names.js'], b: ['names.gen.mts', 'names.gen.mjs'], c: ['names.cts', 'names.cjs'] }
+  const dir = writeProject(t, {
+    'tsconfig.json': tsconfig({ ...RESOLUTIONS.nodenext, skipLibCheck: false, skipDefaultLibCheck: true }),
+    'src/same.ts': SAME,
+    'src/app/models/user.ts': 'export class User { id = 1 }\nexport const helper = 1',
+  })
+  for (const [folder, [out, specifier]] of Object.entries(outs)) {
+    await generate(dir, 'src/app', '--out', `src/${folder}/${out}`)
+    writeFiles(dir, {
+      [`src/${folder}/use.ts`]: `import type { App } from './${specifier}'
+        import { same } from '../same.js'
+        same<[App.Models.User['id'], keyof App['Models']], [number, 'User']>()`,
+    })
+  }
   await withEachCompiler(t, dir)
 })

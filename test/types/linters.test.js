@@ -1,28 +1,72 @@
 import assert from 'node:assert/strict'
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { typewerk } from '../cli/support.js'
 import { run } from '../support/process.js'
-import { CHECKOUT, writeFiles, writeProject } from '../support/tree.js'
+import { install } from '../support/tarball.js'
+import { CHECKOUT, writeFiles, writeProject, writeTree } from '../support/tree.js'
 import { SAMPLE_APP } from './sample-app.js'
 import { generate } from './support.js'
 
 const BIOME = join(CHECKOUT, 'node_modules/@biomejs/biome/bin/biome')
-const GENERATED = ['src/app.gen.ts', 'src/app.manifest.gen.ts']
+const generatedIn = (dir) =>
+  readdirSync(join(dir, 'src'), { recursive: true }).flatMap((path) => (path.endsWith('.gen.ts') ? `src/${path}` : []))
+
+async function generateAll(dir) {
+  await generate(dir, 'src/app.ts')
+  await typewerk(dir, 'manifest', 'src/app.ts')
+  return generatedIn(dir)
+}
 
 test('the types and the manifest pass biome check, which they would not without their comments', async (t) => {
   const dir = writeProject(t, { ...SAMPLE_APP, 'biome.json': {} })
-  await generate(dir, 'src/app.ts')
-  await typewerk(dir, 'manifest', 'src/app.ts', '--out', GENERATED[1])
   const check = (...files) => run(process.execPath, [BIOME, 'check', '--error-on-warnings', ...files], { cwd: dir })
-  const { status, stderr } = await check(...GENERATED)
+  const { status, stderr } = await check(...(await generateAll(dir)))
   assert.equal(status, 0, stderr)
 
-  for (const file of GENERATED) {
+  for (const file of ['src/app.gen.ts', 'src/app.manifest.gen.ts']) {
     writeFiles(dir, { [file]: readFileSync(join(dir, file), 'utf8').replaceAll('biome-ignore-all', '') })
     assert.equal((await check(file)).status, 1)
   }
+})
+
+test('with other tools installed', async (t) => {
+  const home = writeTree(t)
+  await install(home, 'knip@6', 'oxlint@1', 'prettier@3')
+  const tool = (dir, program, ...args) =>
+    run(process.execPath, [join(home, 'node_modules', program), ...args], { cwd: dir })
+
+  await t.test('Prettier and oxlint find nothing in the types and the manifest', async (t) => {
+    for (const settings of [
+      {},
+      { semi: false, singleQuote: true, bracketSpacing: false, useTabs: true, printWidth: 40 },
+    ]) {
+      const dir = writeProject(t, { ...SAMPLE_APP, '.prettierrc': settings })
+      const files = await generateAll(dir)
+      for (const args of [
+        ['prettier/bin/prettier.cjs', '--check'],
+        ['oxlint/bin/oxlint', '--deny-warnings'],
+      ]) {
+        const { status, stdout, stderr } = await tool(dir, ...args, ...files)
+        assert.equal(status, 0, stdout + stderr)
+      }
+    }
+  })
+
+  await t.test('knip reports only exports that no name gives', async (t) => {
+    const dir = writeProject(t, {
+      ...SAMPLE_APP,
+      'knip.json': { entry: ['src/main.ts'], project: ['src/**/*.ts'] },
+      'src/main.ts': "import { App } from './app.js'\nconsole.log(App.Limit)",
+    })
+    await generate(dir, 'src/app.ts')
+    const { stdout } = await tool(dir, 'knip/bin/knip.js', '--exports', '--reporter', 'json')
+    const unused = JSON.parse(stdout).issues.flatMap(({ file, ...kinds }) =>
+      Object.values(kinds).flatMap((found) => found.map(({ name }) => `${file} ${name}`)),
+    )
+    assert.deepEqual(unused.sort(), ['src/app.ts loader', 'src/app/settings.ts Settings', 'src/app/starred.ts default'])
+  })
 })
 
 for (const [settings, files, expected] of [

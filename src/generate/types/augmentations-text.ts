@@ -8,6 +8,7 @@ import { OBJECTS } from './entry-text.js'
 import {
   block,
   blockStatement,
+  directoriesOf,
   freshName,
   isReserved,
   MERGED,
@@ -23,34 +24,41 @@ import { type ExposedExport, typesAlone } from './types-for-bundlers.js'
  */
 export function augmentationSections(root: TypedRoot, spell: Spell): Statement[][] {
   const locals = new Set(['$Names', '$Root', '$RootBarrel', '$Types', OBJECTS])
-  const isExposing = root.isPackage && root.exportedBy !== undefined
-  const exposed = isExposing ? exposedExports(root, locals) : []
+  const exposed = root.isPackage && root.exportedBy !== undefined ? exposedExports(root, locals) : []
   const parents = namesBelow(root).flatMap((node) => {
     const { cname, cnames, source, children } = node
     if (!source || !children || !isAugmented(node, root)) return []
     return { cname, file: source.file, barrel: children.barrel, local: freshName(`$${cnames.join('$')}$`, locals) }
   })
-  const onRoot = [...rootAugmentations(root, exposed, spell), ...globals(root)]
-  const knip = `/** @import * as All from ${literal(spell(root.entry))} */`
-  return [
-    [
-      {
-        text: `import type { ${root.name} as $Names } from`,
-        from: spell(root.entry),
-        comment: `// knip can't follow the read of a name. This tells it that they are all in use.\n${knip}`,
-      },
-      ...(isExposing ? [{ text: `import type { ${OBJECTS} } from`, from: spell(root.entry) }] : []),
-      { text: 'import * as $Root from', from: spell(root.barrel) },
-      ...parents.map(({ local, barrel }) => ({ text: `import * as ${local} from`, from: spell(barrel) })),
-      ...exposed.map(({ name, local, file }) => ({
-        text: `import type { ${name} as ${local} } from`,
-        from: spell(file),
-      })),
-    ],
-    root.bundledAs === undefined ? [] : [{ text: 'export type $RootBarrel = typeof $Root' }],
-    ...onRoot.map((statement) => [statement]),
-    ...parents.map(({ cname, file, local }) => [augment(spell(file), merged(cname, local))]),
+  const statements = [
+    ...(root.bundledAs === undefined
+      ? []
+      : [{ text: `export type $RootBarrel = typeof import(${literal(spell(root.barrel))})`, mayWrap: true }]),
+    ...rootAugmentations(root, exposed, spell),
+    ...globals(root),
+    ...parents.map(({ cname, file, local }) => augment(spell(file), merged(cname, local))),
   ]
+  const imports = [
+    { local: '$Names', clause: `type { ${root.name} as $Names }`, file: root.entry },
+    { local: OBJECTS, clause: `type { ${OBJECTS} }`, file: root.entry },
+    { local: '$Root', clause: '* as $Root', file: root.barrel },
+    ...parents.map(({ local, barrel }) => ({ local, clause: `* as ${local}`, file: barrel })),
+    ...exposed.map(({ name, local, file }) => ({ local, clause: `type { ${name} as ${local} }`, file })),
+  ]
+  // An import that nothing uses is an error under `noUnusedLocals`.
+  const words = new Set(statements.flatMap(({ text }) => text.split(/[\s.,[]/)))
+  const used = imports.filter(({ local }) => words.has(local))
+  return [
+    used.map(({ clause, file }) => ({ text: `import ${clause} from`, from: spell(file) })),
+    ...(statements.length > 0 ? statements : [{ text: 'export {}' }]).map((statement) => [statement]),
+  ]
+}
+
+/** knip reads these tags, and tsc passes over them in TypeScript. */
+export function knipComment(root: TypedRoot, spell: Spell): string[] {
+  const files = [root.entry, ...directoriesOf(root).map(({ barrel }) => barrel)]
+  const tags = files.map((file, index) => ` * @import * as _${index} from ${literal(spell(file))}`)
+  return ['', '/**', " * knip can't follow the read of a name. This tells it that all are in use.", ...tags, ' */']
 }
 
 function augment(specifier: string, members: readonly string[]): Statement {

@@ -3,6 +3,7 @@ import { literal } from '../generated-file.js'
 import { declaresExport, sourceExports } from '../source/exports.js'
 import { starredIn } from './starred-files.js'
 import {
+  block,
   blockStatement,
   canDeclare,
   freshName,
@@ -77,8 +78,8 @@ function exportOf(name: TypedName, { root, barrel, spell, locals }: Context): St
   const own = ownExport(name, source, { type, from }, locals)
   if (!children || !hasNamespaceBeside(name, root)) return own
 
-  const { imports, namespace } = aliasNamespace(cname, children, spell, locals)
-  if (!root.isPackage || source.binding === 'module' || source.binding === 'nested-default')
+  const { imports, namespace } = aliasNamespace(cname, children, { root, spell, locals })
+  if (!root.isPackage || !isOneExport(source))
     return [...imports, ...own.map((each) => (isImport(each) ? each : { ...each, comment: MERGED })), namespace]
   // A declaration bundler takes an export beside a namespace for a duplicate, but doesn't look into an augmentation.
   const lines = own.flatMap(({ text }) => [MERGED, `${text} ${literal(from)}`])
@@ -95,16 +96,29 @@ function isImport({ text }: Statement): boolean {
 }
 
 /** A namespace that has a directory's names as types. An editor's search does not lead through it. */
-export function aliasNamespace(name: string, { barrel, names }: TypedDirectory, spell: Spell, locals: Set<string>) {
-  const aliases = names.map(({ cname }) => ({ cname, local: freshName(`${name}$${cname}`, locals) }))
-  const members = aliases.map(({ cname, local }) => `export { ${local} as ${cname} }`)
-  return {
-    imports: aliases.map(({ cname, local }) => ({
-      text: `import type { ${cname} as ${local} } from`,
-      from: spell(barrel),
-    })),
-    namespace: blockStatement(`export declare namespace ${name}`, members),
-  }
+export function aliasNamespace(name: string, directory: TypedDirectory, context: Omit<Context, 'barrel'>) {
+  const { root, spell, locals } = context
+  const imports: Statement[] = []
+  const membersOf = ({ barrel, names }: TypedDirectory, path: string): string[] =>
+    names.flatMap((node) => {
+      const { cname, source, children } = node
+      const local = freshName(`${path}$${cname}`, locals)
+      const alias = `export { ${local} as ${cname} }`
+      if (!source || !children || !hasNamespaceBeside(node, root) || !isOneExport(source)) {
+        imports.push({ text: `import type { ${cname} as ${local} } from`, from: spell(barrel) })
+        return alias
+      }
+      // An alias of an export that has a namespace beside it would lose its type parameters.
+      const exported = source.binding === 'named' ? cname : 'default'
+      imports.push({ text: `import type { ${exported} as ${local} } from`, from: spell(source.file) })
+      return [MERGED, alias, ...block(`export namespace ${cname}`, membersOf(children, local))]
+    })
+  return { namespace: blockStatement(`export declare namespace ${name}`, membersOf(directory, name)), imports }
+}
+
+/** Whether one specifier in braces can name it. */
+function isOneExport({ binding }: Source): boolean {
+  return binding !== 'module' && binding !== 'nested-default'
 }
 
 /** `type` is the keyword for an export that is to be no value, or empty. */

@@ -40,7 +40,7 @@ export function entrySections(root: TypedRoot, augmentations: string, spell: Spe
   const type = objects.ofDirectory(root, [], `${OBJECTS}.`)
   // A library's declarations may be bundled, and a bundler takes `export * as` beside a type for a duplicate.
   const { imports, namespace } = root.isPackage
-    ? aliasNamespace(name, root, spell, new Set())
+    ? aliasNamespace(name, root, { root, spell, locals: new Set() })
     : { imports: [], namespace: { text: `export * as ${name} from`, from: spell(barrel) } }
   // A bundler drops an import that binds nothing, so there the augmentations hand over the root's barrel.
   const text = bundledAs === undefined ? 'import' : 'import type { $RootBarrel } from'
@@ -49,7 +49,9 @@ export function entrySections(root: TypedRoot, augmentations: string, spell: Spe
     demandStatements(demands),
     [namespace],
     [{ text: `export type ${name} =${type}`, mayWrap: true }],
-    [blockStatement(`export declare namespace ${OBJECTS}`, objects.lines)],
+    objects.lines.length > 0 || root.isPackage
+      ? [blockStatement(`export declare namespace ${OBJECTS}`, objects.lines)]
+      : [],
     objects.usesRetyped ? [RETYPED] : [],
   ]
 }

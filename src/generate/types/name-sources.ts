@@ -6,6 +6,7 @@ import { cnameOf } from '../../autoload/tree/names.js'
 import { groupBy } from '../../base/group-by.js'
 import { onDemand } from '../../base/on-demand.js'
 import { segmentsBelow, toPosix } from '../../base/paths.js'
+import type { Table } from '../../compile/declarations/table.js'
 import { declaredFormat } from '../../node/package-json.js'
 import type { Anchored, NameNode } from '../name-tree.js'
 import { chooseExport, type SourceExports, sourceExports, tableOfFile } from '../source/exports.js'
@@ -37,6 +38,8 @@ export class NameSources {
   readonly demands: string[] = []
   readonly #context: Context
   readonly #nestsDefaults: boolean
+  /** The barrels as they are on disk, by path. */
+  readonly #onDisk = new Map<string, Table | undefined>()
 
   constructor(context: Context) {
     this.#context = context
@@ -119,14 +122,14 @@ export class NameSources {
 
   #begunRename(file: FileEntry, cname: string, barrel: string, source: Source | undefined): Rename | undefined {
     const { core, spell } = this.#context
-    const onDisk = tableOfFile(barrel)
-    if (!onDisk) return undefined
+    if (!this.#onDisk.has(barrel)) this.#onDisk.set(barrel, tableOfFile(barrel))
+    const before = this.#onDisk.get(barrel)
+    if (!before) return undefined
     const specifier = spell(importedPath(file), barrel)
-    const [name, ...others] =
-      source?.binding === 'default'
-        ? [renamedUses(onDisk, specifier, cname)]
-        : renamedExports(onDisk, file.realPath, specifier, cname)
-    return name === undefined || others.length > 0 ? undefined : renameFor(core.tree, file, cname, name)
+    if (source?.binding !== 'default')
+      return guessRename(core.tree, file, cname, renamedExports(before, file.realPath, specifier, cname))
+    const name = renamedUses(before, specifier, cname)
+    return name === undefined ? undefined : renameFor(core.tree, file, cname, name)
   }
 
   #sourceOf(entry: FileEntry, cname: string): Source | undefined {

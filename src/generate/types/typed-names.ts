@@ -64,6 +64,11 @@ export function namesBelow(
   })
 }
 
+/** The directory and all below it. */
+export function directoriesOf(directory: TypedDirectory): TypedDirectory[] {
+  return [directory, ...namesBelow(directory).flatMap(({ children }) => children ?? [])]
+}
+
 const RESERVED = new Set(
   `await break case catch class const continue debugger default delete do else enum export extends false finally for
   function if implements import in instanceof interface let new null package private protected public return static

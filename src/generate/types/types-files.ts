@@ -9,12 +9,14 @@ import { defaultOutputPath } from '../generated-file.js'
 import { type Anchored, flatten, nameTreesOf } from '../name-tree.js'
 import { sourceExports } from '../source/exports.js'
 import { nameAfterBundling } from '../source/own-package.js'
-import { augmentationSections } from './augmentations-text.js'
+import { augmentationSections, knipComment } from './augmentations-text.js'
 import { barrelSections } from './barrel-text.js'
 import { entrySections } from './entry-text.js'
 import { importSpelling } from './import-spelling.js'
 import { NameSources } from './name-sources.js'
-import { isReserved, namesBelow, type Remark, type Spell, type TypedRoot } from './typed-names.js'
+import { directoriesOf, isReserved, type Remark, type TypedRoot } from './typed-names.js'
+
+const IMPORT_NOTE = '// Import it with `import type` only: it leads to every managed file.'
 
 /** The types of one root namespace. `updateTypes` writes them. */
 export interface TypesFile {
@@ -82,16 +84,14 @@ function typesFile(core: LoaderLayout, trees: readonly Anchored[], entry: string
   }
 
   const texts = new Map<string, string>()
-  const add = (path: string, sectionsFor: (spell: Spell) => Statement[][], notes: string[] = []) => {
-    const sections = sectionsFor((file) => spell(file, path))
+  const spellIn = (importer: string) => (file: string) => spell(file, importer)
+  const add = (path: string, sections: Statement[][], notes: string[] = []) =>
     texts.set(path, committedText({ command: 'types', style, notes, sections }))
-  }
-  for (const directory of [root, ...namesBelow(root).flatMap(({ children }) => children ?? [])])
-    add(directory.barrel, (spell) => barrelSections(directory, root, spell))
-  add(augmentations, (spell) => augmentationSections(root, spell))
-  add(entry, (spell) => entrySections(root, augmentations, spell), [
-    '// Import it with `import type` only: it leads to every managed file.',
-  ])
+  for (const directory of directoriesOf(root))
+    add(directory.barrel, barrelSections(directory, root, spellIn(directory.barrel)))
+  add(augmentations, augmentationSections(root, spellIn(augmentations)), knipComment(root, spellIn(augmentations)))
+  // The entry is written last, so whoever sees it change finds the files that it imports.
+  add(entry, entrySections(root, augmentations, spellIn(entry)), [IMPORT_NOTE])
   return { path: entry, folder, texts, omitted: sources.omitted, remarks: sources.remarks }
 }
 
