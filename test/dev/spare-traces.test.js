@@ -108,3 +108,18 @@ test('a plugin leaves no mark before its import, however that has moved or gone'
     main(''),
   ])
 })
+
+test('a package that needs an earlier one is loaded ahead, unless code between the two has that one', async (t) => {
+  const packages = {
+    common: 'exports.all = []',
+    core: "const { all } = require('common'); exports.seen = [...all]; all.push('core')",
+    ...esPackage('preset', "import common from 'common'; common.all.push('preset')"),
+    'other.ts': "console.log('other')",
+    'setup.ts': "import { all } from 'common'; console.log(all.push('setup'))",
+  }
+  const main = (between) => `import { all } from 'common'; ${between}; import { seen } from 'core'
+    console.log(JSON.stringify([seen, all]))`
+  const [apart, configured, preset] = ["'./other.js'", "'./setup.js'", "'preset'"].map((what) => main(`import ${what}`))
+  const said = await sameAsFresh(t, packages, [main(''), apart, ...again(configured), main(''), ...again(preset)])
+  assert.equal(said.match(/core\/index.js was loaded ahead/g).length, 1)
+})

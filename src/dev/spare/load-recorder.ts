@@ -1,4 +1,3 @@
-import { sourceEvents } from '../../base/disk/source-events.js'
 import { interceptRequire } from '../../node/common-js-loader.js'
 import { isObject } from '../../node/loaded-module.js'
 import { interceptLoad, watchRequireHooks } from '../../node/module-loads.js'
@@ -9,6 +8,7 @@ import type { EarlyLoads } from './early-loads.js'
 import { envChanges } from './environment.js'
 import { packageOfFile } from './packages.js'
 import type { SideEffects } from './side-effects.js'
+import { WantedPackages } from './wanted-packages.js'
 
 /** While the program boots, hands it the packages that are loaded ahead, and records its loads for the next spare. */
 export class LoadRecorder {
@@ -21,6 +21,7 @@ export class LoadRecorder {
   /** The loads that are under way, outermost first. */
   readonly #stack: PackageLoad[] = []
   readonly #wanted = new Set<string>()
+  readonly #wantedPackages = new WantedPackages((file, isImport) => this.#onWanted(file, isImport))
   /** The file whose `require` is being answered. */
   #parent: string | undefined
   #isLoadingTool = false
@@ -39,7 +40,7 @@ export class LoadRecorder {
         return proceed()
       }),
       interceptLoad('spareLoads', (module, file, proceed) => this.#load(module, file, proceed)),
-      sourceEvents.wantsPackage.add((_specifier, _importer, file, isImport) => file && this.#onWanted(file, isImport)),
+      () => this.#wantedPackages.close(),
     ]
     this.#hasNewHooks = watchRequireHooks()
   }
@@ -88,8 +89,9 @@ export class LoadRecorder {
     try {
       return adopted ?? this.#evaluate(load, module, proceed)
     } finally {
-      this.#early.exposed.add(file)
       if (context) this.#record({ load, context })
+      if (outer) this.#early.exposed.add(file)
+      else if (!this.#wantedPackages.isUntouched(file)) this.#onWanted(file, false)
     }
   }
 

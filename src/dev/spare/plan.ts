@@ -28,7 +28,6 @@ export function planLoads({ events, unsafeFiles }: LastRun): Planned[] {
     const shared = packagesOf([...files, ...required]).filter((directory) => !own.includes(directory))
     const unsafe = loads.find(({ sideEffect, file }) => sideEffect || unsafeFiles.includes(file))
     const obstacle = shared.find((directory) => !ahead.has(directory) || exposed.has(directory)) ?? unsafe?.file
-    exposed.add(load.file)
     if (obstacle === undefined) {
       planned.push({ load, context, own, shared })
       for (const { file, isEmpty } of loads) if (isEmpty) exposed.markEmpty(file)
@@ -38,7 +37,11 @@ export function planLoads({ events, unsafeFiles }: LastRun): Planned[] {
     const reason = unsafe === load ? (load.sideEffect ?? 'has spoiled a spare') : `builds on ${obstacle}`
     debug(load.file, `is left to the program: it ${reason}`)
     loaded.add(packageOfFile(load.file) as string)
-    for (const step of load.steps) typeof step === 'string' ? exposed.add(step) : visit(step, context)
+    // Its code runs with the program's, and may configure what it requires.
+    for (const step of load.steps) {
+      if (typeof step !== 'string') visit(step, context)
+      exposed.add(typeof step === 'string' ? step : step.file)
+    }
   }
 
   for (const event of events) {

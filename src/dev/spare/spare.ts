@@ -105,12 +105,12 @@ export class Spare implements Standby {
 
   /**
    * Not all that a package does can be hidden: a plugin may have registered itself inside another package. So a spare is
-   * good only for a program that still imports each package, in the same order. It may import more.
+   * good only for a program that still imports each package, in the same order. It may import more after them.
    */
   #movedImport(changed: readonly string[]): string | undefined {
     if (!this.#expected?.imports.update(changed)) return undefined
     const { imports, order, linked } = this.#expected
-    const now = imports.order().filter((moment) => order.includes(moment))
+    const now = imports.order()
     const atStart = imports.linkedAtStart()
     return order.find((moment, index) => moment !== now[index]) ?? linked.find((id) => !atStart.includes(id))
   }
