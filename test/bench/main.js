@@ -9,6 +9,7 @@ import { library } from './library.js'
 import { moveTimes } from './mv.js'
 import { row } from './report.js'
 import { rxjsSaveTimes, saveScaling, saveTimes } from './saves.js'
+import { largeCache, reloadMemory, requestScaling, watchingStart } from './size.js'
 import { throughput } from './throughput.js'
 import { typeCheckTimes } from './type-check.js'
 import { installPeers } from './workspace.js'
@@ -27,6 +28,7 @@ const SECTIONS = {
   throughput: [throughput],
   scale: [bootScaling, saveScaling, typesScaling],
   typecheck: [typeCheckTimes],
+  size: [watchingStart, requestScaling, largeCache, reloadMemory],
   mv: [moveTimes],
   rxjs: [rxjsBootTimes, rxjsSaveTimes],
   compilers: [compilers],

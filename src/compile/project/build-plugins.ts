@@ -2,6 +2,7 @@
 
 import { dirname, join } from 'node:path'
 import { fs } from '../../base/builtins.js'
+import { disk } from '../../base/disk/file-system.js'
 import { isTypeScript } from '../../base/extensions.js'
 import { findUpwards, isInNodeModules } from '../../base/paths.js'
 import { warnOnce } from '../../base/warn.js'
@@ -44,8 +45,8 @@ function readableConfigOf(file: string): Tsconfig | undefined {
 function nestConfigIn(directory: string): string | null | undefined {
   const found = ['nest-cli.json', '.nest-cli.json']
     .map((name) => join(directory, name))
-    .find((path) => fs.existsSync(path))
-  return found ?? (fs.existsSync(join(directory, 'package.json')) ? null : undefined)
+    .find((path) => disk.kindOf(path))
+  return found ?? (disk.kindOf(join(directory, 'package.json')) ? null : undefined)
 }
 
 function nestPluginsIn(file: string): unknown[] {
