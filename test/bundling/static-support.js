@@ -1,7 +1,23 @@
 import { runInNewContext } from 'node:vm'
+import { CLI } from '../cli/support.js'
+import { run, runOk } from '../support/process.js'
+import { writeProject } from '../support/tree.js'
 import { TSCONFIG } from './build-support.js'
 
 export const STATIC = ['--static', 'static']
+
+export const node = async (cwd, ...args) => (await runOk(process.execPath, args, { cwd })).stdout.trim()
+export const evaluate = (cwd, code, ...flags) => node(cwd, ...flags, '--input-type=module', '-e', code)
+export const tryBuild = (cwd, ...args) => run(process.execPath, [CLI, 'build', 'dist', ...args], { cwd })
+
+export const MAKE = "import { Loader } from 'typewerk'\n"
+export const small = (t, files) =>
+  writeProject(t, {
+    'package.json': { name: 'shop', type: 'module', exports: './dist/index.js' },
+    'dist/index.js': `${MAKE}export const Shop = Loader.forPackage().setup()`,
+    'dist/a.js': "export const A = 'a'",
+    ...files,
+  })
 
 const both = (file) => ({ module: `./static/${file}`, default: `./dist/${file}` })
 const uses = (depth, text) => `import { Shop } from '${'../'.repeat(depth) || './'}index.js'\n${text}`

@@ -3,20 +3,11 @@ import type { Node } from 'oxc-parser'
 import { stringValue } from '../../compile/syntax/walk.js'
 import { manifestExpression } from '../manifest/manifest.js'
 import type { ManifestContents } from '../manifest/manifest-contents.js'
+import { SHAPING_METHODS } from '../source/makes-loader.js'
 import type { Laziness } from './laziness.js'
 import { ADDED, type OutputFile, specifierFrom } from './output.js'
 
-const PATH_METHODS = [
-  'pushDir',
-  'ignore',
-  'collapse',
-  'doNotEagerLoad',
-  'asModule',
-  'asBarrel',
-  'preload',
-  'eagerLoadDir',
-  'loadFile',
-]
+const PATH_METHODS = [...SHAPING_METHODS, 'preload', 'eagerLoadDir', 'loadFile']
 const PATH_OF = '$typewerkPath'
 
 /** What a module that makes loaders imports in place of `typewerk`: the copy, with a manifest given to each loader. */

@@ -4,6 +4,9 @@ import { pathOf } from '../../compile/declarations/paths.js'
 import { boundNames, nameOf } from '../../compile/syntax/walk.js'
 import { nodesIn, propertyRead } from './syntax.js'
 
+/** The methods of a loader that take paths or patterns, and shape its tree by them. */
+export const SHAPING_METHODS = ['pushDir', 'ignore', 'collapse', 'doNotEagerLoad', 'asModule', 'asBarrel']
+
 /** Whether a module that imports `typewerk` makes a loader, under whatever name it imports the class. */
 export function makesLoader(file: string): boolean {
   const nodes = isAbsolute(file) ? nodesIn(file, 'typewerk') : []

@@ -1,6 +1,7 @@
 // Tells from the text which expressions give a loader or its root namespace, across the files of a package.
 import type { Node } from 'oxc-parser'
 import { withoutParentheses } from '../../compile/syntax/walk.js'
+import { SHAPING_METHODS } from '../source/makes-loader.js'
 import { propertyRead } from '../source/syntax.js'
 import { type Module, WHOLE } from './module.js'
 import type { Binding, ModuleGraph } from './module-graph.js'
@@ -10,17 +11,7 @@ export type LoaderValue =
   { readonly kind: 'typewerk' | 'Loader' } | { readonly kind: 'loader' | 'root'; readonly made: Node }
 
 /** The methods whose whole effect shows in the names, or that mean nothing once files are imported. Each gives the loader. */
-const CONFIGURING = new Set([
-  'pushDir',
-  'ignore',
-  'collapse',
-  'doNotEagerLoad',
-  'asModule',
-  'asBarrel',
-  'inflect',
-  'enableReloading',
-  'log',
-])
+const CONFIGURING = new Set([...SHAPING_METHODS, 'inflect', 'enableReloading', 'log'])
 
 export class LoaderValues {
   readonly #graph: ModuleGraph

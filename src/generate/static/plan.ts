@@ -1,10 +1,12 @@
 import { extname, sep } from 'node:path'
 import type { LoaderLayout } from '../../autoload/loader/roles.js'
+import { matchesLineage } from '../../autoload/tree/locate.js'
 import { disk } from '../../base/disk/file-system.js'
 import { reachable, reversed } from '../../base/graph.js'
 import { readSourceMap, sourceMapUrlIn } from '../../compile/source-map.js'
 import { binsOf } from '../../node/package-json.js'
 import type { OutputFile } from '../build/output.js'
+import { allNamesOf } from '../name-tree.js'
 import { publicFilesOf } from '../source/own-package.js'
 import { Barrels } from './barrels.js'
 import { loaderUsesIn } from './loader-uses.js'
@@ -13,7 +15,7 @@ import { Module, WHOLE } from './module.js'
 import { ModuleGraph } from './module-graph.js'
 import { isHolder, type Name, namesFrom } from './names.js'
 import type { Places } from './places.js'
-import { commonJs, differencesOf, type Problem, staticRefusal } from './problems.js'
+import { commonJs, differencesOf, type Problem, runsUnasked, staticRefusal } from './problems.js'
 import { Rewrite } from './rewrite.js'
 import { rootsOf } from './roots.js'
 
@@ -54,6 +56,7 @@ export class StaticPlan {
     const surroundings = { values, barrels: this.barrels, roots }
     const rewrites = new Map([...uses].map(([module, found]) => [module, new Rewrite(module, found, surroundings)]))
     for (const [module, rewrite] of rewrites) problems.get(module)?.push(...rewrite.problems)
+    const withheld = new Set(cores.flatMap(keptOutOfEagerLoads))
     this.names = [...roots.values()].flatMap(namesFrom)
     for (const { children } of this.names) {
       for (const name of children.values()) {
@@ -63,6 +66,10 @@ export class StaticPlan {
         const binding = graph.exportOf(module, name.source.name)
         if (binding) problems.get(module)?.push(...differencesOf(binding, name, children))
       }
+    }
+    for (const module of this.namedModules.filter(({ path }) => withheld.has(path))) {
+      const effect = rewrites.get(module)?.effect
+      if (effect) problems.get(module)?.push(runsUnasked(module, effect))
     }
 
     const [isPublic, bins] = [publicFilesOf(places.directory), binsOf(places.directory)]
@@ -108,6 +115,11 @@ function withoutGeneratedTypes(scripts: readonly OutputFile[], places: Places): 
     importsOf,
   )
   return scripts.filter((file) => kept.has(file))
+}
+
+/** Such a file may be a script, which the proof must not run either. A package's commands are among them. */
+function keptOutOfEagerLoads(core: LoaderLayout): string[] {
+  return allNamesOf(core).flatMap(({ file }) => (file && matchesLineage(core.tree.notEager, file) ? file.realPath : []))
 }
 
 function moduleOf({ path, text, parsed }: OutputFile): Module {

@@ -74,6 +74,13 @@ export function changedNamespace(module: Module, node: Node, { label }: Name): P
   }
 }
 
+export function runsUnasked(module: Module, statement: Node): Problem {
+  return {
+    reason: `${module.placeOf(statement)} would run whenever the package is imported, though its file is kept out of eager loads`,
+    remedy: 'Move that into a function, or give the file to loader.ignore() and export it by its path',
+  }
+}
+
 export function commonJs({ path }: Module): Problem {
   return {
     reason: `${path} is CommonJS`,

@@ -80,7 +80,7 @@ function linksText(
   const rewrite = target && rewrites.get(target)
   const kept = statement.specifiers.filter((each) => !removals.has(each))
   const isEmptied = kept.length === 0 && statement.specifiers.length > 0
-  if (isEmptied && !rewrite?.hasEffects) return ';'
+  if (isEmptied && !rewrite?.effect) return ';'
 
   const needsBarrels = kept.some((each) => each.type === 'ImportNamespaceSpecifier')
   const rest = target && rewrite?.rootExports.size && !needsBarrels ? movedPath(target.path, 'rest') : undefined

@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser'
 import { declarationIn, hasSource } from '../../compile/syntax/walk.js'
+import { isInert } from '../build/inert.js'
 import { literal } from '../generated-file.js'
 import type { Barrels } from './barrels.js'
 import { type LoaderUse, setupAround } from './loader-uses.js'
@@ -50,12 +51,12 @@ export class Rewrite {
     return [...imports, ...this.#attachments]
   }
 
-  /** Whether it does more than declare things, so that its importers must go on importing it. */
-  get hasEffects(): boolean {
-    return this.removals.remaining.some((statement) =>
+  /** The first statement that is there for its effect, and declares nothing. With one, its importers go on importing it. */
+  get effect(): Node | undefined {
+    return this.removals.remaining.find((statement) =>
       statement.type === 'ImportDeclaration'
         ? statement.specifiers.length === 0
-        : !statement.type.endsWith('Declaration') && statement.type !== 'EmptyStatement',
+        : !statement.type.endsWith('Declaration') && !isInert(statement),
     )
   }
 
