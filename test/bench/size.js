@@ -91,6 +91,8 @@ export async function largeCache() {
 export async function reloadMemory() {
   const dir = await generatedProject('reloads', 1000)
   const start = () => startServer(dir, ['serve-typewerk.js', 'all', 'generated'], { quiet: true })
+  // A process that has had to compile every file starts out larger, which would flatter the ratio.
+  await withServers({ server: start }, ({ server }) => server.ask('/all'))
   await withServers({ server: start }, async ({ server }) => {
     const rss = async () => Number(await server.ask('/rss')) / 2 ** 20
     const save = saver(dir, server)

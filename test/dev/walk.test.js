@@ -16,7 +16,7 @@ const main = (hasReloader, version) => `import { createServer } from 'node:http'
 import { setTimeout } from 'node:timers/promises'
 import { Loader, Reloader } from 'typewerk'
 const isServing = !process.argv.includes('once')
-const loader = new Loader().pushDir('app')
+const loader = new Loader().pushDir('app').doNotEagerLoad('unused')
 const reloads: boolean = ${hasReloader} && isServing
 if (reloads) loader.enableReloading()
 const App: any = loader.setup()
