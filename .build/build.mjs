@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto'
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { isAbsolute, resolve } from 'node:path'
-import { parseSync } from 'oxc-parser'
+import { parseSync, Visitor } from 'oxc-parser'
 import { build } from 'rolldown'
 import { minifySync } from 'rolldown/utils'
 import { writeDeclarations } from './declarations.mjs'
@@ -24,12 +24,29 @@ const KEPT = { function: false, class: true }
 /** One character beyond Latin-1 makes V8 hold and scan the whole file at two bytes a character. */
 const MINIFY = { compress: { keepNames: KEPT }, mangle: { keepNames: KEPT }, codegen: { asciiOnly: true } }
 
+/**
+ * Above an uncaught error Node prints the line that threw it, unless that line has these words. A minified line would
+ * fill the screen. So the line breaks in templates are escaped, and the one line that is left gets the words.
+ */
+function withoutErrorLine(file, code) {
+  const templates = []
+  new Visitor({ TemplateElement: (node) => templates.push(node) }).visit(parseSync(file, code).program)
+  const escaped = templates
+    .sort((a, b) => a.start - b.start)
+    .reduceRight(
+      (text, { start, end }) => text.slice(0, start) + text.slice(start, end).replaceAll('\n', '\\n') + text.slice(end),
+      code,
+    )
+  return `/* node-do-not-add-exception-line */${escaped}`
+}
+
 /** Node scans every byte of a file that it loads, so the files that a boot waits for are minified. */
 const minifying = (files, notice = '') => ({
   name: 'minify',
   generateBundle(_options, chunks) {
     for (const file of files)
-      chunks[file].code = minifySync(file, chunks[file].code, { ...MINIFY, module: true }).code + notice
+      chunks[file].code =
+        withoutErrorLine(file, minifySync(file, chunks[file].code, { ...MINIFY, module: true }).code) + notice
   },
 })
 

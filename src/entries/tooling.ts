@@ -5,13 +5,13 @@ import { keepTypesFresh } from '../generate/types/keep-types-fresh.js'
 import { ReloadingEngine } from '../reload/reloading-engine.js'
 import { diskSource } from '../run/sources/disk-source.js'
 import { parsedFacts } from '../run/sources/parsed-facts.js'
-import { readNamesBeforeMocks } from '../testing/node-test.js'
+import { stubNamesForMocks } from '../testing/node-test.js'
 
 export const tooling = {
   diskSource,
   keepTypesFresh,
   parsedFacts,
-  readNamesBeforeMocks,
+  stubNamesForMocks,
   ReloadGroup,
   reload,
   ReloadingEngine,

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { inspect } from 'node:util'
 import { appWith } from '../support/loader.js'
+import { run } from '../support/process.js'
+import { writeProject } from '../support/tree.js'
 
 const FILES = {
   'app/services/post-service.ts': 'export class PostService {}',
@@ -54,4 +56,13 @@ test('a file that failed for an unknown name loads once that name has come', (t)
   write({ 'app/b.ts': 'export const B = 1' })
   loader.reload({ only: path('app/b.ts') })
   assert.equal(App.A, 1)
+})
+
+test('when it is uncaught, its message comes first, and no line of minified code', async (t) => {
+  const dir = writeProject(t, {
+    'app/': '',
+    'main.js': "import { Loader } from 'typewerk'\nnew Loader({ strict: true }).pushDir('app').setup().Typo",
+  })
+  const { stderr } = await run(process.execPath, ['--enable-source-maps', 'main.js'], { cwd: dir })
+  assert.match(stderr.trim(), /^NameError: no file or directory defines Typo/)
 })

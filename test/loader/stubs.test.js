@@ -105,6 +105,29 @@ for (const reloading of [false, true]) {
   })
 }
 
+test('a stub and a mock of one name can be restored in either order', (t) => {
+  const { loader } = appWith(t, { 'app/now.ts': 'export const Now = () => "real"' })
+  const App = loader.setup()
+  const makers = {
+    stub: () => loader.stub('Now', () => 'stub'),
+    mock() {
+      const { mock } = t.mock.method(App, 'Now', () => 'mock')
+      return () => mock.restore()
+    },
+  }
+  for (const [first, second] of [
+    ['stub', 'mock'],
+    ['mock', 'stub'],
+  ]) {
+    const restores = [makers[first](), makers[second]()]
+    const seen = restores.map((restore) => {
+      restore()
+      return App.Now()
+    })
+    assert.deepEqual(seen, [second, 'real'])
+  }
+})
+
 test('mock.method takes a name if a test file loads node:test after the setup', async (t) => {
   const dir = writeProject(t, {
     'app/lib/send.js': 'export const Send = () => "real"',

@@ -12,6 +12,7 @@ const BLANK = {
   'app/old.cts': 'export interface Old {}',
   'app/esm.js': '// "Copyright"\nexport {};\n//# sourceMappingURL=esm.js.map',
   'app/verbatim.js': 'import {} from \'./esm.js\';\nexport {} from "./esm.js";\r\n/* end */',
+  'app/unused.js': "import path, { /* it's */ join as from } from 'node:path'\nimport * as os from 'node:os';",
   'app/common.cjs': '"use strict";\nObject.defineProperty(exports, "__esModule", { value: true });\n',
   'app/empty.js': '',
 }
@@ -23,7 +24,18 @@ for (const reloading of [false, true]) {
     loader.eagerLoad({ force: true })
     await loader.preload()
     assert.ok(loader.isLoaded('User'))
-    for (const name of ['Types', 'Ambient', 'PassedOn', 'ByDefault', 'Old', 'Esm', 'Verbatim', 'Common', 'Empty'])
+    for (const name of [
+      'Types',
+      'Ambient',
+      'PassedOn',
+      'ByDefault',
+      'Old',
+      'Esm',
+      'Verbatim',
+      'Unused',
+      'Common',
+      'Empty',
+    ])
       assert.throws(() => App[name], { name: 'NameError', message: /or only types/ })
   })
 
@@ -51,6 +63,8 @@ test('a file that has code, however little, still stops an eager load', (t) => {
   const files = {
     'a.ts': 'export type A = 1\nran(1)',
     'b.js': "import 'node:path'\nexport {}",
+    'f.js': "import { join } from 'node:path'\njoin('a')",
+    'g.js': "import('node:path')",
     'c.js': '/**/ ran(1) /**/; export {}',
     'd.cjs': "'use strict'; ran('//')",
     'e.ts': 'export interface E {}\nexport const other = 1',

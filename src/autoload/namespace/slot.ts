@@ -207,6 +207,6 @@ export function definesOnlyTypes({ definition: { file, feeds }, scope: { owner }
   return owner.facts.isTypesOnly(file.realPath)
 }
 
-export function plainProperty(value: unknown): PropertyDescriptor {
+function plainProperty(value: unknown): PropertyDescriptor {
   return { value, enumerable: true, configurable: true, writable: true }
 }

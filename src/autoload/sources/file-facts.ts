@@ -47,9 +47,8 @@ const FACTS_ON_DISK: FileFacts = {
   isTypesOnly(file) {
     try {
       const text = readText(file)
-      return needsCompiler(file)
-        ? !plainlyExportsValue(text) && tooling().parsedFacts.isTypesOnly(file)
-        : isBlankScript(text)
+      if (plainlyExportsValue(text)) return false
+      return needsCompiler(file) ? tooling().parsedFacts.isTypesOnly(file) : isBlankScript(text)
     } catch {
       const module = nodeRequire.cache[file]
       return module !== undefined && Object.keys(module.exports ?? {}).length === 0

@@ -44,7 +44,7 @@ let helpsNodeTest = false
 export function helpNodeTest(): void {
   if (helpsNodeTest || !hasTooling() || !(process.env.NODE_TEST_CONTEXT || hasNodeTest())) return
   helpsNodeTest = true
-  toolingForTests().readNamesBeforeMocks()
+  toolingForTests().stubNamesForMocks()
 }
 
 function warnOfMissingPlugin(): void {

@@ -56,7 +56,12 @@ function faultInText(core: LoaderNames, node: NameNode, refusal: NotRun): Fault 
   const exported = exportedNames(entry.realPath)
   const lack = (keepingTheType(core, node, entry) ?? missingExport(core.tree, entry, node, exported)).message
   const fact = `${entry.path} is a program or script, so it was not run, and it doesn't export ${cname}\n  Move it out of the root`
-  return { ...about, kind: 'missing-export', message: isProgram ? fact : lack, exported: isProgram ? [] : exported }
+  return {
+    ...about,
+    kind: 'missing-export',
+    message: isProgram && !hasOwnType(core.tree, entry) ? fact : lack,
+    exported: isProgram ? [] : exported,
+  }
 }
 
 /** The files that lose their names to a member of a class, which shows only once that class has loaded. */
