@@ -108,10 +108,12 @@ test('const enums count as types just where tsc leaves nothing of them', (t) => 
       'app/types.ts': 'export const enum Kind { A }\nexport type Id = number',
     })
     link(dir, 'node_modules/typescript', join(CHECKOUT, 'node_modules/typescript5'))
-    loader.setup()
+    const App = loader.setup()
     loader.eagerLoad()
+    return App
   }
-  eagerLoad({})
+  const App = eagerLoad({})
+  assert.throws(() => App.Types, /const enum by its name, set isolatedModules/)
   for (const option of ['isolatedModules', 'preserveConstEnums'])
     assert.throws(() => eagerLoad({ [option]: true }), { name: 'NameError' })
 })

@@ -1,4 +1,6 @@
 import { basename } from 'node:path'
+import { sourceDisk } from '../../base/disk/file-system.js'
+import { readText } from '../../base/disk/read-text.js'
 import { NameError, quote } from '../../base/errors.js'
 import { nearNames } from '../../base/text/near-names.js'
 import { isIdentifier } from '../naming/cpath.js'
@@ -14,6 +16,15 @@ type Name = Pick<Slot, 'cname' | 'cpath' | 'label'>
 export function lacking(file: FileEntry, { cname, cpath, label }: Name, ...details: string[]): NameError {
   const fact = `expected file ${file.path} to export ${cname} (${label}), but it doesn't`
   return new NameError([fact, ...details].join('\n  '), { constantName: cname, cpath, file: file.path })
+}
+
+/** The error for a file of which tsc leaves nothing. */
+export function onlyTypes(file: FileEntry, name: Name): NameError {
+  const hasConstEnum = sourceDisk.kindOf(file.realPath) === 'file' && readText(file.realPath).includes('const enum')
+  const remedy = hasConstEnum
+    ? 'To read a const enum by its name, set isolatedModules or preserveConstEnums in the tsconfig'
+    : 'Export it, or use it only as a type'
+  return lacking(file, name, 'It exports nothing, or only types', remedy)
 }
 
 /** The error for a file that has code, and exports what is `found` instead of its name. */

@@ -3,7 +3,7 @@ import { isObject, type LoadedModule } from '../../node/loaded-module.js'
 import { type Giver, twoGivers } from '../tree/barrels.js'
 import type { FileEntry } from '../tree/entry.js'
 import { barrelExport, expectedExport, exportNames } from './expected-export.js'
-import { lacking, missingExport } from './missing-export.js'
+import { lacking, missingExport, onlyTypes } from './missing-export.js'
 import type { Box, Slot } from './model.js'
 import { createNamespace, targetOf } from './namespace-object.js'
 
@@ -35,7 +35,7 @@ function valueFromFile(slot: Slot, { file, exported }: Giver): Box {
   if (isTypesOnly && slot.definition.feeds.length > 0) return { value: namespaceFor(slot) }
   slot.lacked = isTypesOnly ? 'code' : 'export'
   log(() => `file ${file.path} ${isTypesOnly ? 'has only types' : `does not export ${slot.cname}`}`)
-  if (isTypesOnly) throw lacking(file, slot, 'It exports nothing, or only types', 'Export it, or use it only as a type')
+  if (isTypesOnly) throw onlyTypes(file, slot)
   if (file.isBarrel) throw lacking(file, slot, 'It had that export when its names were read', STALE_NAMES)
   throw missingExport(tree, file, slot, exportNames(module))
 }

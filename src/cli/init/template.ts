@@ -32,6 +32,7 @@ export function serverFiles(format: Format, outDir: string): Record<string, stri
     "module": "nodenext",
     "types": ["node"],
     "strict": true,
+    "isolatedModules": true,
     "skipLibCheck": true,
     "sourceMap": true,
     "rootDir": "src",
