@@ -28,6 +28,7 @@ export const SLOW = [
   'bundling/other-tools',
   'bundling/static-elsewhere',
   'bundling/static-equals-lazy',
+  'bundling/static-forms',
   'cli/mv-random',
   'cli/real-trees',
   'dev/init',
