@@ -1,6 +1,7 @@
 // What the supervisor and a process of the program tell each other. They use only inherited descriptors and one file in
 // a private directory, so no other process can join in.
 import type { Explanation } from '../base/text/explanation.js'
+import type { Digest } from './digest.js'
 
 /** Carries orders and messages as lines of JSON. The program blocks on it, so it can ask from synchronous code. */
 export const CHANNEL_FD = 3
@@ -12,21 +13,32 @@ export const LOG_VARIABLE = 'TYPEWERK_ACTIVITY_LOG'
 /** Marks the process that the supervisor has started. That process deletes it, so that its children lack it. */
 export const SUPERVISED_VARIABLE = 'TYPEWERK_SUPERVISED'
 
-/** The program `read` a file as code, `looked` for code at a path, read a file as `data`, or `listed` a directory. */
-export type PathUse = readonly [kind: 'read' | 'looked' | 'data' | 'listed' | 'listed deep', path: string, at: number]
+/**
+ * The program `read` a file of the project as code, loaded one of a `package`, `looked` for code at a path, read a file
+ * as `data`, or `listed` a directory. The digest is of what it found there.
+ */
+export type PathUse = readonly [
+  kind: 'read' | 'package' | 'looked' | 'data' | 'listed' | 'listed deep',
+  path: string,
+  at: number,
+  digest: Digest,
+]
 
-/** A line of the activity log. It is written before the program acts, so it is there even if the process is killed. */
+/** A line of the activity log. It is written at once, so it is there even if the process is killed. */
 export type Activity =
   | PathUse
   | readonly [kind: 'writing', path: string]
-  | readonly [kind: 'wrote', path: string, at: number, ctimeMs: number | null]
-  | readonly [kind: 'stdin' | 'spawned' | 'reloader']
+  | readonly [kind: 'wrote', path: string, at: number, digest: Digest]
+  | readonly [kind: 'listening' | 'child ended', at: number]
+  | readonly [kind: 'stdin' | 'spawned' | 'reloader' | 'connected']
+  /** `null` means that it has printed too much, and that no more will be copied. */
+  | readonly [kind: 'printed', text: string | null]
   | readonly [kind: 'crashed', explanation: Explanation]
 
 /** Has a process run the program or, with `crash`, serve the error page in its place. */
 export interface StartOrder {
   readonly type: 'start'
-  /** The handles follow by Node's IPC channel: each port's own, and then those of its waiting connections. */
+  /** The handles follow by Node's IPC channel: each open port's own, and then those of its waiting connections. */
   readonly ports: readonly HeldPort[]
   readonly crash: Explanation | undefined
 }
@@ -37,15 +49,16 @@ export type Order =
   | { readonly type: 'warm'; readonly lastRun: LastRun }
   | { readonly type: 'prepare'; readonly changed: readonly string[] }
 
-/** What a process tells the supervisor. It waits for an answer only to the first three. */
+/** What a process tells the supervisor. It waits for an answer only to the first four. */
 export type Message =
   | { readonly type: 'status' }
   | { readonly type: 'release'; readonly key: string }
-  /**
-   * It listens. Unless it has inherited the socket, it has just sent the handle. The answer says whether it is to serve
-   * the connections that the process before it has left.
-   */
-  | { readonly type: 'port'; readonly port: Port; readonly isInherited: boolean }
+  /** A server is about to read requests. The answer says whether it gets the connections that have been waiting. */
+  | { readonly type: 'serving'; readonly port: Port }
+  /** A line for the activity log, which it can't write. `failure` is the code of the error. */
+  | { readonly type: 'activity'; readonly activity: Activity; readonly failure: string; readonly needsAnswer: boolean }
+  /** It has opened a socket. Unless that is a Unix socket, it has just sent the handle. */
+  | { readonly type: 'port'; readonly port: Port }
   /** It leaves the connection that it has just sent to the next process, with the `bytes` read so far, in base64. */
   | { readonly type: 'connection'; readonly key: string; readonly bytes: string }
   /** It will reload the changed files; it can't; it has answered its last request; it has obeyed `prepare`. */
@@ -65,12 +78,16 @@ export interface Status {
 export interface Port {
   /** Stands for the arguments of `listen`, by which the next process finds the same socket. */
   readonly key: string
-  readonly number: number
-  /** Lets the error page speak HTTPS. */
+  /** The number of a TCP port, or the path of a Unix socket. */
+  readonly address: number | string
+  /** These let the error page speak as the program did. */
   readonly tls?: { readonly key: string; readonly cert: string }
+  readonly isHttp2: boolean
 }
 
 export interface HeldPort extends Port {
+  /** Whether the socket has been kept open. If not, only the connections are left of it. */
+  readonly isOpen: boolean
   /** How long the next process keeps it for a `listen` that may never come. */
   readonly holdMs: number
   /** For each waiting connection, what has been read from it, in base64. */

@@ -73,3 +73,24 @@ export class HiddenChannel {
     for (const key of PROPERTIES) Reflect.deleteProperty(process, key)
   }
 }
+
+/** Node gives a message whose `cmd` begins with `NODE_` to no listener of the program's. */
+const INTERNAL_COMMAND = 'NODE_TYPEWERK'
+
+/** Messages between a parent and a child on the program's own channel, which the program doesn't see. */
+export class InternalMessages<Sent, Heard> {
+  readonly #other: ChildProcess | NodeJS.Process
+
+  constructor(other: ChildProcess | NodeJS.Process, onMessage: (message: Heard, handle: Handle | undefined) => void) {
+    this.#other = other
+    ;(other as NodeJS.EventEmitter).on('internalMessage', ({ cmd, message }, handle) => {
+      if (cmd === INTERNAL_COMMAND) onMessage(message, handle)
+    })
+  }
+
+  /** Does nothing once the channel is closed. */
+  send(message: Sent, handle?: Handle): void {
+    const other = this.#other as ChildProcess
+    if (other.connected) other.send({ cmd: INTERNAL_COMMAND, message }, handle as unknown as SendHandle, () => {})
+  }
+}

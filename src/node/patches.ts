@@ -8,7 +8,7 @@ interface Patch {
   readonly owner: string
   readonly reason: string
   /** Each object with the names that are patched on it. It is a function, so that no built-in module loads early. */
-  targets(): ReadonlyArray<readonly [holder: object, ...names: string[]]>
+  targets(instance?: object): ReadonlyArray<readonly [holder: object, ...names: string[]]>
   /** Whether programs import the function by name. Node then has to be told to update those imports. */
   readonly isImported?: boolean
 }
@@ -128,31 +128,48 @@ export const PATCHES = {
     targets: () => [[builtin('node:net').Server.prototype, '_listen2']],
   },
   requiredFiles: {
-    owner: 'dev/inside/activity-log.ts',
+    owner: 'dev/inside/file-log.ts',
     reason: "Node reads the project's CommonJS by itself, and the supervisor must watch those files too.",
     targets: () => [[Module.prototype, 'load']],
   },
   fileCalls: {
-    owner: 'dev/inside/activity-log.ts',
+    owner: 'dev/inside/file-log.ts',
     reason: 'What the program reads or lists is watched, and a file that it changes itself must not restart it.',
     targets: () => [
-      ...inFs('readFile', 'read', 'readdir', 'opendir', 'open', 'writeFile', 'truncate', 'utimes', 'chmod'),
-      ...inFs('unlink', 'rm', 'rmdir', 'copyFile', 'cp', 'symlink', 'link', 'rename'),
+      ...inFs('readFile', 'read', 'readdir', 'opendir', 'open', 'writeFile', 'truncate'),
+      ...inFs('unlink', 'rm', 'copyFile', 'cp', 'symlink', 'link', 'rename'),
       // The other two forms call `fs.writeFile` and `fs.writeFileSync`.
       [fs.promises, 'appendFile'],
+      [process, 'loadEnvFile'],
     ],
     isImported: true,
   },
   spawning: {
-    owner: 'dev/inside/activity-log.ts',
-    reason: 'A child process writes files unseen, so the supervisor must hear of the first one.',
+    owner: 'dev/inside/process-log.ts',
+    reason: 'A child process writes files and sees ports unnoticed, so the supervisor must hear when one runs.',
     targets: () => [[builtin('node:child_process'), 'spawnSync', 'execSync', 'execFileSync']],
     isImported: true,
   },
   stdin: {
-    owner: 'dev/inside/activity-log.ts',
+    owner: 'dev/inside/process-log.ts',
     reason: 'Enter restarts the program only until that reads standard input itself.',
     targets: () => [[process, 'stdin']],
+  },
+  output: {
+    owner: 'dev/inside/process-log.ts',
+    reason: 'A framework that fails to boot prints its error and exits. The error page shows what it has printed.',
+    targets: () => [[process, 'stdout', 'stderr']],
+  },
+  printing: {
+    owner: 'dev/inside/process-log.ts',
+    reason: 'The same for a logger that writes to the descriptor, as pino does.',
+    targets: () => [[fs, 'write', 'writeSync']],
+    isImported: true,
+  },
+  connecting: {
+    owner: 'node/sockets.ts',
+    reason: 'A program that connects to its own port, to see that it is free, must not find it kept open.',
+    targets: (handle) => [[Object.getPrototypeOf(handle), 'connect', 'connect6']],
   },
   spareRequires: {
     owner: 'dev/spare/load-recorder.ts',
@@ -229,10 +246,15 @@ export type PatchName = keyof typeof PATCHES
 // biome-ignore lint/suspicious/noExplicitAny: it wraps functions of Node's whatever their parameters
 export type Around = (proceed: () => any, args: any[], receiver: any, name: string) => unknown
 
-/** Puts `around` in front of each function of the patch, and gives a function that takes it away again. */
-export function patch(name: PatchName, around: Around): () => void {
+/**
+ * Puts `around` in front of each function of the patch, and gives a function that takes it away again. `instance` leads
+ * to a class that Node doesn't export.
+ */
+export function patch(name: PatchName, around: Around, instance?: object): () => void {
   const { targets, isImported }: Patch = PATCHES[name]
-  const removers = targets().flatMap(([holder, ...keys]) => keys.flatMap((key) => wrap(holder, key, around) ?? []))
+  const removers = targets(instance).flatMap(([holder, ...keys]) =>
+    keys.flatMap((key) => wrap(holder, key, around) ?? []),
+  )
   if (isImported) Module.syncBuiltinESMExports()
   return () => {
     // An import by name keeps the wrapper, which only passes calls on. To update the imports would also put the

@@ -1,6 +1,7 @@
 // Makes an `import` that Node runs, as in a package that loads a directory, reach the runner's instance of a file.
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { groupOwning, registeredGroups } from '../autoload/tracking/reload-group.js'
+import { disk } from '../base/disk/file-system.js'
 import { sourceEvents } from '../base/disk/source-events.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../base/extensions.js'
 import { type ImportServer, serveImports } from '../node/import-hook.js'
@@ -41,6 +42,7 @@ function runnersFileAt(url: string): { file: string; query: string; isReloadable
   const parsed = new URL(url)
   const [file, query] = [fileURLToPath(parsed), parsed.search + parsed.hash]
   sourceEvents.willLookAt.tell(file)
+  sourceEvents.lookedAt.tell(file, disk.kindOf(file) === 'file')
   if (!SOURCE_EXTENSION.test(file) || (query && !needsCompiler(file))) return undefined
   const group = groupOwning(file)
   if (group && !query && !group.adopted?.has(file)) return { file, query, isReloadable: true }

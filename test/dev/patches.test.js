@@ -46,9 +46,10 @@ const RUNNERS = [
   ...(HAS_SYNC_HOOKS ? [] : ['module.register', 'module._extensions..js']),
 ]
 const DEVS = [
-  ...inThreeForms('readFile', 'readdir', 'opendir', 'open', 'writeFile', 'truncate', 'utimes', 'chmod'),
-  ...inThreeForms('unlink', 'rm', 'rmdir', 'copyFile', 'cp', 'symlink', 'link', 'rename'),
-  ...['fs.read', 'fs.readSync', 'fs/promises.appendFile'],
+  ...inThreeForms('readFile', 'readdir', 'opendir', 'open', 'writeFile', 'truncate'),
+  ...inThreeForms('unlink', 'rm', 'copyFile', 'cp', 'symlink', 'link', 'rename'),
+  ...['fs.read', 'fs.readSync', 'fs.write', 'fs.writeSync', 'fs/promises.appendFile'],
+  ...['process.loadEnvFile', 'process.stdout', 'process.stderr'],
   ...['child_process.spawnSync', 'child_process.execSync', 'child_process.execFileSync'],
   ...['module.prototype.load', 'net.Server.prototype._listen2', 'process.stdin', 'worker_threads.Worker'],
 ]

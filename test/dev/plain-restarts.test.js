@@ -46,7 +46,7 @@ for (const [loss, preload] of Object.entries({ ...LOSSES, ...DEVS_LOSSES })) {
     )
     assert.ok(dev.firstOutput.includes(loss), dev.firstOutput)
     dev.save({ 'n.cts': 'exports.n = 2 as number' })
-    assert.match(await dev.until(/got 2/), /^.* restarted in \d+ ms n\.cts\ngot 2$/)
+    assert.match(await dev.until(/got 2/), /^.* restarted n\.cts\ngot 2$/)
   })
 }
 

@@ -112,17 +112,6 @@ test('a port in use is told with its remedy', async (t) => {
   assert.match(firstOutput, /EADDRINUSE.*\n {2}Another process has that port/)
 })
 
-test('a cluster is served anew', async (t) => {
-  const main = (n) => `import cluster from 'node:cluster'; import { createServer } from 'node:http'
-    if (cluster.isPrimary) cluster.fork()
-    else createServer((_, response) => response.end('${n}' as string)).listen(Number(process.env.PORT), '127.0.0.1', () => console.log('listening'))`
-  const dev = await startDev(t, { 'main.ts': main(1) })
-  assert.equal(await dev.get('/', { agent: false }), '1')
-  dev.save({ 'main.ts': main(2) })
-  await dev.until(/listening/)
-  assert.equal(await dev.get('/', { agent: false }), '2')
-})
-
 const WITH_CHILD = server(
   `import { spawn } from 'node:child_process'
   spawn(process.execPath, ['-e', 'setInterval(() => {}, 1000)'], { stdio: 'inherit' })

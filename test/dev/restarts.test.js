@@ -3,13 +3,7 @@ import assert from 'node:assert/strict'
 import { renameSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
-import { server, startDev } from './support.js'
-
-async function restartsFor(dev, changes) {
-  const before = await dev.get('/pid')
-  dev.save(changes)
-  return (await dev.get('/pid')) !== before
-}
+import { restartsFor, server, startDev } from './support.js'
 
 test('the request that follows a save gets the saved code, and one line tells of the restart', async (t) => {
   const dev = await startDev(t, { 'n.ts': 'export default 0', 'main.ts': server("import n from './n.js'", 'n') })

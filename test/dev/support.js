@@ -51,3 +51,10 @@ export async function startDev(t, files, { args = ['main.ts'], env, packages, re
   dev.firstOutput = await dev.until(ready)
   return dev
 }
+
+/** A request waits for a restart that is due, so one request tells whether there was one. */
+export async function restartsFor(dev, changes) {
+  const before = await dev.get('/pid')
+  dev.save(changes)
+  return (await dev.get('/pid')) !== before
+}

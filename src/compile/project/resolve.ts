@@ -291,8 +291,14 @@ function realFile(path: string): string | undefined {
   if (real !== undefined) return real
   sourceEvents.willLookAt.tell(path)
   real = heldFile(path)?.realPath ?? (wasNotThere(path, directory) ? undefined : realFileOnDisk(path, directory))
+  sourceEvents.lookedAt.tell(path, real !== undefined)
   if (real === undefined) return undefined
-  if (real !== path) sourceEvents.willLookAt.tell(real)
+  if (real !== path) {
+    sourceEvents.willLookAt.tell(real)
+    sourceEvents.lookedAt.tell(real, true)
+    // A link that is pointed at another file shows only in what it holds.
+    sourceEvents.reads.tell(path)
+  }
   files.set(path, real)
   return real
 }

@@ -3,6 +3,7 @@ import type { FileMatcher, TsConfigJson, TsConfigResult } from 'get-tsconfig'
 import { sourceDisk } from '../../base/disk/file-system.js'
 import { wasAbsent } from '../../base/disk/held.js'
 import { readText } from '../../base/disk/read-text.js'
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { untilReload } from '../../base/disk/until-reload.js'
 import { TypewerkError } from '../../base/errors.js'
 import { onDemand } from '../../base/on-demand.js'
@@ -54,7 +55,9 @@ const nearestPath = untilReload((from) => {
     // `null` ends the search: the application's config does not apply to its dependencies.
     if (basename(directory) === 'node_modules') return null
     const path = childPath(directory, 'tsconfig.json')
-    return !wasAbsent(directory, 'tsconfig.json') && sourceDisk.kindOf(path) === 'file' ? path : undefined
+    const isThere = !wasAbsent(directory, 'tsconfig.json') && sourceDisk.kindOf(path) === 'file'
+    sourceEvents.lookedAt.tell(path, isThere)
+    return isThere ? path : undefined
   })
   return found ?? undefined
 })

@@ -30,6 +30,7 @@ export function watchFileCalls(patchName: PatchName, listener: Listener): () => 
 function describe(name: string, [first, second]: readonly unknown[]): [FileCallKind, ...unknown[]] {
   if (['access', 'exists', 'stat', 'lstat', 'readlink'].includes(name)) return ['look', first]
   if (['readFile', 'read'].includes(name)) return ['read', first]
+  if (name === 'loadEnvFile') return ['read', first ?? '.env']
   if (['readdir', 'opendir'].includes(name)) return [Object(second).recursive ? 'list deep' : 'list', first]
   if (['copyFile', 'cp', 'symlink', 'link'].includes(name)) return ['write', second]
   if (name === 'open') return [isForWriting(second) ? 'open to write' : 'read', first]

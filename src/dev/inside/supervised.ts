@@ -10,11 +10,14 @@ import { fallBack } from '../../run/program/fallback.js'
 import { register } from '../../run/program/register.js'
 import { crashing } from '../../run/program/uncaught.js'
 import { type StartOrder, SUPERVISED_VARIABLE } from '../protocol.js'
-import { ActivityLog } from './activity-log.js'
 import { checkForChanges } from './change-check.js'
 import { hear, killSelf, tell } from './channel.js'
+import { attachIfWorker } from './cluster.js'
 import { serveCrashPage } from './crash-page.js'
+import { FileLog } from './file-log.js'
 import { Listening } from './listening.js'
+import { type LogWriter, sharedLogWriter, supervisedLogWriter } from './log-writer.js'
+import { logChildProcesses, logFirstInput, logOutput } from './process-log.js'
 import { reportImportsUnderTsx } from './under-tsx.js'
 
 /** Works ahead while the process waits to run the program. See ../spare/. */
@@ -27,17 +30,23 @@ export interface Standby {
 export function start(makeStandby?: () => Standby): void {
   const isSupervised = process.env[SUPERVISED_VARIABLE] !== undefined
   delete process.env[SUPERVISED_VARIABLE]
-  const log = ActivityLog.open()
-  if (isSupervised) log?.followProcess()
-  if (isSupervised && !process.env[FALLBACK_VARIABLE]) {
+  const log = isSupervised ? supervisedLogWriter() : sharedLogWriter()
+  const files = log && new FileLog(log)
+  if (log && isSupervised) {
+    logChildProcesses(log)
+    logFirstInput(log)
+  }
+  if (log && !process.env[FALLBACK_VARIABLE]) logOutput(log)
+  if (log && files && isSupervised && !process.env[FALLBACK_VARIABLE]) {
     registerOrGiveUp()
-    supervise(log, makeStandby)
+    supervise(log, files, makeStandby)
     return
   }
   // A program under tsx only reports its files, and so does a thread or a child process of any program.
   register('runner')
-  log?.followFiles()
+  files?.follow()
   if (log && process.env[FALLBACK_VARIABLE]) reportImportsUnderTsx()
+  else if (log) attachIfWorker()
 }
 
 /** The checks are made here and not in the supervisor, because only a process with an IPC channel can check that. */
@@ -52,9 +61,9 @@ function registerOrGiveUp(): void {
   killSelf()
 }
 
-function supervise(log: ActivityLog | undefined, makeStandby: (() => Standby) | undefined): void {
-  const listening: Listening = new Listening(new HiddenChannel(), () => isOutdated())
-  crashing.add((explanation) => log?.write(['crashed', explanation]))
+function supervise(log: LogWriter, files: FileLog, makeStandby: (() => Standby) | undefined): void {
+  const listening: Listening = new Listening(new HiddenChannel(), log, () => isOutdated())
+  crashing.add((explanation) => log(['crashed', explanation]))
   // Node would wait for a debugger to let go, and the next process needs the debugger's port.
   const inspector = process.features.inspector ? process.getBuiltinModule('node:inspector') : undefined
   if (inspector?.url()) process.on('exit', () => inspector.close())
@@ -62,8 +71,8 @@ function supervise(log: ActivityLog | undefined, makeStandby: (() => Standby) | 
   const standby = makeStandby?.()
   const { ports, crash } = standby?.waitForStart() ?? hear<StartOrder>()
   forgetDisk()
-  log?.followFiles()
-  reloaderOpened.add(() => log?.write(['reloader']))
+  files.follow()
+  reloaderOpened.add(() => log(['reloader']))
   const isOutdated = checkForChanges(listening, () => standby?.onBooted())
 
   const unpatch = patch('delayedMain', (runMain) => {

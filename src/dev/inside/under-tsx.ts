@@ -4,16 +4,21 @@ import { fileURLToPath } from 'node:url'
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { dataUrl } from '../../node/bridge-linking.js'
 import { type Resolved, registerHooks } from '../../node/import-hook.js'
+import { MAX_HASHED_BYTES } from '../digest.js'
 import { LOG_VARIABLE } from '../protocol.js'
 
 /** For a Node whose hooks run in a thread. It writes the log itself, since a crash would lose a message to us. */
 const THREAD_HOOKS = `
-import { appendFile } from 'node:fs/promises'
+import { hash } from 'node:crypto'
+import { appendFile, readFile } from 'node:fs/promises'
 import { fileURLToPath } from 'node:url'
 const log = process.env.${LOG_VARIABLE}
 export async function load(url, context, next) {
-  if (url.startsWith('file:') && !url.includes('/node_modules/'))
-    await appendFile(log, JSON.stringify(['read', fileURLToPath(url), Date.now()]) + '\\n').catch(() => {})
+  if (url.startsWith('file:') && !url.includes('/node_modules/')) {
+    const file = fileURLToPath(url)
+    const digest = await readFile(file).then((bytes) => bytes.length > ${MAX_HASHED_BYTES} || hash('sha256', bytes, 'hex'), () => false)
+    await appendFile(log, JSON.stringify(['read', file, Date.now(), digest]) + '\\n').catch(() => {})
+  }
   return next(url, context)
 }`
 

@@ -1,62 +1,116 @@
 import { fs } from '../../base/builtins.js'
 import type { Explanation } from '../../base/text/explanation.js'
 import type { Activity, PathUse } from '../protocol.js'
+import { BootReads } from './boot-reads.js'
 import { OwnWrites } from './own-writes.js'
+
+/** How much of the end of the output is kept, in characters. */
+const OUTPUT_KEPT = 16_000
 
 /** What one process of the program, with its threads and children, has written to its activity log so far. */
 export class RunActivity {
   readonly path: string
-  /** The files of its code that it has read, and all the paths at which it has looked for one. */
+  /** The project's files that it has read as code. */
   readonly read = new Set<string>()
-  readonly looked = new Set<string>()
-  /** The other files that it has read, each with the time. */
-  readonly data = new Map<string, number>()
-  readonly listed = new Set<string>()
   readonly ownWrites = new OwnWrites()
   /** Whether it has read standard input, started a process, or made a Reloader. */
   readonly did = { stdin: false, spawned: false, reloader: false }
+  /** How many times it has told of a path. */
+  uses = 0
   crash: Explanation | undefined
+  /** The end of what it has printed. */
+  output = ''
+  readonly #boot = new BootReads()
+  /** The paths that `catchUp` has yet to give. */
+  #toWatch: PathUse[] = []
+  readonly #children = { running: 0, lastEndedAt: 0 }
+  #listenedAt = Number.POSITIVE_INFINITY
   #descriptor: number | undefined
   #position = 0
 
   constructor(path: string) {
     this.path = path
-    this.#descriptor = fs.openSync(path, 'wx+', 0o600)
+    try {
+      this.#descriptor = fs.openSync(path, 'wx+', 0o600)
+    } catch {
+      // The process will find no log, and use its channel.
+    }
   }
 
   /** Reads the new lines of the log, and gives the paths among them that must be watched. */
   catchUp(): PathUse[] {
+    for (const activity of this.#newLines()) this.take(activity)
+    return this.#toWatch.splice(0)
+  }
+
+  /** Also watches the data that it has read after its boot. */
+  includeLaterData(): void {
+    this.#toWatch = this.#toWatch.concat(this.#boot.takeLater())
+  }
+
+  /** Whether it was still booting at that time, and a child process of its own was running or had yet to run. */
+  wasBootingWithChild(at: number): boolean {
+    return at <= this.#listenedAt && (this.#children.running > 0 || at <= this.#children.lastEndedAt)
+  }
+
+  take(activity: Activity): void {
+    switch (activity[0]) {
+      case 'writing':
+        this.ownWrites.begin(activity[1])
+        break
+      case 'wrote':
+        this.ownWrites.end(activity[1], activity[2], activity[3])
+        break
+      case 'listening':
+        this.#listenedAt = Math.min(this.#listenedAt, activity[1])
+        this.#toWatch = this.#toWatch.concat(this.#boot.onListening(activity[1]))
+        break
+      case 'connected':
+        this.#boot.onConnection()
+        break
+      case 'spawned':
+        this.did.spawned = true
+        this.#children.running++
+        break
+      case 'child ended':
+        this.#children.running--
+        this.#children.lastEndedAt = activity[1]
+        break
+      case 'printed':
+        this.output = activity[1] === null ? '' : (this.output + activity[1]).slice(-OUTPUT_KEPT)
+        break
+      case 'crashed':
+        this.crash = activity[1]
+        break
+      case 'stdin':
+      case 'reloader':
+        this.did[activity[0]] = true
+        break
+      default:
+        if (activity[0] === 'read') this.read.add(activity[1])
+        if (this.#boot.take(activity)) this.#toWatch.push(activity)
+        this.uses++
+    }
+  }
+
+  close(): void {
+    if (this.#descriptor === undefined) return
+    fs.closeSync(this.#descriptor)
+    this.#descriptor = undefined
+    fs.rmSync(this.path, { force: true })
+  }
+
+  #newLines(): Activity[] {
     if (this.#descriptor === undefined) return []
     const bytes = Buffer.alloc(fs.fstatSync(this.#descriptor).size - this.#position)
     fs.readSync(this.#descriptor, bytes, { position: this.#position })
     // The last line may be unfinished, and is then read again next time.
     const end = bytes.lastIndexOf('\n') + 1
     this.#position += end
-    const activities = bytes
+    return bytes
       .toString('utf8', 0, end)
       .split('\n')
       .flatMap(parseLine<Activity>)
-    return activities.filter((activity): activity is PathUse => this.#take(activity))
-  }
-
-  close(): void {
-    if (this.#descriptor !== undefined) fs.closeSync(this.#descriptor)
-    this.#descriptor = undefined
-    fs.rmSync(this.path, { force: true })
-  }
-
-  /** Gives whether it names a path to watch. */
-  #take(activity: Activity): boolean {
-    const [kind] = activity
-    if (kind === 'read') this.read.add(activity[1])
-    if (kind === 'read' || kind === 'looked') return Boolean(this.looked.add(activity[1]))
-    if (kind === 'listed' || kind === 'listed deep') return Boolean(this.listed.add(activity[1]))
-    if (kind === 'data') this.data.set(activity[1], activity[2])
-    else if (kind === 'writing') this.ownWrites.begin(activity[1])
-    else if (kind === 'wrote') this.ownWrites.end(activity[1], activity[2], activity[3])
-    else if (kind === 'crashed') this.crash = activity[1]
-    else this.did[kind] = true
-    return false
   }
 }
 

@@ -1,13 +1,11 @@
-import { basename } from 'node:path'
 import { listIfReadable } from '../../base/disk/file-system.js'
-import { isDeclarationFile, SOURCE_EXTENSION } from '../../base/extensions.js'
 import { childPath } from '../../base/paths.js'
 import { plainFiles } from '../../watch/file-list.js'
 import type { Report } from '../../watch/folder.js'
 import { Snapshot } from '../../watch/snapshot.js'
 import { statOf } from '../../watch/stamp.js'
 
-/** Notices a source file that comes or goes in a directory that the program has listed, as one of routes. It ignores edits. */
+/** Notices a file that comes or goes in a directory that the program has listed, as one of routes. It ignores edits. */
 export class Listings {
   readonly snapshot: Snapshot
   readonly #known = new Set<string>()
@@ -32,9 +30,8 @@ export class Listings {
     const filter: typeof plainFiles = (path, kind) => {
       if (!plainFiles(path, kind)) return false
       if (kind === 'directory') return !passedOver.has(path)
-      const isSource = SOURCE_EXTENSION.test(path) && !isDeclarationFile(path) && !basename(path).includes('.gen.')
-      if (isSource && isFirstLook && !isBornAfter(path, since)) this.#known.add(path)
-      return isSource
+      if (isFirstLook && !isBornAfter(path, since)) this.#known.add(path)
+      return true
     }
     this.snapshot.track(directory, filter, since)
     isFirstLook = false

@@ -1,5 +1,7 @@
+import { fs } from '../../base/builtins.js'
 import type { Explanation } from '../../base/text/explanation.js'
-import { settlesWithin } from '../../base/timing.js'
+import { afterPoll, settlesWithin } from '../../base/timing.js'
+import { identityOf, statOf } from '../../watch/stamp.js'
 import type { LoadEvent } from '../protocol.js'
 import type { Child } from './child.js'
 import type { Ports } from './ports.js'
@@ -9,10 +11,13 @@ const DRAIN_MS = 2000
 export const GRACE_MS = 5000
 /** A process that doesn't say in this time whether it reloads a change is stuck. */
 const ANSWER_MS = 3000
+const SETTLING_MS = 2
 
 export interface RunListener {
   /** Must find every change that the system has told of by now. */
   checkFiles(): void
+  /** Whether a file is in the middle of a save, so that it is too early to answer. */
+  isSettling(): boolean
   /** The process can't reload a change, or is a spare that has turned out unusable. */
   outdated(): void
 }
@@ -31,7 +36,8 @@ export class Run {
   #told: readonly string[] = []
   #hasBooted = false
   #isDrained = false
-  #isSignalled = false
+  /** The files of its Unix sockets, each with its identity. */
+  readonly #socketFiles = new Map<string, string>()
   #answerTimer: NodeJS.Timeout | undefined
 
   constructor(child: Child, ports: Ports, listener: RunListener, crash?: Explanation) {
@@ -39,7 +45,7 @@ export class Run {
     this.#listener = listener
     const startedAt = performance.now()
     // Not at once: the event loop must poll first, so that the watcher hears of each save that came before the question.
-    child.on('status', () => setImmediate(() => this.#tellStatus()))
+    child.on('status', () => void afterPoll().then(() => this.#tellStatus()))
     child.on('outdated', listener.outdated).on('unusable', listener.outdated)
     child.on('loaded', ({ event }) => this.loadEvents.push(event))
     child.on('drained', () => (this.#isDrained = true))
@@ -48,13 +54,17 @@ export class Run {
       clearTimeout(this.#answerTimer)
       this.#answerTimer = undefined
     })
-    child.on('port', ({ port, isInherited }) => {
-      const handle = isInherited ? undefined : child.takeHandle()
-      ports.onListening(port, handle, crash ? undefined : performance.now() - startedAt)
+    child.on('port', ({ port }) => {
+      const { address } = port
+      if (typeof address === 'string') this.#socketFiles.set(address, identityOf(address))
+      ports.add(port, typeof address === 'number' ? child.takeHandle() : undefined)
       this.hasListened = true
-      // A process may listen just after its signal was sent. It could end with the waiting connections unanswered.
-      if (!this.#isSignalled) ports.leaveWaitingToProcess(port.key)
-      child.say(!this.#isSignalled)
+    })
+    child.on('serving', ({ port }) => {
+      this.hasListened = true
+      // A process that has been told to stop could end with the waiting connections unanswered.
+      if (!this.isStopping) ports.leaveToProcess(port, crash ? undefined : performance.now() - startedAt)
+      child.say(!this.isStopping)
     })
     child.on('connection', ({ key, bytes }) => ports.keepConnection(key, child.takeHandle(), bytes))
     child.on('release', ({ key }) => {
@@ -94,16 +104,22 @@ export class Run {
       child.wake()
       await child.waitFor('drained', DRAIN_MS)
     }
-    this.#isSignalled = true
     // Ctrl-C in a terminal would have reached its children too.
     child.signal(signal ?? 'SIGTERM', signal === 'SIGINT' ? 'group' : 'process')
     const hasEnded = await settlesWithin(child.ended, GRACE_MS)
     await child.dispose()
+    // A process that a signal has ended leaves them behind, and the next one could not listen there.
+    for (const [path, identity] of this.#socketFiles)
+      if (statOf(path, false)?.isSocket() && identityOf(path) === identity) fs.rmSync(path, { force: true })
     return hasEnded
   }
 
   #tellStatus(): void {
     this.#listener.checkFiles()
+    if (this.#listener.isSettling() && !this.isStopping) {
+      setTimeout(() => this.#tellStatus(), SETTLING_MS)
+      return
+    }
     this.#told = [...this.changed]
     this.child.say({ mustStop: this.isStopping, hasBooted: this.#hasBooted, changed: this.#told })
   }

@@ -6,7 +6,7 @@ import { GRACE_MS } from './run.js'
 /** All that the supervisor prints. It goes to standard error, so that the program's output stays its own. */
 export class StatusLines {
   readonly #clearsScreen: boolean
-  #hasWarnedOfWatching = false
+  readonly #warnedOf = new Set<string>()
 
   constructor(clearsScreen: boolean) {
     this.#clearsScreen = clearsScreen
@@ -16,8 +16,9 @@ export class StatusLines {
     if (this.#clearsScreen && process.stdout.isTTY) process.stdout.write('\x1b[2J\x1b[3J\x1b[H')
   }
 
-  restarted(files: readonly string[], ms: number): void {
-    print(statusLine('green', `restarted in ${Math.round(ms)} ms`, listFiles(files)))
+  /** `ms` is the time until a server was ready. There is none for a program that is not known to have a server. */
+  restarted(files: readonly string[], ms: number | undefined): void {
+    print(statusLine('green', ms === undefined ? 'restarted' : `restarted in ${Math.round(ms)} ms`, listFiles(files)))
   }
 
   /** `files` caused the restart, if the program has ended before the line for that restart was printed. */
@@ -34,12 +35,32 @@ export class StatusLines {
   }
 
   cannotWatch(error: unknown): void {
-    if (this.#hasWarnedOfWatching) return
-    this.#hasWarnedOfWatching = true
     const limit = { ENOSPC: 'max_user_watches', EMFILE: 'max_user_instances' }[String(codeOf(error))]
     const remedy = limit && process.platform === 'linux' ? `Raise fs.inotify.${limit} with sysctl, or pass` : 'Pass'
     const reason = `(${codeOf(error) ?? error}), so they are polled. ${remedy} --polling to silence this`
-    print(statusLine('yellow', "can't watch some directories", reason))
+    this.#warnOnce("can't watch some directories", reason)
+  }
+
+  cannotLog(code: string, directory: string): void {
+    const remedy = code === 'ERR_ACCESS_DENIED' ? 'Allow it with --allow-fs-write' : 'Make room there, or set TMPDIR'
+    const reason = `(${code}), so files that only a thread or a child process loads are not watched. ${remedy}`
+    this.#warnOnce(`can't write in ${directory}`, reason)
+  }
+
+  rewrittenAtBoot(file: string): void {
+    const reason = 'has changed again as the program booted. A child process seems to write it, so that is no save'
+    this.#warnOnce(listFiles([file]), reason)
+  }
+
+  notHeld(address: number | string): void {
+    const seenBy = typeof address === 'number' ? 'a child process has found it taken' : 'the program would see its file'
+    const what = typeof address === 'number' ? `port ${address}` : 'a Unix socket'
+    this.#warnOnce(`doesn't keep ${what} open,`, `since ${seenBy}. During a restart, a new connection is refused`)
+  }
+
+  #warnOnce(subject: string, text: string): void {
+    if (!this.#warnedOf.has(subject)) print(statusLine('yellow', subject, text))
+    this.#warnedOf.add(subject)
   }
 }
 

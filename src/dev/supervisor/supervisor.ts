@@ -1,19 +1,18 @@
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fs } from '../../base/builtins.js'
-import { saying } from '../../base/text/explanation.js'
 import { pause } from '../../base/timing.js'
 import { FALLBACK_VARIABLE } from '../../node/require.js'
-import { statOf } from '../../watch/stamp.js'
 import { RunActivity } from './activity.js'
 import { Child, type Ending, type StdinMode } from './child.js'
+import { blamesPort, explainEnding } from './failure.js'
 import { Keyboard } from './keyboard.js'
+import { makeLogDirectory, removeLogDirectory, restoreLogDirectory } from './log-directory.js'
 import { Ports } from './ports.js'
 import { Guard } from './process-group.js'
 import { ProgramFiles, type WatchSettings } from './program-files.js'
 import { Run, type RunListener } from './run.js'
 import { Spares } from './spares.js'
-import { describeEnding, StatusLines } from './status-lines.js'
+import { StatusLines } from './status-lines.js'
 
 export interface DevSettings extends WatchSettings {
   /** The file that makes a process supervised, and the one that also lets it be a spare, unless spares are off. */
@@ -29,8 +28,6 @@ export interface DevSettings extends WatchSettings {
 const TICK_MS = 100
 /** A restart waits until no file has changed for this long, so that a save of several files makes only one. */
 const QUIET_MS = 10
-/** It waits this long if a file is empty or gone, since an editor may do that to a file before it writes it. */
-const HALF_SAVED_MS = 150
 /** A program that opens no port is taken to have booted when it has loaded nothing for this long. */
 const BOOTED_MS = 700
 /** It may only be waiting for a database, though. So it goes on recording its loads for this long. */
@@ -39,11 +36,15 @@ const LATE_LISTEN_MS = 10_000
 /** Runs the program again after each change, and keeps its ports open meanwhile. */
 export class Supervisor {
   readonly #settings: DevSettings
-  readonly #directory = fs.mkdtempSync(join(tmpdir(), 'typewerk-dev-'))
+  readonly #directory = makeLogDirectory()
   readonly #guard = new Guard(this.#directory)
   readonly #ports = new Ports()
   readonly #keyboard = new Keyboard(() => this.#onEnter())
-  readonly #runListener: RunListener = { checkFiles: () => this.#files.check(), outdated: () => this.#beginRestart() }
+  readonly #runListener: RunListener = {
+    checkFiles: () => this.#files.check(),
+    isSettling: () => this.#files.isSettling,
+    outdated: () => this.#beginRestart(),
+  }
   readonly #lines: StatusLines
   readonly #files: ProgramFiles
   #spares: Spares | undefined
@@ -70,6 +71,7 @@ export class Supervisor {
     this.#files = new ProgramFiles(settings, {
       changed: (files) => this.#onChange(files),
       setupChanged: () => void this.#spares?.discard(),
+      rewrittenAtBoot: (file) => this.#lines.rewrittenAtBoot(file),
       cannotWatch: (error) => this.#lines.cannotWatch(error),
     })
     this.#start(first)
@@ -88,7 +90,7 @@ export class Supervisor {
     this.#ports.releaseAll()
     await Promise.all([this.#spares?.discard(), this.#crashPage?.child.dispose(), this.#program.stop(signal)])
     this.#program.child.activity.close()
-    fs.rmSync(this.#directory, { recursive: true, force: true })
+    removeLogDirectory(this.#directory)
   }
 
   #nextProcess(): Child {
@@ -97,10 +99,16 @@ export class Supervisor {
 
   #launch(preload: string, command = this.#settings.command, stdin: StdinMode = this.#keyboard.mode): Child {
     // The system may have cleaned the temporary directory since the last launch.
-    if (!statOf(this.#directory, false)) fs.mkdirSync(this.#directory, { mode: 0o700 })
+    restoreLogDirectory(this.#directory)
     const activity = new RunActivity(join(this.#directory, String(this.#launches++)))
     const args = ['--require', preload, ...(process.env[FALLBACK_VARIABLE] ? this.#settings.tsxFlags : []), ...command]
-    return new Child(args, stdin, activity, this.#guard).once('fallback', () => this.#fallBack())
+    const child = new Child(args, stdin, activity, this.#guard)
+    child.on('activity', (message) => {
+      this.#lines.cannotLog(message.failure, tmpdir())
+      activity.take(message.activity)
+      if (message.needsAnswer) child.say(null)
+    })
+    return child.once('fallback', () => this.#fallBack())
   }
 
   /** From here on each process runs under tsx, where it tells of no port and no Reloader. That leaves plain restarts. */
@@ -120,9 +128,10 @@ export class Supervisor {
     this.#program = run
     this.#progress = { loaded: 0, at: performance.now() }
     this.#keyboard.attach(child)
-    child.once('port', () => run.isStopping || this.#onListening(run))
+    child.once('serving', () => run.isStopping || this.#onListening(run))
     void child.ended.then((ending) => run.isStopping || this.#onEnded(run, ending))
-    if (this.#ports.isEmpty) this.#printRestart()
+    if (this.#ports.isEmpty) this.#printRestart(false)
+    for (const address of this.#ports.closedAddresses) this.#lines.notHeld(address)
   }
 
   #onChange(files: readonly string[]): void {
@@ -139,26 +148,31 @@ export class Supervisor {
   }
 
   #onListening(run: Run): void {
-    this.#printRestart()
+    this.#printRestart(true)
     // Not at once, so that a request that has been waiting gets the processor first.
     setTimeout(() => this.#warmSpare(run), 50)
   }
 
   #onEnded(run: Run, ending: Ending): void {
     this.#files.check()
-    if (run.changed.size > 0) this.#beginRestart()
+    const { activity } = run.child
+    const crash = explainEnding(activity, ending)
+    // The program's own thread finds a held port free, but a child process can't be deceived.
+    const mayHaveSeenPort = ending.code !== 0 && activity.did.spawned && !run.hasListened
+    const wasInTheWay = mayHaveSeenPort && this.#ports.stopHolding((port) => blamesPort(activity, port))
+    if (run.changed.size > 0 || wasInTheWay) this.#beginRestart()
     if (run.isStopping) return
     this.#lines.ended(ending, this.#restart && [...this.#restart.files])
     this.#restart = undefined
     this.#keyboard.attach(run.child)
     if (ending.code === 0) this.#ports.releaseAll()
-    else this.#files.includeData()
+    else activity.includeLaterData()
+    this.#ports.releaseClosed()
     if (!this.#ports.isEmpty) {
       const { preload } = this.#settings
-      const unknown = saying('Stopped', `The program ${describeEnding(ending)}. The terminal may say why.`)
       // Node needs some entry. It never runs, so the preload will do.
       const page = this.#launch(preload, [preload], 'ignore')
-      const pageRun = new Run(page, this.#ports, this.#runListener, run.child.activity.crash ?? unknown)
+      const pageRun = new Run(page, this.#ports, this.#runListener, crash)
       this.#crashPage = pageRun
       // If it dies too, nobody answers. A client must then be refused, or it would wait for ever.
       void page.ended.then(() => pageRun.isStopping || this.#ports.releaseAll())
@@ -176,8 +190,9 @@ export class Supervisor {
     else setTimeout(() => run.markBooted(), LATE_LISTEN_MS)
   }
 
-  #printRestart(): void {
-    if (this.#restart) this.#lines.restarted([...this.#restart.files], performance.now() - this.#restart.since)
+  #printRestart(isServing: boolean): void {
+    const restart = this.#restart
+    if (restart) this.#lines.restarted([...restart.files], isServing ? performance.now() - restart.since : undefined)
     this.#restart = undefined
   }
 
@@ -194,7 +209,7 @@ export class Supervisor {
     this.#crashPage = undefined
     this.#keyboard.attach(undefined)
     const prepare = async () => {
-      await this.#waitForQuiet(files)
+      await this.#waitForQuiet()
       if (!this.#isEnding) await this.#spares?.prepare([...files])
       return this.#lastChange
     }
@@ -210,11 +225,10 @@ export class Supervisor {
     this.#restarting = undefined
   }
 
-  async #waitForQuiet(files: ReadonlySet<string>): Promise<void> {
+  async #waitForQuiet(): Promise<void> {
     const quietMs = () => performance.now() - this.#lastChange
-    const isHalfSaved = () => quietMs() < HALF_SAVED_MS && [...files].some((file) => !statOf(file, true)?.size)
     do await pause(Math.max(1, QUIET_MS - quietMs()))
-    while (!this.#isEnding && (quietMs() < QUIET_MS || isHalfSaved()))
+    while (!this.#isEnding && (quietMs() < QUIET_MS || this.#files.isSettling))
   }
 
   #tick(): void {
@@ -226,7 +240,9 @@ export class Supervisor {
     this.#keyboard.update()
     const run = this.#program
     run.child.forgetGroupIfEmpty()
-    const loaded = run.loadEvents.length + run.child.activity.looked.size
+    // A save has removed the server.
+    if (this.#ports.isEmpty && !this.#restarting) this.#printRestart(false)
+    const loaded = run.loadEvents.length + run.child.activity.uses
     if (loaded !== this.#progress.loaded) this.#progress = { loaded, at: now }
     else if (now - this.#progress.at > BOOTED_MS) {
       this.#progress.at = Number.POSITIVE_INFINITY
