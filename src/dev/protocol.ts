@@ -41,6 +41,8 @@ export interface StartOrder {
   /** The handles follow by Node's IPC channel: each open port's own, and then those of its waiting connections. */
   readonly ports: readonly HeldPort[]
   readonly crash: Explanation | undefined
+  /** Whether `--polling` says that the files give no events. */
+  readonly isPolling: boolean
 }
 
 /** What a process hears before it runs the program. Only a spare gets the last two. */

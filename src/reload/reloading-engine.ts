@@ -28,7 +28,7 @@ const RECOVERY_MS = 100
 const TYPES_DELAY_MS = 100
 
 /** Tells `typewerk dev` that some changes can from now on be taken in without a restart. */
-export const reloaderOpened = new Listeners()
+export const reloaderOpened = new Listeners<[ReloadingEngine]>()
 /** Tells `typewerk console` of each Reloader, so that it can run the hooks. */
 export const reloaderMade = new Listeners<[ReloadingEngine]>()
 
@@ -91,9 +91,7 @@ export class ReloadingEngine extends Engine implements GroupObserver {
     if (this.settings.onError !== 'throw') this.#survival.start()
     this.#leaks.start()
     this.#promiseTracker?.enable()
-    // Only `typewerk dev` listens. Under it a user expects quick requests without having called `watch()`.
-    if (!reloaderOpened.isEmpty) this.detector.watchIfLarge()
-    reloaderOpened.tell()
+    reloaderOpened.tell(this)
   }
 
   override async close(): Promise<void> {

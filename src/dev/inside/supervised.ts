@@ -69,10 +69,14 @@ function supervise(log: LogWriter, files: FileLog, makeStandby: (() => Standby) 
   if (inspector?.url()) process.on('exit', () => inspector.close())
 
   const standby = makeStandby?.()
-  const { ports, crash } = standby?.waitForStart() ?? hear<StartOrder>()
+  const { ports, crash, isPolling } = standby?.waitForStart() ?? hear<StartOrder>()
   forgetDisk()
   files.follow()
-  reloaderOpened.add(() => log(['reloader']))
+  reloaderOpened.add(({ detector }) => {
+    log(['reloader'])
+    // Without events, only a look at every file finds each save before the request that follows it.
+    if (!isPolling) detector.watchIfLarge()
+  })
   const isOutdated = checkForChanges(listening, () => standby?.onBooted())
 
   const unpatch = patch('delayedMain', (runMain) => {

@@ -14,6 +14,8 @@ const ANSWER_MS = 3000
 const SETTLING_MS = 2
 
 export interface RunListener {
+  /** Whether it polls to find changes. */
+  isPolling(): boolean
   /** Must find every change that the system has told of by now. */
   checkFiles(): void
   /** Whether a file is in the middle of a save, so that it is too early to answer. */
@@ -73,7 +75,7 @@ export class Run {
       child.say(null)
     })
     const next = ports.forNextProcess()
-    child.say({ type: 'start', ports: next.ports, crash })
+    child.say({ type: 'start', ports: next.ports, crash, isPolling: listener.isPolling() })
     child.sendHandles(next.handles)
   }
 

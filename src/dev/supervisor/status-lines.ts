@@ -1,5 +1,6 @@
 import { codeOf } from '../../base/errors.js'
 import { listFiles, statusLine } from '../../base/text/terminal-text.js'
+import { exhaustedLimit } from '../../watch/watcher.js'
 import type { Ending } from './child.js'
 import { GRACE_MS } from './run.js'
 
@@ -35,8 +36,8 @@ export class StatusLines {
   }
 
   cannotWatch(error: unknown): void {
-    const limit = { ENOSPC: 'max_user_watches', EMFILE: 'max_user_instances' }[String(codeOf(error))]
-    const remedy = limit && process.platform === 'linux' ? `Raise fs.inotify.${limit} with sysctl, or pass` : 'Pass'
+    const limit = exhaustedLimit(error)
+    const remedy = limit ? `Raise ${limit} with sysctl, or pass` : 'Pass'
     const reason = `(${codeOf(error) ?? error}), so they are polled. ${remedy} --polling to silence this`
     this.#warnOnce("can't watch some directories", reason)
   }

@@ -41,6 +41,7 @@ export class Supervisor {
   readonly #ports = new Ports()
   readonly #keyboard = new Keyboard(() => this.#onEnter())
   readonly #runListener: RunListener = {
+    isPolling: () => this.#settings.polling,
     checkFiles: () => this.#files.check(),
     isSettling: () => this.#files.isSettling,
     outdated: () => this.#beginRestart(),

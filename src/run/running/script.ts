@@ -2,6 +2,7 @@ import { isStackOverflow } from '../../autoload/tracking/evaluation.js'
 import { vm } from '../../base/builtins.js'
 import { type HeldFile, heldFile } from '../../base/disk/held.js'
 import { readText } from '../../base/disk/read-text.js'
+import { sourceEvents } from '../../base/disk/source-events.js'
 import { untilReload } from '../../base/disk/until-reload.js'
 import { needsCompiler } from '../../base/extensions.js'
 import { syntaxErrorAt } from '../../base/text/code-frame.js'
@@ -63,7 +64,10 @@ export function scriptFor(file: string): Script {
   if (file.endsWith('.json')) return jsonScript(file, readText(file))
   const [held, kept] = [heldFile(file), scripts.get(file)]
   const isSame = held !== undefined && kept?.held === held && kept.settings === settingsFor(file).key
-  if (isSame && stillHolds(kept.script.declarationsUsed) && !shouldRecompile(kept)) return kept.script
+  if (isSame && stillHolds(kept.script.declarationsUsed) && !shouldRecompile(kept)) {
+    sourceEvents.reads.tell(file, held.bytes)
+    return kept.script
+  }
 
   const text = readText(file)
   const settings = settingsFor(file)
