@@ -127,8 +127,8 @@ test('an edited package is loaded anew, whichever its format', async (t) => {
   const main = "import { a } from 'old'; import { b } from 'modern'; console.log(a, b)"
   await sameAsFresh(t, packages, [
     main,
-    { 'node_modules/old/index.js': 'exports.a = 2', 'main.ts': main },
-    { 'node_modules/modern/inner.js': 'export const b = 2', 'main.ts': main },
+    { 'node_modules/old/index.js': 'exports.a = 2', 'main.ts': `${main} // 1` },
+    { 'node_modules/modern/inner.js': 'export const b = 2', 'main.ts': `${main} // 2` },
   ])
 })
 
@@ -138,7 +138,7 @@ test('a package is loaded anew after one of its files was removed', async (t) =>
     'node_modules/optional/extra.js': 'module.exports = 1',
   }
   const main = "import { a } from 'optional'; console.log(a)"
-  await sameAsFresh(t, packages, [main, { 'node_modules/optional/extra.js': null, 'main.ts': main }])
+  await sameAsFresh(t, packages, [main, { 'node_modules/optional/extra.js': null, 'main.ts': `${main} // 1` }])
 })
 
 test('hooks that a save adds see the packages', async (t) => {
