@@ -48,4 +48,5 @@ export const SLOW = [
   'runtimes/',
   'types/editor',
   'types/linters',
+  'types/random-trees',
 ]

@@ -269,11 +269,10 @@ export class Loader<T = Namespace> {
   }
 
   /** Loads the files of a namespace, and gives their values sorted by name. Plain directories and types are left out. */
-  list<R, N extends object, Deep extends boolean = false>(
-    this: WithRoot<R>,
+  list<N extends object, Deep extends boolean = false>(
     namespace: N,
     options?: ListOptions<Deep>,
-  ): Array<ListedName<ListedValue<R, N, Deep>>>
+  ): Array<ListedName<ListedValue<N, Deep>>>
   list(namespace: object, { deep = false }: ListOptions = {}): ListedName[] {
     return list(this.#core, this.#core.requireSetup('list'), namespace, deep)
   }

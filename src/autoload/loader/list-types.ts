@@ -7,7 +7,7 @@ export interface ListedName<Value = unknown> {
 }
 
 /** The values that `list` gives for the namespace `N`. */
-export type ListedValue<_Root, N, Deep extends boolean> = 0 extends 1 & N
+export type ListedValue<N, Deep extends boolean> = 0 extends 1 & N
   ? N
   : N extends unknown
     ? ValuesAt<N, [NamesIn<N>] extends [never] ? UnmarkedNames<N> : NamesIn<N>, Deep>
