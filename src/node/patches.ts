@@ -198,6 +198,7 @@ export const PATCHES = {
       [builtin('node:diagnostics_channel'), 'subscribe'],
       [builtin('node:diagnostics_channel').Channel.prototype, 'subscribe', 'bindStore'],
       [builtin('node:v8'), 'setFlagsFromString'],
+      [Module, 'syncBuiltinESMExports'],
       [process, 'hrtime', 'uptime', 'chdir', 'dlopen', 'exit', 'kill', 'loadEnvFile'],
     ],
     isImported: true,

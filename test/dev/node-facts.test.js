@@ -12,6 +12,7 @@ import net from 'node:net'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import tls from 'node:tls'
+import { getSystemErrorMap } from 'node:util'
 import { nodeJson } from '../support/process.js'
 import { writeTree } from '../support/tree.js'
 
@@ -101,6 +102,39 @@ test('bytes that are pushed on an HTTP socket are parsed, and _header has the he
   connect()
   const [, response] = await once(server, 'request')
   assert.match(response.writeHead(200, { 'content-type': 'text/event-stream' })._header, /text\/event-stream/)
+})
+
+test('the parser tells of the first byte of each request, and the server leaves that callback free', async (t) => {
+  const { server, connect } = await listening(t, http.createServer())
+  connect().write(`${REQUEST}GE`)
+  const [{ parser }] = await once(server, 'connection')
+  assert.ok(!parser[parser.constructor.kOnMessageBegin])
+  const onBegin = t.mock.fn()
+  parser[parser.constructor.kOnMessageBegin] = onBegin
+  await once(server, 'request')
+  assert.equal(onBegin.mock.callCount(), 2)
+})
+
+test("a server accepts by its handle's listen, and a socket connects by its handle's connect", async (t) => {
+  const { server } = await listening(t, net.createServer())
+  const tcp = Object.getPrototypeOf(server._handle)
+  const listen = t.mock.method(tcp, 'listen').mock
+  const { connect } = await listening(t, net.createServer())
+  assert.deepEqual(listen.calls[0].arguments, [511])
+  const [refused] = [...getSystemErrorMap()].find(([, [name]]) => name === 'ECONNREFUSED')
+  t.mock.method(tcp, 'connect', function (request) {
+    setImmediate(() => request.oncomplete(refused, this, request, false, false))
+    return 0
+  })
+  const [error] = await once(connect(), 'error')
+  assert.match(error.message, /^connect ECONNREFUSED 127\.0\.0\.1:\d+$/)
+})
+
+test('a message whose cmd begins with NODE_ is emitted only as an internalMessage', async () => {
+  const script = "process.send({ cmd: 'NODE_TYPEWERK' }), process.send('plain')"
+  const child = spawn(process.execPath, ['-e', script], { stdio: ['ignore', 'inherit', 'inherit', 'ipc'] })
+  const [[internal], [plain]] = await Promise.all([once(child, 'internalMessage'), once(child, 'message')])
+  assert.deepEqual([internal, plain], [{ cmd: 'NODE_TYPEWERK' }, 'plain'])
 })
 
 test("a socket begins to read by its handle's readStart", async (t) => {
