@@ -183,3 +183,26 @@ test('hooks that are installed after the boot cost one restart, and no more', as
   dev.save({ 'main.ts': main })
   assert.equal(await dev.get('/hook'), 'answered')
 })
+
+test('a file that a spare has compiled is still watched, and is read anew if it has changed unseen', async (t) => {
+  const main = server(
+    `import { writeFileSync } from 'node:fs'; import { a } from './a.js'; import { b } from './b.js'
+    writeFileSync('made.ts', 'export const made = ' + a); const { made } = await import('./made.js')`,
+    '[a, b, made]',
+  )
+  const dev = await startDev(t, { 'a.ts': 'export const a = 1', 'b.ts': 'export const b = 1', 'main.ts': main })
+  await dev.spareIsReady()
+  dev.save({ 'a.ts': 'export const a = 2' })
+  assert.equal(await dev.get(), '2,1,2')
+  dev.save({ 'b.ts': 'export const b = 2' })
+  assert.equal(await dev.get(), '2,2,2')
+})
+
+test('DEBUG=typewerk tells where the time of a restart went, and why a slow package was left to the program', async (t) => {
+  const slow = 'for (const end = Date.now() + 30; Date.now() < end; );'
+  const main = server("import 'slow'", "''")
+  const dev = await startDev(t, { 'node_modules/slow/index.js': slow, 'main.ts': main })
+  await dev.spareIsReady()
+  dev.save({ 'main.ts': `${main}//` })
+  assert.match(await dev.until(/ \d+ ms {2}slow: it calls now\n.*the project's files/s), /0 ms {2}handing over/)
+})

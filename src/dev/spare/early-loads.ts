@@ -3,7 +3,7 @@ import type { PackageLoad } from '../protocol.js'
 import { EarlyLoad } from './early-load.js'
 import { lastingEffectOf, type Spoil } from './lasting-effects.js'
 import { debug, ExposedPackages, packageOfFile } from './packages.js'
-import { flatten, type Planned } from './plan.js'
+import { flatten, type Plan } from './plan.js'
 import type { SideEffects } from './side-effects.js'
 
 /** The packages that a spare has evaluated ahead. The program gets one only if loading it anew would give the same. */
@@ -15,10 +15,17 @@ export class EarlyLoads {
   /** The packages of which the program has evaluated a file by itself. */
   readonly #loadedLate = new Set<string | undefined>()
 
+  #reasons: Plan['reasons'] = new Map()
+
+  whyLate(file: string): string {
+    return this.#reasons.get(file) ?? 'no spare has seen the last run load it'
+  }
+
   /** `spoil` is called for a load that has a side effect this time, though none was seen in the last run. */
-  evaluate(plan: readonly Planned[], entry: string, sideEffects: SideEffects, spoil: Spoil): void {
+  evaluate(plan: Plan, entry: string, sideEffects: SideEffects, spoil: Spoil): void {
     const hasNewHooks = watchRequireHooks()
-    for (const planned of plan) {
+    this.#reasons = plan.reasons
+    for (const planned of plan.planned) {
       const fail = (sideEffect: string) => {
         sideEffects.unwatch()
         spoil(planned.load.file, sideEffect)
@@ -47,6 +54,7 @@ export class EarlyLoads {
     this.#waiting.delete(file)
     const difference = load && (this.#hasSamePackages(load) ? load.difference(parent) : 'a package that it builds on')
     if (load) debug(file, difference ? `is loaded again: ${difference} has changed` : 'was loaded ahead')
+    if (difference) this.#reasons.set(file, `${difference} has changed`)
     if (!load || difference) {
       this.#loadedLate.add(packageOfFile(file))
       return undefined

@@ -4,6 +4,7 @@ import { interceptLoad, watchRequireHooks } from '../../node/module-loads.js'
 import { nodeRequire } from '../../node/require.js'
 import { tell } from '../inside/channel.js'
 import type { LoadEvent, PackageLoad } from '../protocol.js'
+import { BootReport } from './boot-report.js'
 import type { EarlyLoads } from './early-loads.js'
 import { envChanges } from './environment.js'
 import { packageOfFile } from './packages.js'
@@ -17,6 +18,7 @@ export class LoadRecorder {
   readonly #onUseless: () => void
   readonly #removers: Array<() => void>
   readonly #hasNewHooks: () => boolean
+  readonly #report = new BootReport()
   readonly #envAtStart = { ...process.env }
   /** The loads that are under way, outermost first. */
   readonly #stack: PackageLoad[] = []
@@ -52,6 +54,7 @@ export class LoadRecorder {
 
   close(): void {
     this.#isClosed = true
+    this.#report.print()
     for (const remove of this.#removers) remove()
   }
 
@@ -81,13 +84,21 @@ export class LoadRecorder {
     if (parent === process.execPath) return this.#loadTool(proceed)
     if (outer && packageOfFile(outer.file) === directory) return proceed()
 
+    const load = () => (this.#loadPackage(module, file, parent, proceed) ? undefined : this.#early.whyLate(file))
+    return outer ? void load() : this.#report.time(file, load)
+  }
+
+  /** Gives whether it was loaded ahead. */
+  #loadPackage(module: NodeJS.Module, file: string, parent: string | undefined, proceed: () => void): boolean {
+    const outer = this.#stack.at(-1)
     const hasMain = process.mainModule !== undefined
     const context = outer ? undefined : { env: envChanges(this.#envAtStart, { ...process.env }), hasMain }
     const adopted = this.#early.adopt(module, file, parent)
     const load: PackageLoad = adopted ?? { file, parent, isEmpty: false, steps: [] }
     outer?.steps.push(load)
     try {
-      return adopted ?? this.#evaluate(load, module, proceed)
+      if (!adopted) this.#evaluate(load, module, proceed)
+      return adopted !== undefined
     } finally {
       if (context) this.#record({ load, context })
       if (outer) this.#early.exposed.add(file)

@@ -17,7 +17,12 @@ export function packageOfFile(file: string): string | undefined {
 
 /** With `DEBUG=typewerk`, tells what becomes of a package. A write to `process.stderr` would count as a side effect. */
 export function debug(file: string, message: string): void {
-  if (IS_DEBUGGING) writeSync(2, `typewerk@spare: ${printable(file.split(NODE_MODULES).at(-1) ?? '')} ${message}\n`)
+  if (IS_DEBUGGING) writeSync(2, `typewerk@spare: ${shortName(file)} ${printable(message)}\n`)
+}
+
+/** The part of a path from the name of its package on. */
+export function shortName(path: string): string {
+  return printable(path.split(NODE_MODULES).at(-1) ?? '')
 }
 
 /**

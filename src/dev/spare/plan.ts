@@ -1,5 +1,5 @@
 import type { LastRun, LoadContext, PackageLoad } from '../protocol.js'
-import { debug, ExposedPackages, packageOfFile } from './packages.js'
+import { debug, ExposedPackages, packageOfFile, shortName } from './packages.js'
 
 /** A load that is safe to do ahead. */
 export interface Planned {
@@ -10,12 +10,19 @@ export interface Planned {
   readonly shared: readonly string[]
 }
 
+export interface Plan {
+  readonly planned: readonly Planned[]
+  /** By first file, why each of the other loads is left to the program. */
+  readonly reasons: Map<string, string>
+}
+
 /**
  * Picks from the last run's loads, in their order. One is safe if it had no side effect, and required no package that
  * the program may have configured. If it is not safe, the packages that it required may still be.
  */
-export function planLoads({ events, unsafeFiles }: LastRun): Planned[] {
+export function planLoads({ events, unsafeFiles }: LastRun): Plan {
   const planned: Planned[] = []
+  const reasons = new Map<string, string>()
   const exposed = new ExposedPackages()
   const ahead = new Set<string>()
   const loaded = new Set<string>()
@@ -34,7 +41,8 @@ export function planLoads({ events, unsafeFiles }: LastRun): Planned[] {
       for (const directory of own) for (const set of [ahead, loaded]) set.add(directory)
       return
     }
-    const reason = unsafe === load ? (load.sideEffect ?? 'has spoiled a spare') : `builds on ${obstacle}`
+    const reason = unsafe === load ? (load.sideEffect ?? 'has spoiled a spare') : `builds on ${shortName(obstacle)}`
+    reasons.set(load.file, `it ${reason}`)
     debug(load.file, `is left to the program: it ${reason}`)
     loaded.add(packageOfFile(load.file) as string)
     // Its code runs with the program's, and may configure what it requires.
@@ -48,7 +56,7 @@ export function planLoads({ events, unsafeFiles }: LastRun): Planned[] {
     if ('wanted' in event) exposed.add(event.wanted)
     else if ('load' in event) visit(event.load, event.context)
   }
-  return planned
+  return { planned, reasons }
 }
 
 /** The load and all those within it. */

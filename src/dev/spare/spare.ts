@@ -1,6 +1,7 @@
 // A spare is a process that starts before it is needed. While it waits, it loads the packages that the last run loaded.
 // Once it runs the program, it hands those over and records the program's loads for the next spare.
 import { isBuiltin } from 'node:module'
+import { heldCopies } from '../../base/disk/held.js'
 import { sourceEvents } from '../../base/disk/source-events.js'
 import { forgetDisk } from '../../base/disk/until-reload.js'
 import { needsCompiler, SOURCE_EXTENSION } from '../../base/extensions.js'
@@ -16,6 +17,7 @@ import type { Standby } from '../inside/supervised.js'
 import type { LastRun, Order, StartOrder } from '../protocol.js'
 import { esModulesIn, linkAhead } from './early-links.js'
 import { EarlyLoads } from './early-loads.js'
+import { KnownSources } from './known-sources.js'
 import { LoadRecorder } from './load-recorder.js'
 import { debug, packageOfFile } from './packages.js'
 import { planLoads } from './plan.js'
@@ -33,6 +35,7 @@ export class Spare implements Standby {
   readonly #read = new Set<string>()
   /** What its work counts on: the order in which the project imports packages, and what is linked before any code runs. */
   #expected: { imports: ProjectImports; order: readonly string[]; linked: readonly string[] } | undefined
+  #sources: KnownSources | undefined
   #recorder: LoadRecorder | undefined
   readonly #unpatchHooks = patch('spareHooks', (proceed) => {
     this.#recorder?.onHooks()
@@ -65,6 +68,8 @@ export class Spare implements Standby {
     this.#recorder.close()
     this.#recorder = undefined
     this.#sideEffects.close()
+    if (this.#sources) heldCopies.delete(this.#sources)
+    this.#sources = undefined
     this.#unpatchHooks()
   }
 
@@ -76,6 +81,8 @@ export class Spare implements Standby {
       watchFileCalls('fileCalls', (kind, target) => (kind === 'read' ? noteRead(String(target)) : undefined)),
       sourceEvents.willLookAt.add(noteRead),
     ]
+    this.#sources = new KnownSources(sources)
+    heldCopies.add(this.#sources)
     const imports = new ProjectImports(entry, sources)
     const isSafe = (id: string) => !lastRun.unsafeFiles.includes(id)
     const atStart = imports.linkedAtStart().filter(isSafe)
