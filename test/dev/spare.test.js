@@ -184,7 +184,7 @@ test('hooks that are installed after the boot cost one restart, and no more', as
   assert.equal(await dev.get('/hook'), 'answered')
 })
 
-test('a file that a spare has compiled is still watched, and is read anew if it has changed unseen', async (t) => {
+test('a file that a spare has compiled is still watched, and is read anew if the program has rewritten it', async (t) => {
   const main = server(
     `import { writeFileSync } from 'node:fs'; import { a } from './a.js'; import { b } from './b.js'
     writeFileSync('made.ts', 'export const made = ' + a); const { made } = await import('./made.js')`,
