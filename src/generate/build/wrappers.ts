@@ -44,6 +44,7 @@ module.exports = { ...copy, Loader, __esModule: true }
   // In the first manifest a file's number is its index, so only the exceptions are listed. No queue has the number -1.
   const numberOf = `(${JSON.stringify(Object.fromEntries(exceptions))})[file] ?? ${isFirst ? 'keys.indexOf(file)' : '-1'}`
   const hoistPath = sibling(maker.path, 'hoist.mjs')
+  const frontPath = sibling(maker.path, 'front.cjs')
   const queues = specifierFrom(path, laziness.path)
   const lazily = laziness.isNeeded
   const text = [
@@ -51,7 +52,7 @@ module.exports = { ...copy, Loader, __esModule: true }
     lazily && `import { run } from ${queues}`,
     // Under Rollup, the managed files are evaluated between the next two lines.
     lazily && `import endHoisting from ${specifierFrom(path, hoistPath)}`,
-    `import manifest from ${fromManifest}`,
+    `import manifest from ${specifierFrom(path, frontPath)}`,
     `export * from ${fromCopy}`,
     lazily && 'endHoisting()\nconst keys = Object.keys(manifest.files)',
     `export const { Loader, pathOf: ${PATH_OF} } = withManifest(manifest${lazily ? `, (file) => run(${numberOf})` : ''})\n`,
@@ -60,7 +61,10 @@ module.exports = { ...copy, Loader, __esModule: true }
     hoistPath,
     `import { beginHoisting } from ${queues}\nexport default beginHoisting()\n`,
   ]
-  return [manifest, [path, text.filter(Boolean).join('\n')], ...(lazily ? [hoist] : [])]
+  // Node scans a CommonJS file that is imported for the names of its exports, but not one that is required. On Node 20
+  // that scan of a large manifest takes longer than running it.
+  const front: [string, string] = [frontPath, `const manifest = require(${fromManifest})\nmodule.exports = manifest\n`]
+  return [manifest, front, [path, text.filter(Boolean).join('\n')], ...(lazily ? [hoist] : [])]
 }
 
 /** Replaces `new URL('./app', import.meta.url)`: webpack takes it for an asset, and a CommonJS bundle has no `import.meta`. */
