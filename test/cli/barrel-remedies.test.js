@@ -65,3 +65,15 @@ test('the faults of barrels are reported, with no call that would take their oth
   assert.deepEqual(clashing.remedies, [])
   assert.deepEqual([sound.problems, sound.warnings], [[], ['not-run: app/lib/polyfill.ts']])
 })
+
+test('a barrel counts as one file, and its types are not suggested for a mistyped value', async (t) => {
+  const { checked, full } = await check(
+    writeProject(t, {
+      'app.ts': setupModule(".asBarrel('lib')"),
+      'app/lib/blog.ts': 'export const articles = 1, hosts = 2\nexport interface Post {}',
+      'main.ts': "import { App } from './app.js'\nApp.Lib.posts",
+    }),
+  )
+  assert.equal(checked, 1)
+  assert.match(full[0].message, /Did you mean App\.Lib\.hosts\?/)
+})

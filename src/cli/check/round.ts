@@ -72,9 +72,11 @@ async function runRound(given: string | undefined, { made, wantsUnused }: Order)
   const { cores, failures } = target
   const imports = importFindings(target)
   const loaders = cores.map((core) => ({ core, names: allNamesOf(core, () => {}) }))
-  const areLazy = loaders.flatMap(({ core, names }) =>
-    names.flatMap(({ file }) => (file ? matchesLineage(core.tree.notEager, file) : [])),
-  )
+  const areLazy = loaders.flatMap(({ core, names }) => {
+    // A file under `asBarrel` has several names.
+    const files = new Set(names.flatMap(({ file }) => file ?? []))
+    return [...files].map((file) => matchesLineage(core.tree.notEager, file))
+  })
 
   // Names are mended before code, since a file that reads a faulty name fails through no fault of its own.
   const badNames = cores.map(scanFaults)

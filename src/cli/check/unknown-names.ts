@@ -32,11 +32,11 @@ export function unknownNames(uses: Uses): UnknownName[] {
   const cpaths = uses.cpaths.flatMap(({ source, literal, method, name, rest: [key] }) =>
     key === undefined || FORGIVING.has(method) || isExtended(name, uses) || (name.isModule && method === 'stub')
       ? []
-      : { source, keyNode: literal, holder: name, key },
+      : { source, keyNode: literal, holder: name, key, place: undefined },
   )
-  const findings = [...reads, ...cpaths].flatMap(({ source, keyNode, holder, key }) => {
+  const findings = [...reads, ...cpaths].flatMap(({ source, keyNode, holder, key, place }) => {
     const line = lineAt(source.text, keyNode.start)
-    return isExpectedError(source, line) ? [] : finding(source.file, line, holder, key)
+    return isExpectedError(source, line) ? [] : finding(source.file, line, holder, key, place && isInType(place))
   })
   const distinct = [...groupBy(findings, ({ message }) => message).values()].map(([first]) => first)
   return distinct.sort((a, b) => String(a.files).localeCompare(String(b.files), 'en') || a.line - b.line)
@@ -81,8 +81,12 @@ function isExpectedError({ comments, text }: Source, line: number): boolean {
   return comments.some(({ value, end }) => /@ts-(?:expect-error|ignore)/.test(value) && lineAt(text, end) === line - 1)
 }
 
-function finding(file: string, line: number, holder: Name, key: string): UnknownName {
-  const near = nearNames(key, holder.children.keys()).map((cname) => holder.children.get(cname)?.label)
+function finding(file: string, line: number, holder: Name, key: string, mayBeType = false): UnknownName {
+  const candidates = [...holder.children.values()].filter(({ isType }) => mayBeType || !isType)
+  const near = nearNames(
+    key,
+    candidates.map(({ cname }) => cname),
+  ).map((cname) => holder.children.get(cname)?.label)
   const elsewhere = near.length > 0 ? [] : namesakesOf(key, lineageOf(holder)[0] as Name).slice(0, 3)
   const meant = [...near, ...elsewhere]
   const remedy = meant.length > 0 ? `Did you mean ${meant.join(' or ')}?` : '`typewerk tree` lists the names there are'
