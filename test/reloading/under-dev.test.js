@@ -41,6 +41,20 @@ test('with many files a request looks at none of them, and still sees the save b
   assert.ok(Number(await dev.get('/looks')) > 0)
 })
 
+test('under --polling it starts no watcher, since the files may give no events', async (t) => {
+  const files = {
+    ...MANY,
+    'main.ts': `${HEAD}
+      import { createRequire } from 'node:module'
+      await reloader.wrap(() => App.D0.N0)
+      console.log('has a watcher:', Object.keys(createRequire(import.meta.url).cache).some((id) => id.includes('chokidar')))`,
+  }
+  const output = async (...flags) =>
+    (await startDev(t, files, { args: [...flags, 'main.ts'], ready: /has a watcher: \w+/ })).firstOutput
+  assert.match(await output(), /true$/)
+  assert.match(await output('--polling'), /false$/)
+})
+
 test('watchers that nobody has asked for let a script end', async (t) => {
   const main = `${HEAD}
     await reloader.wrap(() => App.D0.N0)

@@ -10,7 +10,9 @@ export function isEventStreamType(contentType: unknown): boolean {
 export function streamTest(request: IncomingMessage, response: ServerResponse): () => boolean {
   const isUpgraded = upgradeTest(request, response)
   // A listener for 'upgrade' is given a socket in place of a response, and that has no headers.
-  return () => isEventStreamType(response.getHeader?.('content-type')) || isEventStream(response) || isUpgraded()
+  if (typeof response.getHeader !== 'function') return isUpgraded
+  // Under HTTP/2 only `getHeader` knows the type. Under HTTP/1 it doesn't know one that was passed to `writeHead`.
+  return () => isEventStreamType(response.getHeader('content-type')) || isEventStream(response) || isUpgraded()
 }
 
 /** A request may ask for an upgrade and get an ordinary answer, as when a client offers HTTP/2. */
