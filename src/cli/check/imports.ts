@@ -1,4 +1,4 @@
-import { dirname } from 'node:path'
+import { basename, dirname } from 'node:path'
 import { reachable, reversed } from '../../base/graph.js'
 import { nodesIn, propertyRead } from '../../generate/source/syntax.js'
 import { importedFrom, importsOf, isGenerated, packageDirOf, sourcesIn } from '../project/files.js'
@@ -53,8 +53,10 @@ function staleImport(importer: string, file: string): Finding {
 }
 
 function typesImported(importer: string, file: string): Finding {
-  const message =
-    `${importer} imports ${file} at run time, which can evaluate every managed file\n` +
-    '  Write `import type { ... }`, with `type` outside the braces'
+  // An editor's auto-import may offer a name from one of the generated barrels.
+  const remedy = basename(file).startsWith('index.gen.')
+    ? 'Import the managed file itself, or read the name from the namespace'
+    : 'Write `import type { ... }`, with `type` outside the braces'
+  const message = `${importer} imports ${file} at run time, which can evaluate every managed file\n  ${remedy}`
   return { kind: 'types-imported', files: [importer, file], message }
 }
