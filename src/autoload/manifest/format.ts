@@ -1,7 +1,8 @@
-import { dirname, resolve } from 'node:path'
+import { dirname, resolve, sep } from 'node:path'
 import { callerFile } from '../../base/call-stack.js'
 import { TypewerkError } from '../../base/errors.js'
 import { compiledTwin, isTypeScript } from '../../base/extensions.js'
+import { childPath } from '../../base/paths.js'
 import { isObject } from '../../node/loaded-module.js'
 
 /** The default export of the module that `typewerk manifest` writes. */
@@ -97,5 +98,10 @@ function place(manifest: ManifestV1): OpenManifest {
   const bundled = !/\brequire\(\s*['"`]\.\//.test(String(manifest.self))
   const compiled = !bundled && manifest.typescript && !isTypeScript(file)
   const base = bundled ? file : dirname(file)
-  return { ...manifest, file, bundled, pathOf: (path) => resolve(base, compiled ? compiledTwin(path) : path) }
+  return { ...manifest, file, bundled, pathOf: (path) => pathBelow(base, compiled ? compiledTwin(path) : path) }
+}
+
+/** As `resolve`, which takes several milliseconds for a thousand keys. Nearly all keys need no normalizing. */
+function pathBelow(base: string, key: string): string {
+  return /(?:^|\/)(?:[./]|$)|[:\\]/.test(key) ? resolve(base, key) : childPath(base, key.replaceAll('/', sep))
 }

@@ -39,6 +39,8 @@ function compileError(file: string): SyntaxError | undefined {
 
 /** Finds what has changed since the last reload, by `stat` or with the help of watchers. */
 export class ChangeDetector {
+  /** What `watchFiles` has been given. */
+  readonly watchedFiles: FileList[] = []
   readonly changes: SourceChanges
   readonly held: HeldSources
   readonly installs: Installs
@@ -147,7 +149,9 @@ export class ChangeDetector {
 
   /** With no callback, a change reloads everything. */
   watchFiles(paths: PathLike | readonly PathLike[], callback: Hook | undefined): void {
-    const snapshot = new FileList(paths).snapshot((path, _realPath, stamp) => {
+    const files = new FileList(paths)
+    this.watchedFiles.push(files)
+    const snapshot = files.snapshot((path, _realPath, stamp) => {
       this.#saw(path, stamp)
       if (callback) this.callbacks.add(callback)
       else this.changes.configChanged(path)
