@@ -15,13 +15,17 @@ export async function sameAsFresh(t, packages, versions, { entry = 'main.ts', ..
     { args: [entry], ready: /runs again/, ...options },
   )
   let said = ''
+  // Its pipe may be read later than that of the supervisor's line which says that the program has ended.
+  let printed = ''
+  dev.child.stdout.on('data', (chunk) => (printed += chunk))
   for (const version of versions.slice(1)) {
     said += await dev.spareIsReady()
+    printed = ''
     dev.save(filesOf(version))
     const output = await dev.until(/runs again at the next save\n/)
-    const own = output.split('\n').filter((line) => line && !line.includes('typewerk'))
     const { stdout } = await runOk(process.execPath, [CLI, 'run', entry], { cwd: dev.dir, env: options.env })
-    assert.deepEqual(own, stdout.trim().split('\n'))
+    assert.deepEqual(printed.split('\n'), stdout.split('\n'))
+    for (const line of output.split('\n')) assert.ok(line.includes('typewerk') || stdout.includes(line), line)
     said += output
   }
   return said
