@@ -75,6 +75,8 @@ export interface Status {
   readonly mustStop: boolean
   readonly hasBooted: boolean
   readonly changed: readonly string[]
+  /** Those of the changed files that the program has read as data. */
+  readonly data: readonly string[]
 }
 
 export interface Port {

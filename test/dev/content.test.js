@@ -121,3 +121,22 @@ for (const extension of ['ts', 'js']) {
     assert.deepEqual(await answers, ['one TYPEWERK_OUTDATED', 'one '])
   })
 }
+
+test('with a Reloader, data that was read at boot restarts even under a root, unless watchFiles has it', async (t) => {
+  const dev = await startDev(t, {
+    'app/limits.json': '1',
+    'words.txt': '1',
+    'main.ts': `import { readFileSync } from 'node:fs'; import { createServer } from 'node:http'; import { Loader, Reloader } from 'typewerk'
+      const loader = new Loader().pushDir('app').enableReloading()
+      loader.setup()
+      let [limits, words] = [readFileSync('app/limits.json'), readFileSync('words.txt')]
+      const reloader = new Reloader(loader)
+      reloader.watchFiles('words.txt', () => void (words = readFileSync('words.txt')))
+      createServer(reloader.handler((request, response) => response.end(String(request.url === '/pid' ? process.pid : [limits, words]))))
+        .listen(Number(process.env.PORT), '127.0.0.1', () => console.log('listening'))`,
+  })
+  assert.equal(await restartsFor(dev, { 'words.txt': '2' }), false)
+  assert.equal(await dev.get(), '1,2')
+  assert.equal(await restartsFor(dev, { 'app/limits.json': '2' }), true)
+  assert.equal(await dev.get(), '2,2')
+})

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import http2 from 'node:http2'
+import https from 'node:https'
 import { connect } from 'node:net'
 import { join } from 'node:path'
 import { test } from 'node:test'
@@ -112,6 +113,29 @@ test('HTTP/2 finishes a request under way, refuses one after the save, and has t
   const next = open()
   assert.match(await get(next), /broken/)
   next.destroy()
+})
+
+test('a kept connection under TLS is closed rather than answered by old code', async (t) => {
+  // A shared key needs no certificate.
+  const tls = "{ ciphers: 'PSK', maxVersion: 'TLSv1.2', pskCallback: () => Buffer.alloc(16) }, "
+  const main = server(
+    `${WITH_N}; import { once } from 'node:events'`,
+    `(request.url === '/slow' && (console.log('begun'), await once(process, 'SIGUSR2')), n)`,
+  )
+    .replace('node:http', 'node:https')
+    .replace('createServer(', `createServer(${tls}`)
+  const dev = await startDev(t, { 'n.ts': 'export default 0', 'main.ts': main })
+  const pskCallback = () => ({ psk: Buffer.alloc(16), identity: 'test' })
+  const agent = new https.Agent({ keepAlive: true, ciphers: 'PSK', pskCallback, checkServerIdentity: () => {} })
+  t.after(() => agent.destroy())
+  const get = (path = '/') => dev.get(path, { agent, protocol: 'https:' })
+  const slow = get('/slow')
+  await dev.until(/begun/)
+  assert.deepEqual([await get(), await get()], ['0', '0'])
+  dev.save({ 'n.ts': 'export default 1' })
+  await assert.rejects(get(), { code: /^(?:ECONNRESET|EPIPE)$/ })
+  dev.child.kill('SIGUSR2')
+  assert.deepEqual([await slow, await dev.until(/listening/).then(() => get())], ['0', '1'])
 })
 
 test('in a cluster no request gets old code or is lost, on a new connection or a kept one', async (t) => {

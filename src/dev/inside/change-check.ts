@@ -20,9 +20,9 @@ export function checkForChanges(listening: Listening, onBooted: () => void): () 
   const check = () => {
     if (isOutdated) return true
     const askedAt = now()
-    const { mustStop, hasBooted, changed } = ask<Status>({ type: 'status' })
+    const { mustStop, hasBooted, changed, data } = ask<Status>({ type: 'status' })
     if (hasBooted) onBooted()
-    isOutdated = mustStop || (changed.length > 0 && !areReloadable(changed))
+    isOutdated = mustStop || (changed.length > 0 && !areReloadable(changed, data))
     if (!isOutdated) upToDateAt = askedAt
     if (!isOutdated && changed.length === 0) return false
     tell({ type: isOutdated ? 'outdated' : 'reloads' })

@@ -20,7 +20,7 @@ const { setImmediate, setTimeout } = globalThis
 export class Connections {
   readonly #isOutdated: OutdatedCheck
   readonly #sockets = new Set<Socket>()
-  readonly #movable = new Map<Socket, Http1Connection>()
+  readonly #http1 = new Map<Socket, Http1Connection>()
   readonly #http2Servers = new WeakSet<Server>()
   readonly #sessions = new Set<ServerHttp2Session>()
   /** The open responses of all HTTP servers, each with the time when it was begun. */
@@ -31,7 +31,7 @@ export class Connections {
     this.#isOutdated = isOutdated
     process.getBuiltinModule('node:diagnostics_channel').subscribe('http.server.request.start', (message) => {
       const { request, response } = message as { request: IncomingMessage; response: ServerResponse }
-      const connection = this.#movable.get(request.socket)
+      const connection = this.#http1.get(request.socket) ?? this.#addSecure(request.socket)
       connection?.onRequest(request)
       this.#follow(response, () => connection && connection.openResponses--)
     })
@@ -46,10 +46,9 @@ export class Connections {
   /** For a socket that a server has just accepted. `earlier` is what the process before this one has read of it. */
   add(socket: Socket, passOn: PassOn, earlier?: Buffer | Promise<Buffer>): void {
     this.#sockets.add(socket)
-    socket.once('close', () => this.#sockets.delete(socket) && this.#movable.delete(socket))
+    socket.once('close', () => this.#sockets.delete(socket))
     if (!speaksHttp1(socket)) return
-    const connection = new Http1Connection(socket, this.#isOutdated, passOn)
-    this.#movable.set(socket, connection)
+    const connection = this.#addHttp1(socket, passOn)
     if (earlier) connection.replay(earlier)
   }
 
@@ -64,6 +63,21 @@ export class Connections {
     setTimeout(() => {
       for (const each of [...this.#sessions, ...this.#sockets]) each.destroy()
     }, GOODBYE_MS).unref()
+  }
+
+  #addHttp1(socket: Socket, passOn: PassOn): Http1Connection {
+    const connection = new Http1Connection(socket, this.#isOutdated, passOn)
+    this.#http1.set(socket, connection)
+    socket.once('close', () => this.#http1.delete(socket))
+    return connection
+  }
+
+  /**
+   * A connection under TLS can't move, so it is closed instead, and a browser sends its request again. That holds from
+   * its second request on. The first was begun with the connection, and so before the save.
+   */
+  #addSecure(socket: Socket): Http1Connection | undefined {
+    return 'encrypted' in socket && speaksHttp1(socket) ? this.#addHttp1(socket, () => undefined) : undefined
   }
 
   /** A connection of HTTP/2 can't move. So an outdated process refuses its new requests, and a client sends them again. */
@@ -88,16 +102,16 @@ export class Connections {
   }
 
   #moveIdle(): void {
-    for (const [socket, connection] of this.#movable) {
+    for (const [socket, connection] of this.#http1) {
       if (!connection.isIdle) continue
-      this.#movable.delete(socket)
+      this.#http1.delete(socket)
       connection.move()
     }
   }
 
   #isBusy(): boolean {
     const now = performance.now()
-    if ([...this.#movable.values()].some(({ isArriving }) => isArriving)) return true
+    if ([...this.#http1.values()].some(({ isArriving }) => isArriving)) return true
     return [...this.#responses].some(([response, at]) => now - at < ENDLESS_MS && !isStream(response))
   }
 }

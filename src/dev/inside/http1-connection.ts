@@ -7,7 +7,7 @@ export type PassOn = (handle: sockets.Handle, bytes: Buffer) => Promise<void> | 
 /** A worker of a cluster has to ask its primary, and so gives a promise. */
 export type OutdatedCheck = () => boolean | Promise<boolean>
 
-/** A plain HTTP/1 connection. Between two requests it has no state in this process, so it can move to the next one. */
+/** An HTTP/1 connection. Between two requests it has no state in this process, so it can move to the next one. */
 export class Http1Connection {
   openResponses = 0
   readonly #socket: Socket

@@ -7,13 +7,14 @@ import { ReloadingEngine } from '../../reload/reloading-engine.js'
 import { nodeHas } from '../../run/ownership.js'
 import { instanceOf } from '../../run/registry.js'
 
-/** Whether a Reloader will bring a change of each of these files to all the code that uses it. */
-export function areReloadable(files: readonly string[]): boolean {
+/** Whether a Reloader will bring a change of each of these files to all the code that uses it. `data` are among them. */
+export function areReloadable(files: readonly string[], data: readonly string[]): boolean {
   const keptOutside = reachable(
     [...registeredGroups()].flatMap((group) => [...group.keptOutside]),
     dependenciesOf,
   )
   return files.every((file) => {
+    if (data.includes(file)) return isWatchedByReloader(file)
     const group = groupOwning(file)
     if (!group || reloadersOf([group]).length === 0) return false
     if (keptOutside.has(file) || instanceOf(file, undefined) || CONFIG_NAMES.includes(basename(file))) return false
@@ -29,6 +30,12 @@ export function reloadNow(): void {
 /** A program that is still booting must not have its code taken away. */
 export function hasRunWork(): boolean {
   return reloadersOf(registeredGroups()).some(({ booted }) => booted)
+}
+
+/** No reload knows who has read a file as data. With `watchFiles`, the program has taken that upon itself. */
+function isWatchedByReloader(file: string): boolean {
+  const lists = reloadersOf(registeredGroups()).flatMap(({ detector }) => detector.watchedFiles)
+  return lists.some((list) => list.includes(file))
 }
 
 function reloadersOf(groups: Iterable<ReloadGroup>): ReloadingEngine[] {

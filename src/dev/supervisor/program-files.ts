@@ -84,6 +84,10 @@ export class ProgramFiles {
     return this.#suspects.size > 0
   }
 
+  isData(file: string): boolean {
+    return this.#used.data.has(file)
+  }
+
   /** Turns to a new process. Earlier changes are reported first, since that process will read the files as they are now. */
   follow(activity: RunActivity): void {
     this.check()

@@ -20,6 +20,8 @@ export interface RunListener {
   checkFiles(): void
   /** Whether a file is in the middle of a save, so that it is too early to answer. */
   isSettling(): boolean
+  /** Whether the program has read the file only as data. */
+  isData(file: string): boolean
   /** The process can't reload a change, or is a spare that has turned out unusable. */
   outdated(): void
 }
@@ -123,6 +125,7 @@ export class Run {
       return
     }
     this.#told = [...this.changed]
-    this.child.say({ mustStop: this.isStopping, hasBooted: this.#hasBooted, changed: this.#told })
+    const data = this.#told.filter(this.#listener.isData)
+    this.child.say({ mustStop: this.isStopping, hasBooted: this.#hasBooted, changed: this.#told, data })
   }
 }

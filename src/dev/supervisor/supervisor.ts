@@ -43,6 +43,7 @@ export class Supervisor {
   readonly #runListener: RunListener = {
     isPolling: () => this.#settings.polling,
     checkFiles: () => this.#files.check(),
+    isData: (file) => this.#files.isData(file),
     isSettling: () => this.#files.isSettling,
     outdated: () => this.#beginRestart(),
   }
