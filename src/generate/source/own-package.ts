@@ -1,11 +1,13 @@
 // What a package's own package.json says of how it is built and used.
 
-import { dirname, join, resolve } from 'node:path'
+import { basename, dirname, join, resolve } from 'node:path'
+import { disk } from '../../base/disk/file-system.js'
 import { readText } from '../../base/disk/read-text.js'
-import { isWithin } from '../../base/paths.js'
+import { typeScriptTwins } from '../../base/extensions.js'
 import { commandsIn } from '../../base/shell.js'
 import { parseJson } from '../../base/text/json.js'
-import { tryResolve } from '../../compile/project/resolve.js'
+import { sourceOfOutput } from '../../compile/project/resolve.js'
+import { configAt, tsconfigOf } from '../../compile/project/tsconfig.js'
 import { namedPackageOf } from '../../node/package-json.js'
 
 /** These rewrite declarations into a form that an alias can't be merged with, and may rename the files. */
@@ -17,10 +19,20 @@ export function nameAfterBundling(entry: string): string | undefined {
   if (directory === undefined || name === undefined) return undefined
   const { exports, devDependencies, scripts } = fieldsIn(directory)
   const hasMainExport = typeof exports === 'string' || Object.keys(exports ?? {}).some((key) => !key.startsWith('./'))
-  // tsc leads a package's own name back to the source that it builds the export from.
-  const isBuiltElsewhere = hasMainExport && !isWithin(tryResolve(name, entry) ?? '', dirname(entry))
+  const isBuiltElsewhere = hasMainExport && !isBuiltByTsc(directory, entry, wordsIn(scripts))
   const tools = [...Object.keys(devDependencies ?? {}), ...wordsIn(scripts)]
   return isBuiltElsewhere || DECLARATION_BUNDLERS.some((tool) => tools.includes(tool)) ? name : undefined
+}
+
+/** Whether a tsconfig makes an export of the package from a source. The build may have one of its own. */
+function isBuiltByTsc(directory: string, entry: string, wordsOfScripts: readonly string[]): boolean {
+  const others = ['tsconfig.build.json', ...wordsOfScripts.filter((word) => basename(word).startsWith('tsconfig'))]
+  const existing = others.map((path) => resolve(directory, path)).filter((path) => disk.kindOf(path) === 'file')
+  const configs = [tsconfigOf(entry), ...existing.map((path) => configAt(path))]
+  const sources = exportedPaths(directory).flatMap((path) =>
+    configs.flatMap((config) => (config && sourceOfOutput(path, config)) ?? []),
+  )
+  return sources.some((path) => [path, ...typeScriptTwins(path)].some((file) => disk.kindOf(file) === 'file'))
 }
 
 /** The files that a user of the package can import. A path may have a `*`. */
