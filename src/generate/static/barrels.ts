@@ -52,9 +52,7 @@ export class Barrels {
     if (source && (source.name !== WHOLE || children.size === 0)) return source
     const file = this.#moduleFor('barrel', name, (path) => [
       ...(source ? passOnText(path, this.#graph.modules.get(source.file) as Module) : []),
-      ...[...children.values()]
-        .filter(({ isPublic }) => isPublic)
-        .map((child) => exportText(path, child.cname, this.publicSource(child))),
+      ...[...children.values()].map((child) => exportText(path, child.cname, this.publicSource(child))),
     ])
     return { file, name: WHOLE }
   }

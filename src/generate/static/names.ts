@@ -15,8 +15,6 @@ export interface Name {
   readonly source: Source | undefined
   /** Whether the lazy copy follows later assignments to the export, as an import does. That is so under `asBarrel`. */
   readonly isLive: boolean
-  /** Whether the package's users see it. Its own files see every name. */
-  readonly isPublic: boolean
   readonly children: ReadonlyMap<string, Name>
   /** The cnames that the lazy copy lists though they have no value, such as that of a command. */
   readonly valueless: readonly string[]
@@ -50,7 +48,6 @@ export function rootNameOf(core: LoaderLayout, graph: ModuleGraph): Name {
         label: node.label,
         source,
         isLive: node.isVariable && node.feeds.length === 0,
-        isPublic: true,
         ...below(node.children, source),
       },
     ]
@@ -61,7 +58,6 @@ export function rootNameOf(core: LoaderLayout, graph: ModuleGraph): Name {
     label: core.name,
     source: undefined,
     isLive: false,
-    isPublic: true,
     ...below(nodes, undefined),
   }
 }
