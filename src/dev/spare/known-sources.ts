@@ -1,10 +1,14 @@
+import { basename, dirname } from 'node:path'
 import { fs } from '../../base/builtins.js'
 import { disk } from '../../base/disk/file-system.js'
 import type { HeldCopy, HeldFile } from '../../base/disk/held.js'
+import { untilReload } from '../../base/disk/until-reload.js'
+import { childPath } from '../../base/paths.js'
 import { restamp, type Stamp } from '../../watch/stamp.js'
 
 // Taken before it is wrapped, so that these calls don't count as a package's.
 const { lstatSync } = fs
+const realDirectory = untilReload(disk.realPath)
 
 interface Known extends HeldFile {
   readonly stamp: Stamp
@@ -22,7 +26,8 @@ export class KnownSources implements HeldCopy {
     for (const path of files) {
       const stamp = stampOf(path)
       const bytes = stamp && bytesOf(path)
-      if (stamp && bytes) this.#files.set(path, { realPath: disk.realPath(path), stamp, bytes })
+      const realPath = childPath(realDirectory(dirname(path)), basename(path))
+      if (stamp && bytes) this.#files.set(path, { realPath, stamp, bytes })
     }
   }
 
