@@ -66,10 +66,9 @@ function trialOf(plan: StaticPlan, directory: string, copy: string): Trial {
 }
 
 function shapeOf({ source, children, valueless }: Name): Shape {
-  const shown = [...children.values()].filter(({ isPublic }) => isPublic)
   return {
     valueless: !source || source.name === WHOLE ? valueless : undefined,
-    children: shown.map((child) => [child.cname, shapeOf(child)]),
+    children: [...children.values()].map((child) => [child.cname, shapeOf(child)]),
   }
 }
 
