@@ -20,6 +20,8 @@ const QUIET_MS = 10
 const COMPILED_AHEAD = 20
 /** A file may never stop changing. */
 const LONGEST_SETTLING_MS = 1000
+/** One long pause, as for a garbage collection, must not use up that time before an editor has had its turn. */
+const FEWEST_SETTLING_CHECKS = 10
 
 /** To look at this many files takes about a millisecond, which is less than watchers are worth. */
 const FEW_FILES = 200
@@ -112,7 +114,7 @@ export class ChangeDetector {
   async settle(isBusy: boolean): Promise<void> {
     const giveUpAt = performance.now() + LONGEST_SETTLING_MS
     const isBroken = (file: string) => this.#syntaxErrorIn(file) !== undefined
-    for (;;) {
+    for (let checks = 1; ; checks++) {
       const { count } = this.#seen
       // The last check may have read a text that was saved after files whose events are still on their way.
       await afterPoll()
@@ -120,7 +122,7 @@ export class ChangeDetector {
       this.check(Boolean(this.#watching?.options.polling))
       this.changes.judgeAgain()
       const now = performance.now()
-      if (now > giveUpAt) return
+      if (now > giveUpAt && checks >= FEWEST_SETTLING_CHECKS) return
       if (this.#seen.count !== count) continue
       if ((isBusy && now < this.#seen.at + QUIET_MS) || this.#halfSaves.isAnyUnderWay(isBroken)) await pause(2)
       else return
