@@ -224,8 +224,8 @@ export const PATCHES = {
   },
   testMocks: {
     owner: 'testing/node-test.ts',
-    reason: 'A mock of node:test takes only a plain property, and a name that has not been read is a getter.',
-    targets: () => [[Object.getPrototypeOf(builtin('node:test').mock), 'method', 'property']],
+    reason: '`mock.method` of node:test takes only a plain property, and a name that has not been read is a getter.',
+    targets: () => [[Object.getPrototypeOf(builtin('node:test').mock), 'method']],
   },
   spareUptime: {
     owner: 'dev/spare/spare.ts',

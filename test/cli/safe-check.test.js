@@ -48,6 +48,7 @@ test('no entry or script is run, nor a file that imports one, and their exports 
     {
       loader: 'App',
       inflect: {},
+      asBarrel: [],
       asModule: ['socket.ts'],
       doNotEagerLoad: ['cli.ts', 'metrics.ts', 'server.ts', 'socket.ts', 'tasks/report.ts', 'tasks/seed.ts'],
       ignore: ['tasks/backfill.ts', 'tasks/purge.ts'],

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { test } from 'node:test'
+import { mock, test } from 'node:test'
 import { pathToFileURL } from 'node:url'
 import { appWith } from '../support/loader.js'
 import { runOk } from '../support/process.js'
@@ -104,6 +104,14 @@ for (const reloading of [false, true]) {
     }
   })
 }
+
+test('mock.property takes a name that has not been read', { skip: !mock.property && 'this Node lacks it' }, (t) => {
+  const App = appWith(t, { 'app/limit.ts': 'export const Limit = 1' }).loader.setup()
+  const spy = t.mock.property(App, 'Limit', 2)
+  assert.equal(App.Limit, 2)
+  spy.mock.restore()
+  assert.equal(App.Limit, 1)
+})
 
 test('a stub and a mock of one name can be restored in either order', (t) => {
   const { loader } = appWith(t, { 'app/now.ts': 'export const Now = () => "real"' })
