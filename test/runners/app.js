@@ -13,7 +13,7 @@ export const app = (here) => ({
   'src/clock.ts': `export const now = () => 'real'`,
   'src/app/errors/not-found.ts': `${ran('not-found')}export class NotFound extends Error {}`,
   'src/app/status.ts': 'export enum Status { Open, Paid }',
-  'src/app/lib/text.ts': `export * from '@/clock'\nexport const shout = (text: string) => text.toUpperCase()`,
+  'src/app/lib/text.ts': `export * from '../../clock'\nexport const shout = (text: string) => text.toUpperCase()`,
   'src/app/services/base.ts': 'export class Base {}',
   'src/app/services/mailer.ts': `${ran('mailer')}export const Mailer = { send: () => 'sent' }`,
   'src/app/services/orders.ts': `import { NotFound } from '@/app/errors/not-found'

@@ -203,7 +203,7 @@ for (const [release, tool] of Object.entries(RELEASES)) {
 test('Vitest works with a written manifest', async () => {
   const dir = await projectFor(undefined, {
     'src/setup.ts': files['src/setup.ts']
-      .replace('Loader()', 'Loader({ manifest })')
+      .replace('Loader({', 'Loader({ manifest,')
       .replace('\n', `\nimport manifest from './app.manifest.gen'\n`),
     'src/b.test.ts': `${HEAD}import { Status } from './app/status'\ntest('b', () => expect(App.Status).toBe(Status))`,
   })
