@@ -91,3 +91,17 @@ test('each row of the table of patches is asked for by the file that it names as
     [],
   )
 })
+
+test('the runtime, which production loads, imports neither the patches nor the compiler or the runner', () => {
+  const reached = new Set(['entries/index.ts'])
+  for (const file of reached) {
+    for (const { source, importKind, exportKind } of programs.get(file).body) {
+      if (source?.value.startsWith('.') && (importKind ?? exportKind) !== 'type')
+        reached.add(`${posix.join(file, '..', source.value).slice(0, -3)}.ts`)
+    }
+  }
+  assert.deepEqual(
+    [...reached].filter((file) => /^(?:node\/patches|compile\/|run\/)/.test(file)),
+    [],
+  )
+})

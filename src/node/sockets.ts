@@ -1,6 +1,3 @@
-// The undocumented parts of servers and sockets that let `typewerk dev` move a port or a connection to another process.
-// test/dev/node-facts.test.js pins each of them.
-import type { ServerResponse } from 'node:http'
 import type { AddressInfo, Server, Socket } from 'node:net'
 import { util } from '../base/builtins.js'
 import { patch } from './patches.js'
@@ -189,11 +186,6 @@ export function onRequestBegin(socket: Socket, listener: () => void): void {
 export function stopReading(handle: Handle): void {
   handle.readStop()
   handle.readStart = () => 0
-}
-
-/** `getHeader` doesn't know the headers that were passed to `writeHead`, so this looks at the text that was sent. */
-export function isEventStream(response: ServerResponse): boolean {
-  return String(Reflect.get(response, '_header') ?? response.getHeader('content-type')).includes('text/event-stream')
 }
 
 /** The key and the certificate of a TLS server, if it has one of each. */

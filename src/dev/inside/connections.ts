@@ -3,7 +3,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { ServerHttp2Session, ServerHttp2Stream } from 'node:http2'
 import type { Server, Socket } from 'node:net'
-import { isEventStream, speaksHttp1 } from '../../node/sockets.js'
+import { isEventStream } from '../../node/sent-headers.js'
+import { speaksHttp1 } from '../../node/sockets.js'
 import { Http1Connection, type OutdatedCheck, type PassOn } from './http1-connection.js'
 
 /** A response this old is a stream or a long poll, and would outlast any wait. */

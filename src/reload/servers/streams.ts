@@ -1,6 +1,6 @@
 // An event stream or an upgraded connection lasts for as long as its client stays, so no reload waits for one.
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { isEventStream } from '../../node/sockets.js'
+import { isEventStream } from '../../node/sent-headers.js'
 
 export function isEventStreamType(contentType: unknown): boolean {
   return /^\s*text\/event-stream/i.test(String(contentType))
