@@ -12,6 +12,8 @@ import { childPath, findUpwards, isInNodeModules, isWithin } from '../../base/pa
 import { hasBeenEdited } from '../../compile/project/package-imports.js'
 import { tsconfigOf } from '../../compile/project/tsconfig.js'
 import { packageOf } from '../../node/package-json.js'
+import { nodeHas } from '../../run/ownership.js'
+import { instanceOf } from '../../run/registry.js'
 import { plainFiles } from '../../watch/file-list.js'
 import type { Filter } from '../../watch/folder.js'
 import { Snapshot } from '../../watch/snapshot.js'
@@ -197,7 +199,11 @@ export class SourceChanges implements GroupObserver {
       this.configChanged(path)
       return
     }
-    if (this.#loaders.some(({ group }) => group.pinned.has(realPath) || group.unmanagedImports.has(realPath))) {
+    const isPinned = this.#loaders.some(({ group }) => group.pinned.has(realPath))
+    const isUnmanaged = this.#loaders.some(({ group }) => group.unmanagedImports.has(realPath))
+    // A file that has failed to compile or to link has no instance yet, so the next try gets its new text.
+    if (!isPinned && isUnmanaged && !instanceOf(realPath, undefined) && !nodeHas(realPath)) this.retry()
+    else if (isPinned || isUnmanaged) {
       if (this.#needRestart.has(realPath)) return
       this.#needRestart.add(realPath)
       this.#log.warn(`${realPath} has changed, but it is not reloadable. Restart to use it, or move it into a root`)
