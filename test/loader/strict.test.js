@@ -64,5 +64,7 @@ test('when it is uncaught, its message comes first, and no line of minified code
     'main.js': "import { Loader } from 'typewerk'\nnew Loader({ strict: true }).pushDir('app').setup().Typo",
   })
   const { stderr } = await run(process.execPath, ['--enable-source-maps', 'main.js'], { cwd: dir })
-  assert.match(stderr.trim(), /^NameError: no file or directory defines Typo/)
+  // Node 26 throws the error again, and begins with those three lines of its own code.
+  const report = stderr.replace(/^node:internal.*\n.*\n.*\^\n/, '').trim()
+  assert.match(report, /^NameError: no file or directory defines Typo/)
 })
