@@ -15,7 +15,9 @@ export class HalfSaves {
   readonly #recent = new Map<string, { readonly hasText: boolean; readonly until: number }>()
 
   note(path: string, stamp: Stamp | undefined): void {
-    const age = Math.max(0, Date.now() - ((stamp ?? statOf(dirname(path), true))?.ctimeMs ?? Date.now()))
+    // Linux empties a file before it sets its times, so those of an empty file may still be the last save's.
+    const touchedAt = stamp?.size === 0 ? undefined : (stamp ?? statOf(dirname(path), true))?.ctimeMs
+    const age = touchedAt === undefined ? 0 : Math.max(0, Date.now() - touchedAt)
     const hasText = Boolean(stamp?.size)
     this.#recent.delete(path)
     this.#recent.set(path, { hasText, until: performance.now() - age + (hasText ? CUT_SHORT_MS : ABSENT_MS) })

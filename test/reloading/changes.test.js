@@ -422,3 +422,15 @@ test('where the system can watch a tree, one watch serves all directories, old a
   })
   assert.deepEqual(await nodeJson(dir, ['main.js'], { timeout: 30_000 }), [dir])
 })
+
+test('a file that has just been emptied is waited for, though its times are still those of the last save', async (t) => {
+  const { App, reloader, write } = await reloaderWith(t, { 'app/a.ts': exporting('old') })
+  assert.equal(await reloader.wrap(() => App.A), 'old')
+  const { now } = Date
+  t.mock.method(Date, 'now', () => now() + 60_000)
+  write({ 'app/a.ts': '' })
+  const answer = reloader.wrap(() => App.A).catch((error) => error.name)
+  await turns(20)
+  write({ 'app/a.ts': exporting('new') })
+  assert.equal(await answer, 'new')
+})
