@@ -24,6 +24,8 @@ export const QUICK = [
 
 /** Left to .ci/run: the files that install packages, drive other tools, take large inputs or repeat random edits. */
 export const SLOW = [
+  'bundling/barrels',
+  'bundling/blog',
   'bundling/bundles',
   'bundling/other-tools',
   'bundling/static-elsewhere',
@@ -43,6 +45,7 @@ export const SLOW = [
   'real-code',
   'reloading/blog',
   'reloading/partial-equals-full',
+  'reloading/random-saves',
   'reloading/under-dev',
   'reloading/under-load',
   'runners/mocks-and-coverage',
