@@ -9,6 +9,7 @@ import { isAssigned } from '../uses/identifiers.js'
 import { isUsersValue, lineageOf, type Name } from '../uses/names.js'
 import { loaderMethodOf, pathsIn } from '../uses/path-mentions.js'
 import type { Uses } from '../uses/uses.js'
+import { lettersOf } from './inflections.js'
 
 export function isExtended(name: Name, { escapes }: Uses): boolean {
   return escapes.some(({ of, way }) => of === name && way === 'extended')
@@ -53,8 +54,4 @@ function lettersInOtherRoots({ sources, meanings, tops }: Uses): Set<string> {
       ...(kind === 'directory' && !target && name !== 'node_modules' ? below(childPath(directory, name)) : []),
     ])
   return new Set(pushed.flatMap(({ path }) => below(path)))
-}
-
-function lettersOf(name: string): string {
-  return name.replace(/[^\p{L}\d]/gu, '').toLowerCase()
 }

@@ -50,13 +50,17 @@ function wantedName({ kind, entry, exported }: Fault): string | undefined {
     const name = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
     return name.replace(/^\d/, '_$&')
   }
-  const letters = (name: string) => name.replace(/[^\p{L}\d]/gu, '').toLowerCase()
-  const stem = letters(keyOf(namedEntry(entry)))
+  const stem = lettersOf(keyOf(namedEntry(entry)))
   const [only, another] = exported ?? []
   // A lone helper, such as `clamp` in `utils.ts`, is no name for its file. A class or a near spelling is.
-  if (only !== undefined && another === undefined && (/^\p{Lu}.*\p{Ll}/u.test(only) || letters(only).includes(stem)))
+  if (only !== undefined && another === undefined && (/^\p{Lu}.*\p{Ll}/u.test(only) || lettersOf(only).includes(stem)))
     return only
-  return exported?.find((name) => letters(name) === stem)
+  return exported?.find((name) => lettersOf(name) === stem)
+}
+
+/** What a name and a basename have in common, however each is spelled. */
+export function lettersOf(name: string): string {
+  return name.replace(/[^\p{L}\d]/gu, '').toLowerCase()
 }
 
 function keyOf(entry: Entry): string {

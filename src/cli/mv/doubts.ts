@@ -15,7 +15,7 @@ import type { Plan } from './plan.js'
 export function addDoubts(plan: Plan, names: NewNames): void {
   for (const file of plan.uses.sources.unparsed)
     plan.doubts.push({ file, text: "can't be parsed, so nothing in it was rewritten" })
-  const left = names.all.filter((name) => names.leavesItsPlace(name) && (name.file || names.of(name)))
+  const left = names.leaving()
   for (const each of plan.uses.escapes) doubtEscape(plan, names, each)
   const byCname = groupBy(left, ({ cname }) => cname)
   for (const taken of plan.uses.others) {

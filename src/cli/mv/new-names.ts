@@ -59,8 +59,13 @@ export class NewNames {
     return !isAt(this.of(name), presentAddress(name))
   }
 
+  /** The names that leave their places, but for the directories that are only emptied. */
+  leaving(): Name[] {
+    return this.all.filter((name) => this.#leavesItsPlace(name) && (name.file || this.of(name)))
+  }
+
   /** Whether it will be read in another way from its namespace, wherever that goes. */
-  leavesItsPlace(name: Name): boolean {
+  #leavesItsPlace(name: Name): boolean {
     const holder = name.parent && this.#addressOf(name.parent)
     return name.parent !== undefined && !isAt(holder && below(holder, name.cname), this.of(name))
   }

@@ -17,12 +17,10 @@ export function refusalText(plan: Plan): string {
 export function reportText(plan: Plan, names: NewNames, texts: ReadonlyMap<string, string>, isDryRun: boolean) {
   const { move } = plan
   const moved = move.steps.map(({ from, to }) => `${isDryRun ? 'Would move' : 'Moved'} ${shown(from)} to ${shown(to)}`)
-  const renamed = names.all
-    .filter((name) => names.leavesItsPlace(name) && (name.file || names.of(name)))
-    .map((name) => {
-      const address = names.of(name)
-      return `  ${printable(name.label)} -> ${address ? printable(labelOf(address)) : 'no name'}`
-    })
+  const renamed = names.leaving().map((name) => {
+    const address = names.of(name)
+    return `  ${printable(name.label)} -> ${address ? printable(labelOf(address)) : 'no name'}`
+  })
   const files = [...texts.keys()].map((file) => `  ${shown(isDryRun ? file : move.after(file))}`)
   const heading = `${isDryRun ? 'Would change' : 'Changed'} ${plural(texts.size, 'file')}`
   const doubts = remarkLines(plan, plan.doubts, !isDryRun)

@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser'
 import type { LoaderCore } from '../../autoload/loader/core.js'
+import { SHAPING_METHODS } from '../../generate/source/makes-loader.js'
 import type { Name } from './names.js'
 import type { Source } from './source.js'
 
@@ -27,6 +28,6 @@ export function isSame(a: Meaning | undefined, b: Meaning | undefined): boolean 
 
 /** The methods of a loader that give the loader back. */
 export const CHAINED = new Set([
-  ...['pushDir', 'ignore', 'collapse', 'doNotEagerLoad', 'asModule', 'asBarrel', 'inflect', 'enableReloading', 'log'],
-  ...['recordDependency', 'onSetup', 'onLoad', 'onUnload'],
+  ...SHAPING_METHODS,
+  ...['inflect', 'enableReloading', 'log', 'recordDependency', 'onSetup', 'onLoad', 'onUnload'],
 ])

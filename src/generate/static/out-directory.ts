@@ -6,7 +6,7 @@ import { codeOf } from '../../base/errors.js'
 import { sha256 } from '../../base/hash.js'
 import { ancestorsOf, isWithin } from '../../base/paths.js'
 import { refusal } from '../build/output.js'
-import { cannotWrite, generatedHeader, readGenerated } from '../generated-file.js'
+import { cannotWrite, draftIn, generatedHeader, readGenerated } from '../generated-file.js'
 import { GENERATED } from './barrels.js'
 import type { Places } from './places.js'
 
@@ -52,7 +52,7 @@ export class Draft {
     const foreign = this.#names.find(isForeign)
     if (foreign) throw refusal(`${join(out, foreign)} is not from typewerk build`, 'Move it away, or delete it')
 
-    this.path = join(dirname(out), `.typewerk-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`)
+    this.path = draftIn(dirname(out))
     const list = [generatedHeader('build'), sha256(stamp), ...this.#names.map(encodeURI).sort()]
     try {
       this.#made = fs.mkdirSync(this.path, { recursive: true })
